@@ -1,0 +1,24 @@
+"""Heavy dependencies that only some commands need."""
+
+import importlib.util
+
+from ecoplatoon.errors import InputError
+
+_MODULES = {
+    "can": ("can", "cantools", "serial"),
+    "gazebo": ("transforms3d",),
+    "spat": ("pycrate_asn1dir",),
+    "sumo": ("libsumo", "sumo", "sumolib"),
+    "sweep": ("distributed", "scipy"),
+}
+
+
+def require(extra: str, purpose: str) -> None:
+    for module in _MODULES[extra]:
+        spec = importlib.util.find_spec(module)
+        # A folder of that name in the working directory is found too, but has no origin.
+        if spec is None or spec.origin is None:
+            raise InputError(
+                f"{purpose} needs the `{extra}` extra, and {module} is not installed. "
+                f'In the project\'s folder, run: pip install ".[{extra}]"'
+            )

@@ -1,0 +1,1 @@
+"""Vehicles, roads, signals and the messages that describe them."""

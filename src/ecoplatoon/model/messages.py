@@ -1,0 +1,194 @@
+"""What the components say to each other. msg/ documents every field.
+
+Times are seconds of the run, in whole microseconds, so that they survive a ROS 2 stamp exactly.
+"""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+
+import numpy as np
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.signal import Light
+
+
+def whole_microseconds(time: float) -> float:
+    return round(time, 6)
+
+
+class Mode(str, Enum):
+    """What a controller is doing."""
+
+    PLAN = "plan"  # Tracks a plan, at the head of the platoon or of a part of it.
+    FOLLOW = "follow"  # Tracks the vehicles ahead by their predictions.
+    SENSOR = "sensor"  # Follows by range sensor alone.
+    CRUISE = "cruise"  # Has neither a plan nor anything to follow.
+
+
+class Fallback(str, Enum):
+    """Why a command did not come about in the regular way."""
+
+    NONE = "none"
+    SOLVE_FAILED = "solve_failed"
+    PLANNER_SILENT = "planner_silent"
+    RADIO_SILENT = "radio_silent"
+    SIGNAL_SILENT = "signal_silent"
+    COMMAND_EXPIRED = "command_expired"
+
+
+class Hazard(str, Enum):
+    """What made the safety layer overrule the controller."""
+
+    NONE = "none"
+    VEHICLE_AHEAD = "vehicle_ahead"
+    STOP_LINE = "stop_line"
+
+
+@dataclass(frozen=True, slots=True)
+class Tick:
+    """The clock."""
+
+    stamp: float
+
+    def is_sound(self) -> bool:
+        return math.isfinite(self.stamp)
+
+
+@dataclass(frozen=True, slots=True)
+class VehicleState:
+    stamp: float
+    vehicle: int
+    position: float
+    speed: float
+    acceleration: float = 0.0
+    gap: float = math.inf
+    speed_ahead: float = 0.0
+
+    def is_sound(self) -> bool:
+        motion = self.position + self.speed + self.acceleration + self.speed_ahead
+        return math.isfinite(self.stamp + motion) and self.gap > -math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class Command:
+    stamp: float
+    vehicle: int
+    traction: float
+    brake: float
+    acceleration: float
+    valid_for: float
+    mode: Mode = Mode.CRUISE
+    fallback: Fallback = Fallback.NONE
+    hazard: Hazard = Hazard.NONE
+    solve_time: float = 0.0
+
+    def is_sound(self) -> bool:
+        total = self.stamp + self.traction + self.brake + self.acceleration + self.valid_for
+        return math.isfinite(total) and self.traction >= 0 and self.brake >= 0
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Positions and speeds at `stamp`, `stamp + step` and so on."""
+
+    stamp: float
+    vehicle: int
+    step: float
+    positions: Floats
+    speeds: Floats
+
+    @property
+    def end(self) -> float:
+        return self.stamp + self.step * (len(self.positions) - 1)
+
+    @cached_property
+    def times(self) -> Floats:
+        return self.stamp + self.step * np.arange(len(self.positions), dtype=float)
+
+    def at(self, times: Floats) -> tuple[Floats, Floats]:
+        """Positions and speeds at rising times. Beyond the end, the last speed is held."""
+        positions = np.interp(times, self.times, self.positions)
+        if times[-1] > self.end:
+            positions += self.speeds[-1] * np.maximum(times - self.end, 0.0)
+        return positions, np.interp(times, self.times, self.speeds)
+
+    def is_sound(self) -> bool:
+        shaped = self.step > 0 and len(self.positions) == len(self.speeds) > 1
+        return shaped and math.isfinite(self.stamp + self.step + self.positions @ self.speeds)
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction(Motion):
+    head: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Plan(Motion):
+    reason: str = ""
+    solved: bool = True
+    solve_time: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class PlannerStatus:
+    stamp: float
+    vehicle: int
+    plan_stamp: float
+
+    def is_sound(self) -> bool:
+        return math.isfinite(self.stamp + self.plan_stamp)
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """Successive phases from `start` on. They repeat every `cycle` seconds, unless that is 0."""
+
+    start: float
+    states: tuple[Light, ...]
+    earliest_ends: tuple[float, ...]
+    latest_ends: tuple[float, ...]
+    cycle: float
+
+    def is_sound(self) -> bool:
+        if not len(self.states) == len(self.earliest_ends) == len(self.latest_ends):
+            return False
+        earliest = (self.start, *self.earliest_ends)
+        return (
+            math.isfinite(self.start + self.cycle)
+            and (self.cycle == 0 or (self.cycle >= 1 and math.isfinite(sum(self.latest_ends))))
+            and all(a <= b for a, b in zip(earliest, earliest[1:], strict=False))
+            and all(a <= b for a, b in zip(self.earliest_ends, self.latest_ends, strict=True))
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class SignalTiming:
+    position: float
+    state: Light
+    schedule: Schedule
+
+
+@dataclass(frozen=True, slots=True)
+class Signals:
+    stamp: float
+    signals: tuple[SignalTiming, ...]
+
+    def is_sound(self) -> bool:
+        # Each schedule is checked when it is first used, not with every broadcast.
+        return math.isfinite(self.stamp)
+
+
+@dataclass(frozen=True, slots=True)
+class Obstacle:
+    stamp: float
+    vehicle: int
+    position: float
+    speed: float
+
+    def is_sound(self) -> bool:
+        return math.isfinite(self.stamp + self.speed) and self.position > -math.inf
+
+
+Message = Obstacle | Tick | VehicleState | Command | Prediction | Plan | PlannerStatus | Signals

@@ -1,0 +1,135 @@
+"""The road: its length, its hills and its speed limits."""
+
+import bisect
+from functools import cached_property
+
+import numpy as np
+from pydantic import Field, model_validator
+from typing_extensions import Self
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.curve import Curve
+from ecoplatoon.model.settings import BadValueError, Metres, Settings, Speed, require_rising
+from ecoplatoon.model.vehicle import slope_and_rolling
+
+KNOT_SPACING = 5.0
+STEEPEST_GRADE = 0.3
+TOP_SPEED = 60.0
+# The leader drives on until the last vehicle has finished, so the curves go on as well.
+RUN_OUT = 500.0
+# m/s² with which the speed ceiling falls towards a lower limit and rises after it.
+CEILING_RAMP = 1.2
+
+
+class Road(Settings):
+    """One lane, from position 0 to `length`."""
+
+    length: Metres = Field(ge=1, le=500_000)
+    """m. A vehicle has finished when its front bumper passes this."""
+    speed_limit: Speed = Field(ge=1, le=TOP_SPEED)
+    """m/s, up to the first entry of `speed_limits`."""
+    speed_limits: tuple[tuple[Metres, Speed], ...] = Field((), max_length=10_000)
+    """Rows of position and the limit from there on."""
+    elevation: tuple[tuple[Metres, Metres], ...] = Field((), max_length=200_000)
+    """Rows of position and height, straight between. The road is level where they stop short."""
+    smoothing: Metres = Field(20, ge=1, le=2_000)
+    """m over which the grade is averaged, to round the corners of `elevation`."""
+
+    @model_validator(mode="after")
+    def _check_tables(self) -> Self:
+        require_rising(self.elevation, "elevation", "distance")
+        require_rising(self.speed_limits, "speed_limits", "position")
+        for row, (position, limit) in enumerate(self.speed_limits):
+            if not (1 <= limit <= TOP_SPEED and 0 <= position <= self.length):
+                raise BadValueError(
+                    f"needs a position on the road and a limit of 1 to {TOP_SPEED:g} m/s",
+                    "speed_limits",
+                    row,
+                )
+        steepest = int(np.argmax(np.abs(self.grade.coefficients)))
+        if abs(grade := self.grade.coefficients[steepest]) > STEEPEST_GRADE:
+            raise BadValueError(
+                f"the grade reaches {grade:.0%} at {max(self.grade.knots[steepest], 0):.0f} m, "
+                f"and at most {STEEPEST_GRADE:.0%} is a road; check the heights and their unit, "
+                "or raise road.smoothing",
+                "elevation",
+            )
+        return self
+
+    def __eq__(self, other: object) -> bool:
+        # pydantic would compare the cached curves as well.
+        return isinstance(other, Road) and self.model_dump() == other.model_dump()
+
+    def __hash__(self) -> int:
+        return hash((self.length, self.speed_limit, self.speed_limits, self.elevation))
+
+    @cached_property
+    def grade(self) -> Curve:
+        """Rise over run."""
+        knots = np.arange(-RUN_OUT, self.length + RUN_OUT, KNOT_SPACING)
+        half = max(self.smoothing, KNOT_SPACING) / 2
+        grades = np.zeros_like(knots)
+        if len(self.elevation) > 1:
+            distances, heights = np.array(self.elevation).T
+            # Where the table covers an end of the road, its last grade carries on beyond it.
+            first = distances[0] if distances[0] <= 0 else -np.inf
+            last = distances[-1] if distances[-1] >= self.length else np.inf
+            behind = np.clip(knots - half, first, max(first, last - half))
+            ahead = np.clip(knots + half, min(last, first + half), last)
+            rise = np.interp(ahead, distances, heights) - np.interp(behind, distances, heights)
+            grades = rise / (ahead - behind)
+        return Curve(grades, float(knots[0]), KNOT_SPACING)
+
+    def heights(self, positions: Floats) -> Floats:
+        """The smoothed road's height."""
+        grades, knots = self.grade.coefficients, self.grade.knots
+        climbed = (np.cumsum(grades) - grades / 2) * KNOT_SPACING
+        at_start = np.interp(0.0, *np.array(self.elevation).T) if self.elevation else 0.0
+        climbed += at_start - np.interp(0.0, knots, climbed)
+        beyond = positions - np.clip(positions, knots[0], knots[-1])
+        onwards = beyond * np.where(beyond < 0, grades[0], grades[-1])
+        return np.asarray(np.interp(positions, knots, climbed) + onwards)
+
+    @cached_property
+    def steepest_descent(self) -> float:
+        """As a positive grade, or 0."""
+        return max(0.0, -float(self.grade.coefficients.min()))
+
+    @cached_property
+    def steepest_climb(self) -> float:
+        return max(0.0, float(self.grade.coefficients.max()))
+
+    def resistance(self, rolling_resistance: float) -> Curve:
+        """Gravity and rolling resistance, in m/s², on a vehicle that moves forwards."""
+        slope, rolling = slope_and_rolling(self.grade.coefficients, rolling_resistance)
+        return self.grade.with_coefficients(slope + rolling)
+
+    @cached_property
+    def _limit_table(self) -> tuple[list[float], list[float]]:
+        starts = [position for position, _ in self.speed_limits]
+        return starts, [self.speed_limit, *(limit for _, limit in self.speed_limits)]
+
+    @property
+    def top_speed(self) -> float:
+        return max(self._limit_table[1])
+
+    def limit_at(self, position: float) -> float:
+        starts, limits = self._limit_table
+        return limits[bisect.bisect_right(starts, position)]
+
+    def speed_ceiling(self, margin: float, trailing: float = 0.0) -> Curve:
+        """A smooth curve that stays `margin` under the limits and can be driven in comfort.
+
+        It rises only `trailing` metres after a limit does, so that a platoon stays together.
+        """
+        starts, limits = self._limit_table
+        knots = self.grade.knots
+        squares = np.full(len(knots), np.inf)
+        reach = 2 * KNOT_SPACING  # A coefficient shapes the curve this far to either side.
+        for start, end, limit in zip([-np.inf, *starts], [*starts, np.inf], limits, strict=True):
+            span = np.searchsorted(knots, [start - reach, end + reach + trailing])
+            squares[slice(*span)] = np.minimum(squares[slice(*span)], (limit - margin) ** 2)
+        ramp = 2 * CEILING_RAMP * knots
+        squares = np.minimum.accumulate(squares - ramp) + ramp
+        squares = np.minimum.accumulate((squares + ramp)[::-1])[::-1] - ramp
+        return self.grade.with_coefficients(np.sqrt(squares))

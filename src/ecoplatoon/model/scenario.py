@@ -1,0 +1,171 @@
+"""A whole scenario, and the checks that span its parts."""
+
+import math
+from typing import Any
+
+from pydantic import Field, field_validator, model_validator
+from typing_extensions import Self
+
+from ecoplatoon.model.faults import NetworkSettings, PlantSettings, SensorSettings, TrafficVehicle
+from ecoplatoon.model.road import Road
+from ecoplatoon.model.settings import BadValueError, Count, Seconds, Settings
+from ecoplatoon.model.signal import Signal
+from ecoplatoon.model.tuning import ControlSettings, PaperSettings, SafetySettings
+from ecoplatoon.model.vehicle import GRAVITY, Vehicle, slope_and_rolling
+
+# m/s² that must be left of the brakes and of the drive on the steepest part of the road.
+LEAST_BRAKING = 0.8
+LEAST_CLIMBING = 0.05
+
+
+class Scenario(Settings):
+    """A road, its signals, a platoon, and how the platoon is driven."""
+
+    format_version: Count = 1
+    """The version of this file format."""
+    name: str = Field("unnamed", max_length=200)
+    """For reports and the run's folder. The file's name if left out."""
+    seed: Count = Field(0, ge=0, lt=2**63)
+    """Of all noise and all faults."""
+    duration: Seconds | None = Field(None, gt=0, le=1_000_000)
+    """s at which the run ends at the latest. If left out, ample for the road and its lights."""
+    controller: str = "eco"
+    """`eco`, `published`, `soft` or `acc`."""
+    road: Road
+    """The road."""
+    signals: tuple[Signal, ...] = Field((), max_length=2_000)
+    """The lights, in any order."""
+    vehicles: tuple[Vehicle, ...] = Field(min_length=1, max_length=500)
+    """The platoon, leader first."""
+    control: ControlSettings = ControlSettings()
+    """How the platoon drives."""
+    safety: SafetySettings = SafetySettings()
+    """What the safety layer assumes."""
+    paper: PaperSettings = PaperSettings()
+    """The parameters of `published` and `soft`."""
+    plant: PlantSettings = PlantSettings()
+    """The vehicles as they really are."""
+    sensors: SensorSettings = SensorSettings()
+    """Their sensors."""
+    network: NetworkSettings = NetworkSettings()
+    """The radio."""
+    traffic: tuple[TrafficVehicle, ...] = Field((), max_length=1_000)
+    """Unconnected vehicles."""
+
+    @field_validator("format_version")
+    @classmethod
+    def _is_known_version(cls, version: int) -> int:
+        if version != 1:
+            raise ValueError(f"this ecoplatoon reads version 1, not {version}; upgrade it")
+        return version
+
+    @field_validator("signals", "traffic", mode="before")
+    @classmethod
+    def _none_is_empty(cls, given: Any) -> Any:
+        return () if given is None else given
+
+    @model_validator(mode="after")
+    def _check_parts_together(self) -> Self:
+        self._check_signals()
+        self._check_places()
+        for index in range(len(self.vehicles)):
+            self._check_strength(index)
+        return self
+
+    @property
+    def numbers(self) -> range:
+        """The vehicles' numbers. The leader is 1."""
+        return range(1, len(self.vehicles) + 1)
+
+    def vehicle(self, number: int) -> Vehicle:
+        return self.vehicles[number - 1]
+
+    @property
+    def end_time(self) -> float:
+        """`duration`, or else time for a slow drive that misses every light twice."""
+        if self.duration is not None:
+            return self.duration
+        slowest = min([self.road.speed_limit, *(limit for _, limit in self.road.speed_limits)])
+        driving = (self.road.length - self.vehicles[-1].position) / (slowest / 2)
+        cycles = 2 + len(self.vehicles) / 5
+        waiting = sum(cycles * min(signal.cycle, 600) for signal in self.signals)
+        return min(1e6, float(math.ceil(600 + driving + waiting)))
+
+    def braking_ability(self, number: int) -> float:
+        """m/s² that the vehicle's brakes give anywhere on the road, within the tolerances."""
+        vehicle, safety = self.vehicle(number), self.safety
+        brakes = vehicle.max_brake / (vehicle.mass * (1 + safety.mass_tolerance))
+        return brakes - GRAVITY * (self.road.steepest_descent + safety.grade_tolerance)
+
+    def changed(self, changes: dict[str, Any]) -> "Scenario":
+        """A validated copy. A key is a path such as `control.time_gap` or `vehicles.0.mass`."""
+        data = self.model_dump(mode="json")
+        for path, value in changes.items():
+            *parents, last = path.split(".")
+            try:
+                holder: Any = data
+                for key in parents:
+                    holder = holder[int(key) if isinstance(holder, list) else key]
+                holder[int(last) if isinstance(holder, list) else last] = value
+            except (KeyError, IndexError, ValueError, TypeError):
+                raise KeyError(path) from None
+        return Scenario.model_validate(data)
+
+    def _check_signals(self) -> None:
+        seen: set[float] = set()
+        for index, signal in enumerate(self.signals):
+            key = ("signals", index, "position")
+            if signal.position > self.road.length:
+                raise BadValueError(
+                    f"{signal.position:g} m is off the road, which ends at {self.road.length:g} m; "
+                    "move the signal or raise road.length",
+                    *key,
+                )
+            if signal.position in seen:
+                raise BadValueError("another signal has this position; keep one of them", *key)
+            seen.add(signal.position)
+
+    def _check_places(self) -> None:
+        if self.vehicles[0].position >= self.road.length:
+            raise BadValueError(
+                f"starts past the road's end; put it before {self.road.length:g} m",
+                *("vehicles", 0, "position"),
+            )
+        for index in range(1, len(self.vehicles)):
+            ahead = self.vehicles[index - 1]
+            if self.vehicles[index].position >= ahead.position - ahead.length:
+                raise BadValueError(
+                    f"overlaps or leads vehicle {index}, whose rear is at "
+                    f"{ahead.position - ahead.length:g} m; list the leader first and leave a gap",
+                    *("vehicles", index, "position"),
+                )
+        for index, other in enumerate(self.traffic):
+            if other.cut_in and other.cut_in.ahead_of > len(self.vehicles):
+                raise BadValueError(
+                    f"the platoon has only {len(self.vehicles)} vehicles",
+                    *("traffic", index, "cut_in", "ahead_of"),
+                )
+            for number, vehicle in enumerate(self.vehicles, start=1):
+                if other.position is not None and (
+                    -vehicle.length <= other.position - vehicle.position <= other.length
+                ):
+                    raise BadValueError(
+                        f"overlaps vehicle {number}; leave a gap", "traffic", index, "position"
+                    )
+
+    def _check_strength(self, index: int) -> None:
+        vehicle = self.vehicles[index]
+        if (spare := self.braking_ability(index + 1) - LEAST_BRAKING) < 0:
+            needed = vehicle.max_brake - spare * vehicle.mass * (1 + self.safety.mass_tolerance)
+            raise BadValueError(
+                f"cannot stop {vehicle.mass:g} kg safely on this road; "
+                f"it needs at least {math.ceil(needed)} N",
+                *("vehicles", index, "max_brake"),
+            )
+        resistance = sum(slope_and_rolling(self.road.steepest_climb, vehicle.rolling_resistance))
+        if vehicle.max_traction < (needed := vehicle.mass * (resistance + LEAST_CLIMBING)):
+            raise BadValueError(
+                f"cannot move {vehicle.mass:g} kg up a grade of {self.road.steepest_climb:.1%}; "
+                f"it needs at least {math.ceil(needed)} N",
+                *("vehicles", index, "max_traction"),
+            )

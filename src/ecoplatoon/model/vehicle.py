@@ -1,0 +1,108 @@
+"""A vehicle, and the forces that resist it."""
+
+import math
+from typing import Any, TypeVar
+
+import numpy as np
+import yaml
+from pydantic import Field, field_validator, model_validator
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.powertrain import Combustion, Powertrain
+from ecoplatoon.model.settings import (
+    BadValueError,
+    Fraction,
+    Kilograms,
+    Metres,
+    Newtons,
+    Number,
+    Settings,
+    Speed,
+    Watts,
+)
+from ecoplatoon.shipped import shipped_files
+
+GRAVITY = 9.81
+AIR_DENSITY = 1.205
+# The paper's fit of drag against gap, in percent: 41.29 % less at no gap, and nothing at 100 m.
+DRAFT_SLOPE = 0.414
+DRAFT_SAVING = 41.29
+
+Values = TypeVar("Values", float, Floats)
+
+
+def drafting_factor(gap: Values) -> Values:
+    """Drag behind another vehicle over drag in free air."""
+    factor = 1.0 + (DRAFT_SLOPE * gap - DRAFT_SAVING) / 100
+    if isinstance(factor, np.ndarray):
+        return np.minimum(factor, 1.0)
+    return min(factor, 1.0)
+
+
+def slope_and_rolling(grade: Values, rolling_resistance: float) -> tuple[Values, Values]:
+    """The pull of gravity along the road and the rolling resistance, both in m/s²."""
+    cosine = (1.0 + grade**2) ** -0.5
+    return GRAVITY * grade * cosine, GRAVITY * rolling_resistance * cosine
+
+
+class Vehicle(Settings):
+    """One vehicle of the platoon."""
+
+    profile: str | None = None
+    """`petrol_car`, `electric_car` or `lorry`. It supplies every key that is left out."""
+    mass: Kilograms = Field(ge=1, le=200_000)
+    """kg."""
+    length: Metres = Field(gt=0, le=60)
+    """m, bumper to bumper."""
+    frontal_area: Number = Field(gt=0, le=20)
+    """m²."""
+    drag_coefficient: Number = Field(gt=0, le=2)
+    """In free air."""
+    rolling_resistance: Fraction = Field(ge=0, le=0.1)
+    """Rolling force over weight."""
+    max_traction: Newtons = Field(gt=0)
+    """N at the wheels."""
+    max_brake: Newtons = Field(gt=0)
+    """N at the wheels. Too high a value makes the safety layer brake too late."""
+    max_power: Watts | None = Field(None, gt=0)
+    """W at the wheels. Without it, only `max_traction` limits the drive."""
+    wheel_radius: Metres = Field(0.3, ge=0.02, le=1.5)
+    """m."""
+    powertrain: Powertrain = Combustion()
+    """The fuel model."""
+    position: Metres = Field(ge=-10_000)
+    """m, of the front bumper at the start."""
+    speed: Speed = Field(0, ge=0, le=60)
+    """m/s at the start."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_profile(cls, given: Any) -> Any:
+        if not isinstance(given, dict) or not isinstance(name := given.get("profile"), str):
+            return given
+        profiles = shipped_files("vehicles")
+        if name not in profiles:
+            raise BadValueError(
+                f"there is no profile {name!r}; choose from {', '.join(profiles)}", "profile"
+            )
+        profile = yaml.safe_load(profiles[name].read_text(encoding="utf-8"))
+        merged, changes = profile | given, given.get("powertrain")
+        kind = profile["powertrain"]["kind"]
+        if isinstance(changes, dict) and changes.get("kind", kind) == kind:
+            merged["powertrain"] = profile["powertrain"] | changes
+        return merged
+
+    @field_validator("powertrain", mode="before")
+    @classmethod
+    def _combustion_unless_told(cls, given: Any) -> Any:
+        return {"kind": "combustion"} | given if isinstance(given, dict) else given
+
+    @property
+    def drag_factor(self) -> float:
+        """Free-air drag over speed², in kg/m."""
+        return AIR_DENSITY * self.drag_coefficient * self.frontal_area / 2
+
+    def traction_limit(self, speed: float) -> float:
+        """The most that the drive can give at this speed, in N."""
+        by_power = self.max_power / speed if self.max_power and speed > 0 else math.inf
+        return min(self.max_traction, by_power)
