@@ -1,0 +1,259 @@
+"""The primal-dual Newton iteration.
+
+Mehrotra's predictor-corrector runs for as long as it makes progress. If it stalls, the iteration
+holds the barrier fixed between reductions and searches each step along an l1 merit function.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.solver import barrier, riccati, stage
+from ecoplatoon.solver.compiled import Records, compiled
+from ecoplatoon.solver.knots import KNOT
+from ecoplatoon.solver.problem import QUANTITIES
+from ecoplatoon.solver.stage import Constants
+
+TO_BOUNDARY = 0.995
+PATIENCE = 5  # Iterations without progress before the line search takes over.
+DIVERGED = 1e13  # No costate of a feasible problem comes near this.
+
+
+class Work(NamedTuple):
+    """The iterate, the problem's data, and tables with a row per knot and a column per quantity."""
+
+    knots: Records
+    rows: Records
+    constants: Constants
+    resistance: Floats
+    ceiling: Floats
+    weights: Floats
+    targets: Floats
+    prices: Floats
+    values: Floats
+    slopes: Floats
+    curvatures: Floats
+    pulls: Floats
+    changes: Floats
+
+
+class Progress(NamedTuple):
+    cost: float
+    infeasibility: float
+    stationarity: float
+    gap: float
+    largest_costate: float
+
+
+@compiled
+def _flat(table: Floats) -> Floats:
+    return table.reshape(table.size)
+
+
+@compiled
+def _by_knot(by_quantity: Floats) -> Floats:
+    steps = by_quantity.shape[1]
+    cells = np.zeros((steps + 1) * QUANTITIES)
+    for quantity in range(QUANTITIES):
+        for step in range(steps):
+            cells[barrier.cell_of(quantity, step)] = by_quantity[quantity, step]
+    return cells
+
+
+@compiled
+def _start_knots(points: Records, steps: Floats, drag: Floats, lag: float) -> Records:
+    knots = np.zeros(len(points), KNOT)
+    for k in range(len(points)):
+        knot, point = knots[k], points[k]
+        knot.position, knot.speed, knot.force = point.position, point.speed, point.force
+        if k < len(steps):
+            knot.traction, knot.brake = point.traction, point.brake
+            knot.drag = knots[k + 1].arriving_drag = drag[k]
+            stage.set_step(knot, steps[k], lag)
+    return knots
+
+
+@compiled
+def _linearise(work: Work, roll_out: bool) -> None:
+    stage.linearise(
+        work.knots, work.constants, work.resistance, work.ceiling, work.values, roll_out
+    )
+
+
+@compiled
+def _measure(work: Work) -> Progress:
+    """The Lagrangian's derivatives at the linearised iterate, and its distance from optimal."""
+    values, slopes, curvatures = _flat(work.values), _flat(work.slopes), _flat(work.curvatures)
+    weights, targets, prices = work.weights, work.targets, work.prices
+    cost = 0.0
+    for cell in range(len(values)):
+        error = values[cell] - targets[cell]
+        cost += weights[cell] * error**2 + prices[cell] * values[cell]
+        slopes[cell] = 2.0 * weights[cell] * error + prices[cell]
+        curvatures[cell] = 2.0 * weights[cell]
+    residuals, gap, penalties = barrier.add_rows(work.rows, values, slopes, curvatures)
+    defects, stationarity, largest = riccati.residuals(
+        work.knots, work.constants.time_gap, work.slopes
+    )
+    return Progress(cost + penalties, defects + residuals, stationarity, gap, largest)
+
+
+@compiled
+def _factor(work: Work) -> bool:
+    """Use the exact Hessian, or as much of its indefinite part as still gives a minimum."""
+    for exactness in (1.0, 0.7, 0.3, 0.0):
+        if riccati.factor(work.knots, work.constants, work.slopes, work.curvatures, exactness):
+            return True
+    return False
+
+
+@compiled
+def _newton_step(work: Work, product: float, correction: float) -> float:
+    """Aim at slack * multiplier = `product`. Returns the length that meets a boundary."""
+    pulls, slopes = _flat(work.pulls), _flat(work.slopes)
+    for cell in range(len(pulls)):
+        pulls[cell] = slopes[cell]
+    barrier.aim_rows(work.rows, product, correction, pulls)
+    riccati.sweep_backward(work.knots, work.constants.time_gap, work.pulls)
+    riccati.sweep_forward(work.knots)
+    stage.push_forward(work.knots, work.constants.time_gap, work.changes)
+    return barrier.step_rows(work.rows, _flat(work.changes))
+
+
+@compiled
+def _move(work: Work, length: float) -> Progress:
+    for knot in work.knots:
+        knot.position += length * knot.d_position
+        knot.speed += length * knot.d_speed
+        knot.force += length * knot.d_force
+        knot.traction += length * knot.d_traction
+        knot.brake += length * knot.d_brake
+        knot.costate_s += length * knot.d_costate_s
+        knot.costate_v += length * knot.d_costate_v
+        knot.costate_w += length * knot.d_costate_w
+    barrier.move_rows(work.rows, length)
+    _linearise(work, np.bool_(False))
+    return _measure(work)
+
+
+@compiled
+def _predict_and_correct(work: Work, now: Progress, least_product: float) -> Progress:
+    reach = min(1.0, _newton_step(work, 0.0, 0.0))
+    centring = min(1.0, barrier.gap_after(work.rows, reach) / now.gap) ** 3
+    product = max(centring * now.gap / len(work.rows), least_product)
+    # A short predictor step says little about the second-order term.
+    boundary = _newton_step(work, product, reach)
+    return _move(work, min(1.0, TO_BOUNDARY * boundary))
+
+
+@compiled
+def _cost_slope(work: Work) -> float:
+    values, changes = _flat(work.values), _flat(work.changes)
+    total = 0.0
+    for cell in range(len(values)):
+        error = values[cell] - work.targets[cell]
+        total += (2.0 * work.weights[cell] * error + work.prices[cell]) * changes[cell]
+    return total
+
+
+@compiled
+def _search_line(work: Work, now: Progress, product: float) -> Progress:
+    """Halve the step until cost + barrier + weight * infeasibility falls enough."""
+    length = min(1.0, TO_BOUNDARY * _newton_step(work, product, 0.0))
+    slope = _cost_slope(work) + barrier.barrier_slope(work.rows, product)
+    weight = 1.0 + max(0.0, 2.0 * slope / max(now.infeasibility, 1e-12))
+    slope -= weight * now.infeasibility
+    before = now.cost + barrier.barrier_value(work.rows, product) + weight * now.infeasibility
+    rounding = 1e-11 * (1.0 + abs(before))
+    trial = _move(work, length)
+    for _ in range(12):
+        after = trial.cost + barrier.barrier_value(work.rows, product)
+        if after + weight * trial.infeasibility <= before + 1e-4 * length * slope + rounding:
+            break
+        length /= 2
+        trial = _move(work, -length)
+    return trial
+
+
+@compiled
+def _iterate(work: Work, tolerance: float, max_iterations: int) -> tuple[bool, int, float]:
+    now = _measure(work)
+    best, stalled, product = math.inf, 0, 0.0
+    for iteration in range(max_iterations + 1):
+        if not (math.isfinite(now.cost + now.infeasibility) and now.largest_costate < DIVERGED):
+            return False, iteration, now.cost
+        scale = max(1.0, abs(now.cost))
+        residual = max(
+            now.infeasibility / len(work.knots), now.stationarity / max(10.0, now.largest_costate)
+        )
+        if residual <= tolerance and now.gap <= tolerance * scale:
+            return True, iteration, now.cost
+        if iteration == max_iterations or not _factor(work):
+            return False, iteration, now.cost
+
+        mean_product = now.gap / len(work.rows)
+        least_product = 0.1 * tolerance * scale / len(work.rows)
+        if stalled < PATIENCE:
+            error = residual + mean_product
+            stalled = 0 if error < 0.99 * best else stalled + 1
+            best = min(best, error)
+            now = _predict_and_correct(work, now, least_product)
+            product = max(mean_product, min(0.1 * residual, 0.1))
+        else:
+            if residual <= 10.0 * product:
+                product = max(0.2 * product, least_product)
+            now = _search_line(work, now, product)
+    return False, max_iterations, now.cost
+
+
+@compiled
+def minimise(
+    scalars: tuple[float, ...],
+    curves: tuple[Floats, Floats],
+    grid: tuple[Floats, Floats],
+    costs: tuple[Floats, Floats, Floats],
+    limits: tuple[NDArray[np.int64], Floats, Floats, Floats, int],
+    start: tuple[Records, Floats, bool, float],
+    tolerance: float,
+    max_iterations: int,
+) -> tuple[bool, int, float]:
+    """Returns (converged, iterations, cost). A solution overwrites the points and multipliers."""
+    constants = Constants(*scalars)
+    points, multipliers, roll_out, first_product = start
+    table = (len(points), QUANTITIES)
+    work = Work(
+        _start_knots(points, grid[0], grid[1], constants.lag),
+        barrier.gather_rows(*limits),
+        constants,
+        curves[0],
+        curves[1],
+        _by_knot(costs[0]),
+        _by_knot(costs[1]),
+        _by_knot(costs[2]),
+        np.empty(table),
+        np.empty(table),
+        np.empty(table),
+        np.empty(table),
+        np.empty(table),
+    )
+    _linearise(work, roll_out)
+    barrier.start_rows(work.rows, _flat(work.values), _flat(multipliers), first_product)
+    converged, iterations, cost = _iterate(work, tolerance, max_iterations)
+    if converged:
+        _write_solution(work, points, _flat(multipliers))
+    return converged, iterations, cost
+
+
+@compiled
+def _write_solution(work: Work, points: Records, multipliers: Floats) -> None:
+    for k in range(len(points)):
+        knot, point = work.knots[k], points[k]
+        point.position, point.speed, point.force = knot.position, knot.speed, knot.force
+        point.traction, point.brake = knot.traction, knot.brake
+    for index in range(len(multipliers)):
+        multipliers[index] = 0.0
+    for row in work.rows:
+        multipliers[row.origin] = row.multiplier

@@ -1,0 +1,126 @@
+"""The optimal control problem: a point mass on a road, with costs and limits as data.
+
+Forces are per unit mass, in m/s². Over a step of length h, with traction T and brake B held:
+
+    force'    = force relaxed towards T - B with the actuator's lag
+    a         = mean force over the step - resistance(position) - bias - drag * speed²
+    speed'    = speed + h a
+    position' = position + h speed + h² a / 2
+"""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.curve import Curve
+
+PerStep = float | Floats
+"""One value for the whole horizon, or one for each step."""
+
+
+class Quantity(IntEnum):
+    """What a cost or a limit can refer to."""
+
+    # These belong to the end of each step.
+    POSITION = 0
+    SPEED = 1
+    SPACING = 2  # position + time_gap * speed
+    STOPPING_POINT = 3  # position + reaction_time * speed + speed² / (2 deceleration)
+    OVERSPEED = 4  # speed - speed_ceiling(position)
+    DRAG_POWER = 5  # drag * speed³
+    # These hold during each step. Powers use the speed at its start.
+    TRACTION = 6
+    BRAKE = 7
+    TRACTION_POWER = 8
+    BRAKE_POWER = 9
+    ACCELERATION = 10
+    JERK = 11  # (force' - force) / h
+
+
+QUANTITIES = len(Quantity)
+FIRST_INPUT = int(Quantity.TRACTION)
+MAX_LIMITS = 20
+
+
+class Start(NamedTuple):
+    """The state at the beginning of the horizon."""
+
+    position: float
+    speed: float
+    force: float
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """The vehicle on its road, and the constants in the definitions of the quantities."""
+
+    resistance: Curve
+    speed_ceiling: Curve
+    max_traction: float
+    max_brake: float
+    lag: float = 0.0
+    time_gap: float = 0.0
+    reaction_time: float = 0.0
+    deceleration: float = 1.0
+
+
+class Problem:
+    """Minimise the sum of all `track` and `price` terms within all limits."""
+
+    def __init__(
+        self, dynamics: Dynamics, start: Start, steps: Floats, drag: PerStep, bias: float = 0.0
+    ) -> None:
+        count = len(steps)
+        self.dynamics = dynamics
+        self.start = start
+        self.steps = steps
+        self.bias = bias
+        self.drag = np.empty(count)
+        self.drag[:] = drag
+        self.weights = np.zeros((QUANTITIES, count))
+        self.targets = np.zeros((QUANTITIES, count))
+        self.prices = np.zeros((QUANTITIES, count))
+        # Limit i says: signs[i] * (quantity limited[i] - bounds[i]) <= 0.
+        self.limit_count = 0
+        self.limited = np.empty(MAX_LIMITS, dtype=np.int64)
+        self.signs = np.empty(MAX_LIMITS)
+        self.bounds = np.empty((MAX_LIMITS, count))
+        self.penalties = np.empty((MAX_LIMITS, count))
+        self.at_least(Quantity.TRACTION, 0.0)
+        self.at_least(Quantity.BRAKE, 0.0)
+        self.at_most(Quantity.TRACTION, dynamics.max_traction)
+        self.at_most(Quantity.BRAKE, dynamics.max_brake)
+
+    def track(self, quantity: Quantity, target: PerStep, weight: PerStep) -> None:
+        """Charge weight * (quantity - target)² at each step, in place of any earlier target."""
+        self.targets[quantity] = target
+        self.weights[quantity] = weight
+
+    def price(self, quantity: Quantity, price: PerStep) -> None:
+        """Charge price * quantity at each step, in place of any earlier price."""
+        self.prices[quantity] = price
+
+    def at_most(self, quantity: Quantity, bound: PerStep, penalty: PerStep = math.inf) -> None:
+        """An upper limit, absent where the bound is infinite.
+
+        A finite penalty makes it soft: it may be broken, for penalty * excess².
+        """
+        self._limit(quantity, 1.0, bound, penalty)
+
+    def at_least(self, quantity: Quantity, bound: PerStep, penalty: PerStep = math.inf) -> None:
+        """A lower limit, otherwise like `at_most`."""
+        self._limit(quantity, -1.0, bound, penalty)
+
+    def _limit(self, quantity: Quantity, sign: float, bound: PerStep, penalty: PerStep) -> None:
+        index = self.limit_count
+        if index == MAX_LIMITS:
+            raise ValueError(f"A problem takes at most {MAX_LIMITS} limits.")
+        self.limited[index] = quantity
+        self.signs[index] = sign
+        self.bounds[index] = bound
+        self.penalties[index] = penalty
+        self.limit_count += 1

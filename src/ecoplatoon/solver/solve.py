@@ -1,0 +1,182 @@
+"""The solver's entry point: starting points, the compiled call, and naming what went wrong."""
+
+import copy
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.curve import Curve
+from ecoplatoon.solver.knots import POINT
+from ecoplatoon.solver.problem import Dynamics, Problem, Quantity, Start
+
+# The first value of slack * multiplier. A warm start stays close to its solution's boundaries.
+COLD_PRODUCT = 1.0
+WARM_PRODUCT = 1e-3
+
+
+class Status(Enum):
+    SOLVED = "solved"
+    INFEASIBLE = "infeasible"
+    OUT_OF_ITERATIONS = "out of iterations"
+
+
+class Guess(NamedTuple):
+    """A rough motion to start from, at the end of each step. It need not obey the dynamics."""
+
+    positions: Floats
+    speeds: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Unless solved, the cost is infinite and the trajectory is only the starting point."""
+
+    status: Status
+    iterations: int
+    cost: float
+    points: NDArray[np.void]
+    multipliers: Floats
+
+    @property
+    def solved(self) -> bool:
+        return self.status is Status.SOLVED
+
+    @property
+    def positions(self) -> Floats:
+        """At the start, and at the end of each step."""
+        return self._column("position")
+
+    @property
+    def speeds(self) -> Floats:
+        """At the start, and at the end of each step."""
+        return self._column("speed")
+
+    @property
+    def traction(self) -> Floats:
+        """During each step."""
+        return self._column("traction")[:-1]
+
+    @property
+    def brake(self) -> Floats:
+        """During each step."""
+        return self._column("brake")[:-1]
+
+    def _column(self, name: str) -> Floats:
+        column: Any = self.points[name]
+        return column  # type: ignore[no-any-return]
+
+
+@functools.cache
+def _compiled_minimise() -> Callable[..., tuple[bool, int, float]]:
+    # Imported late, because numba is slow to load and many commands never solve anything.
+    from ecoplatoon.solver.entry import cached_minimise
+
+    return cached_minimise()
+
+
+def solve(
+    problem: Problem,
+    start_from: Solution | Guess | None = None,
+    *,
+    tolerance: float = 1e-7,
+    max_iterations: int = 100,
+) -> Solution:
+    """Find a local minimum, from a guess, a like problem's solution, or else constant speed.
+
+    Raises ValueError if the problem itself holds NaN.
+    """
+    solution = _attempt(problem, start_from, tolerance, max_iterations)
+    if solution.solved:
+        return solution
+    _reject_nan(problem, solution)
+    if _is_infeasible(problem):
+        return Solution(
+            Status.INFEASIBLE, solution.iterations, math.inf, solution.points, solution.multipliers
+        )
+    return solution
+
+
+def warm_up() -> None:
+    """Compile the solver, or load it from the cache, so that no control step has to."""
+    dynamics = Dynamics(Curve.constant(0.1), Curve.constant(10.0), 1.0, 1.0)
+    problem = Problem(dynamics, Start(0.0, 1.0, 0.0), np.ones(2), drag=0.0)
+    problem.track(Quantity.SPEED, 1.0, 1.0)
+    solve(problem)
+
+
+def _attempt(
+    problem: Problem, start_from: Solution | Guess | None, tolerance: float, max_iterations: int
+) -> Solution:
+    shape = (problem.limit_count, len(problem.steps))
+    if isinstance(start_from, Solution):
+        if start_from.multipliers.shape != shape:
+            raise ValueError("A warm start needs a problem with the same steps and limits.")
+        points, multipliers = start_from.points.copy(), start_from.multipliers.copy()
+    else:
+        points, multipliers = _points_along(problem, start_from), np.zeros(shape)
+    warm = isinstance(start_from, Solution)
+    points[0] = (*problem.start, points[0]["traction"], points[0]["brake"])
+    dynamics = problem.dynamics
+    resistance, ceiling = dynamics.resistance, dynamics.speed_ceiling
+    scalars = (
+        *(resistance.start, resistance.spacing, ceiling.start, ceiling.spacing, problem.bias),
+        *(dynamics.lag, dynamics.time_gap, dynamics.reaction_time, dynamics.deceleration),
+    )
+    converged, iterations, cost = _compiled_minimise()(
+        tuple(map(float, scalars)),  # An int here would compile the solver a second time.
+        (resistance.coefficients, ceiling.coefficients),
+        (np.ascontiguousarray(problem.steps, dtype=float), problem.drag),
+        (problem.weights, problem.targets, problem.prices),
+        (problem.limited, problem.signs, problem.bounds, problem.penalties, problem.limit_count),
+        (points, multipliers, warm, WARM_PRODUCT if warm else COLD_PRODUCT),
+        tolerance,
+        max_iterations,
+    )
+    if converged:
+        return Solution(Status.SOLVED, iterations, cost, points, multipliers)
+    return Solution(Status.OUT_OF_ITERATIONS, iterations, math.inf, points, multipliers)
+
+
+def _points_along(problem: Problem, guess: Guess | None) -> NDArray[np.void]:
+    start = problem.start
+    points = np.zeros(len(problem.steps) + 1, POINT)
+    if guess is None:
+        points["position"][1:] = start.position + start.speed * np.cumsum(problem.steps)
+        points["speed"] = start.speed
+    else:
+        points["position"][1:], points["speed"][1:] = guess
+    return points
+
+
+def _is_infeasible(problem: Problem) -> bool:
+    """Whether the hard limits stay broken even when nothing else matters."""
+    nearest = copy.copy(problem)
+    nearest.weights, nearest.prices = np.zeros_like(problem.weights), np.zeros_like(problem.prices)
+    hard = np.isinf(problem.penalties)
+    nearest.bounds = np.where(hard, problem.bounds, np.copysign(math.inf, problem.signs)[:, None])
+    nearest.penalties = np.ones_like(problem.penalties)
+    is_force = np.isin(problem.limited, (Quantity.TRACTION, Quantity.BRAKE))
+    nearest.penalties[is_force] = math.inf
+    least_violation = _attempt(nearest, None, tolerance=1e-9, max_iterations=100)
+    return least_violation.solved and least_violation.cost > 1e-7
+
+
+def _reject_nan(problem: Problem, attempt: Solution) -> None:
+    data = {
+        "start": np.array([*problem.start, problem.bias]),
+        "steps": problem.steps,
+        "drag": problem.drag,
+        "costs": np.array([problem.weights, problem.targets, problem.prices]),
+        "limits": np.array([problem.bounds, problem.penalties])[:, : problem.limit_count],
+        "guess": np.array([attempt.positions, attempt.speeds]),
+    }
+    for name, values in data.items():
+        if np.isnan(values).any():
+            raise ValueError(f"NaN in the problem's {name}.")
