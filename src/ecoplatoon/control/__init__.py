@@ -1,0 +1,1 @@
+"""The controllers, and the safety layer between them and the vehicle."""

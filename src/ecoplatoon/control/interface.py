@@ -1,0 +1,57 @@
+"""What every controller is."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from ecoplatoon.model.messages import Fallback, Mode, Plan, Prediction, VehicleState
+from ecoplatoon.model.signal_book import SignalBook
+
+
+@dataclass
+class Inbox:
+    """The newest of everything that a vehicle has heard."""
+
+    signals: SignalBook
+    predictions: dict[int, Prediction] = field(default_factory=dict)
+    """By the sender's number."""
+    plan: Plan | None = None
+    planner_heard: float = -math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class Forces:
+    """What the vehicle is taken to feel right now, per unit mass, in m/s²."""
+
+    actuator: float
+    """Traction less brake, after the lag."""
+    resistance: float
+    """Slope, rolling and drag, with `bias`."""
+    bias: float
+    """The resistance that the model lacks, as learnt while driving."""
+
+    @property
+    def acceleration(self) -> float:
+        return self.actuator - self.resistance
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """A controller's answer. Only the acceleration is needed."""
+
+    acceleration: float
+    """m/s² to settle at. It becomes traction or brake, and passes the safety layer."""
+    prediction: Prediction | None = None
+    """For the vehicles behind. Without it, they are told that the acceleration fades out."""
+    plan: Plan | None = None
+    """A plan that the vehicle has just made for itself."""
+    mode: Mode = Mode.CRUISE
+    fallback: Fallback = Fallback.NONE
+    solve_time: float = 0.0
+
+
+class Controller(Protocol):
+    """Drives one vehicle. Built as `Controller(scenario, number)`; the leader's number is 1."""
+
+    def step(self, state: VehicleState, forces: Forces, inbox: Inbox) -> Decision:
+        """Called once per control period."""

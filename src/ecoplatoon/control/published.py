@@ -1,0 +1,87 @@
+"""The paper's leader and follower MPC, Problems 2 and 3, with the printed weights."""
+
+import time
+
+import numpy as np
+
+from ecoplatoon.control.horizon import STEP, STEPS, UNIFORM_TIMES
+from ecoplatoon.control.interface import Decision, Forces, Inbox
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.messages import Fallback, Mode, Prediction, VehicleState
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.model.vehicle import drafting_factor
+from ecoplatoon.planning.paper_model import add_paper_costs, paper_dynamics
+from ecoplatoon.solver import Problem, Quantity, Solution, Start, solve
+
+# omega_v = omega_s, omega_P and omega_B. The weights on the leader's motion are taken as the same.
+LEADER_TRACKING, LEADER_FUEL = 2.0, 0.1
+FOLLOWER_TRACKING, FOLLOWER_FUEL = 6.0, 0.06
+BRAKE_WEIGHT = 0.01
+SAFE_GAP = 1.0  # The paper's delta s. It gives no value.
+
+
+class PublishedController:
+    def __init__(self, scenario: Scenario, number: int) -> None:
+        self._number, self._vehicle = number, scenario.vehicle(number)
+        self._dynamics = paper_dynamics(scenario, number)
+        self._gap, self._drafting = scenario.paper.gap, scenario.plant.drafting
+        self._lengths_ahead = [vehicle.length for vehicle in scenario.vehicles[: number - 1]]
+        self._last: Solution | None = None
+
+    def step(self, state: VehicleState, forces: Forces, inbox: Inbox) -> Decision:
+        problem = self.problem(state, inbox)
+        if problem is None:
+            return Decision(0.0)
+        began = time.perf_counter()
+        solution = solve(problem, self._last, tolerance=1e-6)
+        if not solution.solved and self._last is not None:
+            solution = solve(problem, tolerance=1e-6)
+        took = time.perf_counter() - began
+        self._last = solution if solution.solved else None
+        mode = Mode.PLAN if self._number == 1 else Mode.FOLLOW
+        if not solution.solved:  # The paper is silent on this.
+            braking = -self._dynamics.max_brake - forces.resistance
+            return Decision(braking, None, None, mode, Fallback.SOLVE_FAILED, took)
+        acceleration = float(solution.traction[0] - solution.brake[0]) - forces.resistance
+        motion = solution.positions.copy(), solution.speeds.copy()
+        prediction = Prediction(state.stamp, self._number, STEP, *motion)
+        return Decision(acceleration, prediction, None, mode, Fallback.NONE, took)
+
+    def problem(self, state: VehicleState, inbox: Inbox) -> Problem | None:
+        """None until there is something to track."""
+        times = state.stamp + UNIFORM_TIMES[1:]
+        if self._number == 1:
+            if inbox.plan is None:
+                return None
+            return self._tracking(state, [inbox.plan.at(times)], LEADER_TRACKING, LEADER_FUEL)
+        if (predecessor := inbox.predictions.get(self._number - 1)) is None:
+            return None
+        fronts, speeds = predecessor.at(times)
+        rears = fronts - self._lengths_ahead[-1]
+        targets = [(rears - self._gap, speeds)]
+        if self._number > 2 and (leader := inbox.predictions.get(1)):
+            fronts, speeds = leader.at(times)
+            behind = sum(self._lengths_ahead) + (self._number - 1) * self._gap
+            targets.append((fronts - behind, speeds))
+        problem = self._tracking(state, targets, FOLLOWER_TRACKING, FOLLOWER_FUEL)
+        problem.at_most(Quantity.POSITION, rears - SAFE_GAP)
+        return problem
+
+    def _tracking(
+        self,
+        state: VehicleState,
+        targets: list[tuple[Floats, Floats]],
+        tracking_weight: float,
+        fuel_weight: float,
+    ) -> Problem:
+        drag = self._vehicle.drag_factor / self._vehicle.mass
+        if self._drafting:
+            drag *= drafting_factor(max(state.gap, 0.0))
+        start = Start(state.position, state.speed, 0.0)
+        problem = Problem(self._dynamics, start, np.full(STEPS, STEP), drag)
+        # Equal squares about several targets are one square about their mean, and a constant.
+        positions, speeds = np.mean(targets, axis=0)
+        weight = tracking_weight * len(targets)
+        problem.track(Quantity.POSITION, positions, weight)
+        add_paper_costs(problem, self._vehicle, fuel_weight, BRAKE_WEIGHT, speeds, weight)
+        return problem

@@ -1,0 +1,45 @@
+"""Where a vehicle has lately been, joined to where it says it will be."""
+
+import math
+
+import numpy as np
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.messages import Prediction
+
+LONGEST_PREDICTION = 64
+
+
+class Trail:
+    def __init__(self, memory: float, period: float) -> None:
+        self._memory = memory
+        self._kept = math.ceil(memory / period) + 2
+        # Rows: time, position, speed. The past ends at `_present`, where the prediction begins.
+        self._points = np.zeros((3, 2 * self._kept + LONGEST_PREDICTION))
+        self._present = self._end = 0
+
+    def extend(self, prediction: Prediction) -> None:
+        points = self._points
+        if self._end == 0:  # Before it was first heard, take it to have kept its speed.
+            before, speed = self._memory + 1.0, prediction.speeds[0]
+            points[:, 0] = (
+                prediction.stamp - before,
+                prediction.positions[0] - before * speed,
+                speed,
+            )
+        elif prediction.stamp <= points[0, self._present]:
+            return
+        self._present += 1
+        if self._present == 2 * self._kept:
+            points[:, : self._kept] = points[:, self._kept : self._present]
+            self._present = self._kept
+        count = min(len(prediction.positions), LONGEST_PREDICTION)
+        self._end = self._present + count
+        points[0, self._present : self._end] = prediction.times[:count]
+        points[1, self._present : self._end] = prediction.positions[:count]
+        points[2, self._present : self._end] = prediction.speeds[:count]
+
+    def at(self, times: Floats) -> tuple[Floats, Floats]:
+        known, positions, speeds = self._points[:, : self._end]
+        beyond = speeds[-1] * np.maximum(times - known[-1], 0.0)
+        return np.interp(times, known, positions) + beyond, np.interp(times, known, speeds)

@@ -1,0 +1,1 @@
+"""Green windows and the speed profile through them."""

@@ -1,0 +1,92 @@
+"""The platoon as the planner sees it: one vehicle, as weak as the weakest, with a tail."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.model.stopping import Envelope, platoon_offsets
+from ecoplatoon.model.vehicle import slope_and_rolling
+from ecoplatoon.solver import Dynamics
+
+# The shares of the limits that a plan may use. The rest is for the controllers that track it.
+ACCELERATION_SHARE = 0.75
+DECELERATION_SHARE = 0.8
+DRIVE_SHARE = 0.95
+STRAGGLING = 0.08  # The share by which followers trail further than their time gaps say.
+SPEED_RESERVE = 0.04  # m/s that a follower has in hand to close a gap.
+
+
+@dataclass(frozen=True)
+class FreeRun:
+    """The earliest time at which each position can be reached, on a road with no lights."""
+
+    positions: Floats
+    times: Floats
+
+    def time_to(self, position: float) -> float:
+        return float(np.interp(position, self.positions, self.times))
+
+
+class Convoy:
+    """Vehicle `head` and all behind it. Energies and forces are per kilogram of the head."""
+
+    def __init__(self, scenario: Scenario, head: int) -> None:
+        vehicle, road, control = scenario.vehicle(head), scenario.road, scenario.control
+        members = scenario.vehicles[head - 1 :]
+        self.envelope = Envelope.of(scenario, head)
+        self.trailing_distances, self.trailing_times = np.array(platoon_offsets(scenario, head)).T
+        self.trailing_times *= 1 + STRAGGLING
+        self.size = len(members)
+        self.length = float(self.trailing_distances[-1])
+        self.drag = vehicle.drag_factor / vehicle.mass
+        self.braking_loss = vehicle.powertrain.braking_loss
+        self.time_price = vehicle.powertrain.idle_power / vehicle.mass + control.value_of_time
+        self.acceleration = ACCELERATION_SHARE * control.max_acceleration
+        weakest_brakes = min(map(scenario.braking_ability, scenario.numbers[head - 1 :]))
+        self.deceleration = DECELERATION_SHARE * min(control.max_deceleration, weakest_brakes)
+        self.power = DRIVE_SHARE * min((m.max_power or math.inf) / m.mass for m in members)
+
+        def climbing(rolling_resistance: float) -> float:
+            return sum(slope_and_rolling(road.steepest_climb, rolling_resistance))
+
+        spare = min(m.max_traction / m.mass - climbing(m.rolling_resistance) for m in members)
+        self.dynamics = Dynamics(
+            resistance=road.resistance(vehicle.rolling_resistance),
+            speed_ceiling=road.speed_ceiling(
+                self.envelope.speed_margin + SPEED_RESERVE, self.length
+            ),
+            max_traction=climbing(vehicle.rolling_resistance) + DRIVE_SHARE * spare,
+            max_brake=vehicle.max_brake / vehicle.mass,
+            reaction_time=self.envelope.reaction_time,
+            deceleration=self.envelope.deceleration,
+        )
+        ceilings = self.dynamics.speed_ceiling.coefficients
+        self.top_speed = float(ceilings.max())
+        self.min_speed = min(control.min_speed, 0.8 * float(ceilings.min()))
+
+    def cruise_speed(self, position: float) -> float:
+        """The steady speed that costs least per metre, time included."""
+        cheapest = math.pow(self.time_price / (2 * self.drag), 1 / 3)
+        return min(max(cheapest, self.min_speed, 1.0), self.dynamics.speed_ceiling(position))
+
+    def free_run(self, position: float, speed: float, end: float) -> FreeRun:
+        positions = np.concatenate(
+            [position + np.arange(0.0, 10.0), np.arange(position + 10, end + 20, 10.0)]
+        )
+        resistance, ceiling = self.dynamics.resistance, self.dynamics.speed_ceiling
+        resistances = np.interp(positions, resistance.knots, resistance.coefficients)
+        ceilings = np.interp(positions, ceiling.knots, ceiling.coefficients)
+        times = [0.0]
+        cells = zip(
+            np.diff(positions).tolist(), resistances.tolist(), ceilings[1:].tolist(), strict=False
+        )
+        for length, road, top in cells:
+            drive = min(self.dynamics.max_traction, self.power / max(speed, 0.1))
+            acceleration = min(self.acceleration, drive - road - self.drag * speed**2)
+            next_speed = min(top, math.sqrt(max(speed**2 + 2 * acceleration * length, 0.01)))
+            times.append(times[-1] + 2 * length / (speed + next_speed))
+            speed = next_speed
+        return FreeRun(positions, np.array(times))

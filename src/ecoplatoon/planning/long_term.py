@@ -1,0 +1,192 @@
+"""The long-term problem: the cheapest motion through one choice of windows.
+
+Work at the wheels is kinetic and potential energy, which the vehicle keeps, plus rolling, which
+depends only on distance, plus drag and braking. So the fuel that a plan can change is drag and
+braking, and those are what it is charged for. Time is charged by paying for distance: a metre
+gained is worth what a metre costs at the best steady speed.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.messages import VehicleState
+from ecoplatoon.planning.convoy import Convoy, FreeRun
+from ecoplatoon.planning.reachability import TOLERANCE, Gate, Route
+from ecoplatoon.planning.taut_string import pull_tight
+from ecoplatoon.solver import Guess, Problem, Quantity, Solution, Start, solve
+
+# The grid: fine for the part that will be driven, coarser beyond, with a knot at each window's edge.
+NEAR_STEP = 1.0
+NEAR_TIME = 90.0
+FAR_STEP = 2.0
+LEAST_STEP = 0.05
+RUN_ON = 25.0  # s past the end, so that the horizon's end does not shape the part that counts.
+
+# Weights in J/kg, per second and per squared unit.
+ACCELERATION_WEIGHT = 0.5
+JERK_WEIGHT = 1.0
+BRAKE_WEIGHT = 0.01  # Keeps traction and brake apart at rest, where neither does any work.
+CRAWL_PENALTY = 0.5
+STANDING_PENALTY = 300.0
+OVERSPEED_PENALTY = 1e4
+# Per squared metre. Being early at a red is worse than being late for a green.
+EARLY_PENALTY = 1e3
+LATE_PENALTY = 1e2
+
+CRAWL_SHARE = 0.7  # Of the least speed. Slower than this for `LONG_CRAWL` becomes a stop.
+LONG_CRAWL = 10.0
+RESTART_TIME = 3.0
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A solved long-term problem. Its cost is comparable with that of any other route."""
+
+    route: Route
+    times: Floats
+    solution: Solution
+    cost: float
+
+
+class LongTermProblem:
+    def __init__(
+        self, convoy: Convoy, state: VehicleState, route: Route, free_run: FreeRun, end: float
+    ) -> None:
+        self._convoy, self._state, self._route = convoy, state, route
+        self._end = end
+        places, times = np.array(pull_tight(route.slots)).T
+        arrival = times[-1] + max(0.0, free_run.time_to(end) - places[-1])
+        # A low value of time cruises below the limit, and the horizon must reach the end even so.
+        slowness = convoy.dynamics.speed_ceiling(end) / convoy.cruise_speed(end)
+        horizon = max(arrival, min(slowness * free_run.time_to(end), 2 * arrival)) + RUN_ON
+        edges = [self._deadline(gate)[0] for gate in route.gates]
+        self.times = _grid([*edges, *(gate.opens for gate in route.gates)], horizon)
+
+        on_string = np.interp(self.times, times, places) + np.maximum(self.times - times[-1], 0.0)
+        beyond = np.maximum(on_string - free_run.times[-1], 0.0) * convoy.cruise_speed(end)
+        positions = np.interp(on_string, free_run.times, free_run.positions) + beyond
+        self._guess = Guess(positions[1:], np.diff(positions) / np.diff(self.times))
+
+    def solve(self) -> Profile | None:
+        return self._solve(self._guess, np.full(len(self.times) - 1, self._convoy.min_speed))
+
+    def with_stops(self, profile: Profile) -> Profile:
+        """The same route, with each long crawl turned into a drive, a stop and a restart."""
+        least_speed, times = self._convoy.min_speed, self.times[1:]
+        aims = np.full(len(times), least_speed)
+        for start, end in self._standstills(profile):
+            aims[(times > start - RESTART_TIME) & (times < end + RESTART_TIME)] = np.nan
+            aims[(times >= start) & (times <= end)] = 0.0
+        if (aims == least_speed).all():
+            return profile
+        solution = profile.solution
+        stopping = self._solve(Guess(solution.positions[1:], solution.speeds[1:]), aims)
+        return profile if stopping is None or any(self.shortfalls(stopping)) else stopping
+
+    def shortfalls(self, profile: Profile) -> Iterator[Gate]:
+        """The gates that fewer vehicles pass than were meant to, with the number that do."""
+        convoy = self._convoy
+        for gate in profile.route.gates:
+            times = gate.deadline + TOLERANCE - convoy.trailing_times[: gate.vehicles]
+            needed = gate.position + convoy.trailing_distances[: gate.vehicles]
+            reached = np.interp(times, self.times, profile.solution.positions)
+            through = (reached >= needed) | (times > self.times[-1])
+            if not through.all():
+                yield gate._replace(vehicles=int(np.argmin(through)))
+
+    def _deadline(self, gate: Gate) -> tuple[float, float]:
+        """When the head must be where, for the gate's last vehicle to be through in time."""
+        last = gate.vehicles - 1
+        time = gate.deadline - float(self._convoy.trailing_times[last])
+        return time, gate.position + float(self._convoy.trailing_distances[last])
+
+    def _standstills(self, profile: Profile) -> Iterator[tuple[float, float]]:
+        least_speed, solution = self._convoy.min_speed, profile.solution
+        crawling = np.r_[False, solution.speeds < CRAWL_SHARE * least_speed, False]
+        for first, after in np.flatnonzero(np.diff(crawling)).reshape(-1, 2):
+            start, end = self.times[first], self.times[after - 1]
+            distance = solution.positions[after - 1] - solution.positions[first]
+            if first == 0 and self._state.speed < 0.1 and distance < 15.0:
+                # Already waiting at the line: the last metres are the run-up.
+                yield 0.0, end - max(RESTART_TIME, distance / least_speed)
+            elif end - start >= LONG_CRAWL and after < len(self.times):
+                yield start + distance / least_speed + 2.0, end - RESTART_TIME
+
+    def _solve(self, guess: Guess, speed_aims: Floats) -> Profile | None:
+        """`speed_aims` holds the soft least speed, 0 where to stand, and NaN where neither."""
+        problem = self.problem(speed_aims)
+        solution = solve(problem, guess, tolerance=1e-6)
+        if not solution.solved:
+            return None
+        cost = solution.cost + self._convoy.time_price * self.times[-1] + self._route.surcharge
+        return Profile(self._route, self.times, solution, cost)
+
+    def problem(self, speed_aims: Floats) -> Problem:
+        convoy, state, steps = self._convoy, self._state, np.diff(self.times)
+        speed = max(state.speed, 0.0)
+        acceleration = min(max(state.acceleration, -convoy.deceleration), convoy.acceleration)
+        force = acceleration + convoy.dynamics.resistance(state.position) + convoy.drag * speed**2
+        problem = Problem(convoy.dynamics, Start(state.position, speed, force), steps, convoy.drag)
+        self._add_costs(problem)
+        self._add_driving_limits(problem, speed_aims)
+        self._add_gates(problem)
+        return problem
+
+    def _add_costs(self, problem: Problem) -> None:
+        convoy, steps = self._convoy, problem.steps
+        cruise = convoy.cruise_speed(self._end)
+        progress = np.zeros(len(steps))
+        progress[-1] = -max(convoy.time_price / cruise + convoy.drag * cruise**2, 0.01)
+        problem.price(Quantity.POSITION, progress)
+        problem.price(Quantity.DRAG_POWER, (steps + np.r_[steps[1:], 0.0]) / 2)
+        problem.price(Quantity.BRAKE_POWER, convoy.braking_loss * steps)
+        problem.track(Quantity.BRAKE, 0.0, BRAKE_WEIGHT * steps)
+        problem.track(Quantity.ACCELERATION, 0.0, ACCELERATION_WEIGHT * steps)
+        problem.track(Quantity.JERK, 0.0, JERK_WEIGHT * steps)
+
+    def _add_driving_limits(self, problem: Problem, speed_aims: Floats) -> None:
+        convoy, steps, start = self._convoy, problem.steps, problem.start
+        problem.at_least(Quantity.SPEED, 0.0)
+        problem.at_least(Quantity.ACCELERATION, -convoy.deceleration, OVERSPEED_PENALTY * steps)
+        problem.at_most(Quantity.ACCELERATION, convoy.acceleration)
+        too_fast = start.speed - convoy.dynamics.speed_ceiling(start.position)
+        allowed = np.maximum(too_fast - 0.2 * convoy.deceleration * self.times[1:], 0.0)
+        problem.at_most(Quantity.OVERSPEED, allowed, OVERSPEED_PENALTY * steps)
+        moving = np.where(speed_aims > 0, speed_aims, -math.inf)
+        problem.at_least(Quantity.SPEED, moving, CRAWL_PENALTY * steps)
+        standing = np.where(speed_aims == 0, 0.0, math.inf)
+        problem.at_most(Quantity.SPEED, standing, STANDING_PENALTY * steps)
+        if convoy.power < convoy.dynamics.max_traction * convoy.top_speed:
+            problem.at_most(Quantity.TRACTION_POWER, convoy.power)
+
+    def _add_gates(self, problem: Problem) -> None:
+        ends = self.times[1:]
+        behind, beyond = np.full(len(ends), math.inf), np.full(len(ends), -math.inf)
+        for gate in self._route.gates:
+            if gate.opens > 0:
+                step = np.abs(ends - gate.opens).argmin()
+                line = gate.position - self._convoy.envelope.line_margin
+                behind[step] = min(behind[step], line)
+            time, position = self._deadline(gate)
+            if LEAST_STEP <= time <= ends[-1]:
+                step = np.abs(ends - time).argmin()
+                beyond[step] = max(beyond[step], position)
+        problem.at_most(Quantity.STOPPING_POINT, behind, EARLY_PENALTY)
+        problem.at_least(Quantity.POSITION, beyond, LATE_PENALTY)
+
+
+def _grid(edges: list[float], horizon: float) -> Floats:
+    marks = [0.0]
+    for time in sorted([*edges, NEAR_TIME]):
+        if marks[-1] + LEAST_STEP <= time <= horizon - LEAST_STEP:
+            marks.append(time)
+    times = [0.0]
+    for start, end in itertools.pairwise([*marks, horizon]):
+        count = math.ceil((end - start) / (NEAR_STEP if start < NEAR_TIME - 1 else FAR_STEP))
+        times += [start + (end - start) * (index + 1) / count for index in range(count)]
+    return np.array(times)

@@ -1,0 +1,195 @@
+"""Which green windows the platoon can reach, chosen for all lights ahead together.
+
+All times here count from now.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ecoplatoon.model.messages import VehicleState
+from ecoplatoon.model.signal_book import StopLine
+from ecoplatoon.model.stopping import stopping_distance
+from ecoplatoon.planning.convoy import Convoy, FreeRun
+from ecoplatoon.planning.taut_string import Slot, pull_tight
+
+# Seconds by which a window is rounded inwards, and how far a plan may then fall short.
+BEFORE_AMBER = 0.3
+BEFORE_RED = 1.0
+TOLERANCE = 0.25
+SHORTEST_PASSAGE = 2.5  # s from rest. A shorter green is stretched into its amber.
+WINDOWS_PER_LINE = 4
+ROUTES_PER_WINDOW = 2
+LONGEST_WAIT = 500.0  # s. A later green is planned for as if it came then, to bound the horizon.
+UNKNOWN_WAIT = 120.0  # s assumed at a light with no green in sight.
+SPLIT_WAIT = 150.0  # s of waiting that are better than leaving a vehicle behind.
+CANNOT_STOP = 1e5  # J/kg, so that a window that needs hard braking is the last choice.
+
+
+class Gate(NamedTuple):
+    """One window of one line, and how many vehicles are to pass in it."""
+
+    position: float
+    opens: float
+    deadline: float
+    vehicles: int
+    earliest: float
+    """The soonest that the head can be there, given the gates before."""
+
+
+class Route(NamedTuple):
+    """A window for each line, with a first estimate of its cost in J/kg."""
+
+    estimate: float
+    surcharge: float
+    """The part of the estimate that is for splits and hard stops, not for fuel or time."""
+    gates: tuple[Gate, ...]
+    slots: tuple[Slot, ...]
+
+
+class WindowSearch:
+    """A beam search over the lines. Its kinematics are optimistic; `rule_out` corrects them."""
+
+    def __init__(
+        self,
+        convoy: Convoy,
+        state: VehicleState,
+        lines: Sequence[StopLine],
+        free_run: FreeRun,
+        opening_margin: float,
+    ) -> None:
+        self._convoy, self._state, self._free_run = convoy, state, free_run
+        self._opening_margin = opening_margin
+        self._lines = [line for line in lines if line.position > state.position]
+        self._passed = [line for line in lines if line.position <= state.position]
+        self._ruled_out: list[Gate] = []
+        self._places = {line.position: free_run.time_to(line.position) for line in lines}
+        # How long after the head each vehicle can cross a line, at best.
+        self._clearing = {
+            position: (
+                np.interp(position + convoy.trailing_distances, free_run.positions, free_run.times)
+                + convoy.trailing_times
+                - place
+            ).tolist()
+            for position, place in self._places.items()
+        }
+
+    def rule_out(self, gate: Gate) -> None:
+        """No more than `gate.vehicles` pass in this window when the head comes no sooner."""
+        self._ruled_out.append(gate)
+
+    def routes(self) -> list[Route]:
+        """The most promising routes, cheapest first."""
+        beam = [Route(0.0, 0.0, tuple(self._gates_being_cleared()), ())]
+        for line in self._lines:
+            by_window: dict[float, list[Route]] = {}
+            for route in beam:
+                for longer in self._extend(route, line):
+                    by_window.setdefault(longer.gates[-1].deadline, []).append(longer)
+            beam = [
+                route
+                for deadline in sorted(by_window)[:WINDOWS_PER_LINE]
+                for route in _cheapest_and_soonest(by_window[deadline])
+            ]
+            if min(route.gates[-1].opens for route in beam) >= LONGEST_WAIT:
+                break
+        return sorted(beam)
+
+    def _gates_being_cleared(self) -> Iterator[Gate]:
+        """Lines that the head has passed and its tail has not."""
+        for line in self._passed:
+            for opens, deadline, _ in itertools.islice(self._windows(line), 1):
+                vehicles = self._vehicles_through(line.position, deadline, 0.0)
+                if opens == -math.inf and vehicles > 1:
+                    yield Gate(line.position, opens, deadline, vehicles, 0.0)
+
+    def _windows(self, line: StopLine) -> Iterator[tuple[float, float, float]]:
+        now = self._state.stamp
+        for window in line.windows(now):
+            opens, closes, red = (edge - now for edge in window)
+            if opens > -math.inf:
+                opens = max(opens, 0.0) + self._opening_margin
+            deadline = max(closes - BEFORE_AMBER, opens + SHORTEST_PASSAGE)
+            yield opens, min(deadline, red - BEFORE_RED), red
+
+    def _vehicles_through(self, position: float, deadline: float, earliest: float) -> int:
+        spare = deadline + TOLERANCE - earliest
+        vehicles = sum(clearing <= spare for clearing in self._clearing[position])
+        for gate in self._ruled_out:
+            same_window = (gate.position, gate.deadline) == (position, deadline)
+            if same_window and earliest >= gate.earliest - 1e-6:
+                vehicles = min(vehicles, gate.vehicles)
+        return vehicles
+
+    def _extend(self, route: Route, line: StopLine) -> Iterator[Route]:
+        arrival = self._places[line.position]
+        if route.slots:
+            arrival += route.gates[-1].earliest - route.slots[-1].place
+        gates = list(itertools.islice(self._reachable(line, arrival), WINDOWS_PER_LINE - 1))
+        if not gates:
+            opens = min(arrival + UNKNOWN_WAIT, LONGEST_WAIT)
+            gates = [Gate(line.position, opens, math.inf, self._convoy.size, max(opens, arrival))]
+        for gate in gates:
+            latest = gate.deadline - self._clearing[gate.position][gate.vehicles - 1]
+            slot = Slot(self._places[gate.position], gate.earliest, max(latest, gate.earliest))
+            slots, surcharge = (*route.slots, slot), route.surcharge + self._surcharge(gate)
+            estimate = self._estimate(slots) + surcharge
+            yield Route(estimate, surcharge, (*route.gates, gate), slots)
+
+    def _reachable(self, line: StopLine, arrival: float) -> Iterator[Gate]:
+        envelope, position = self._convoy.envelope, line.position
+        # Until green is seen, the head must be able to stop; so it crosses a little later.
+        run_up = envelope.reaction_time + math.sqrt(
+            2 * envelope.line_margin / envelope.deceleration
+        )
+        for opens, deadline, red in self._windows(line):
+            if opens > LONGEST_WAIT:
+                earliest = max(arrival, LONGEST_WAIT)
+                yield Gate(position, LONGEST_WAIT, math.inf, self._convoy.size, earliest)
+                return
+            earliest = max(arrival, opens + run_up)
+            if deadline < earliest < red and self._cannot_stop_before(position):
+                deadline = earliest + TOLERANCE
+            if vehicles := self._vehicles_through(position, deadline, earliest):
+                yield Gate(position, opens, deadline, vehicles, earliest)
+
+    def _cannot_stop_before(self, position: float) -> bool:
+        braking = stopping_distance(self._state.speed, 1.15 * self._convoy.deceleration)
+        return self._state.position + braking > position
+
+    def _surcharge(self, gate: Gate) -> float:
+        convoy, surcharge = self._convoy, 0.0
+        if gate.vehicles < convoy.size:
+            left_behind = 1 - gate.vehicles / convoy.size
+            surcharge += max(convoy.time_price, 1.0) * SPLIT_WAIT * (1 + left_behind)
+        too_late = self._state.speed / convoy.deceleration
+        if gate.opens > too_late and self._cannot_stop_before(gate.position):
+            surcharge += CANNOT_STOP
+        return surcharge
+
+    def _estimate(self, slots: tuple[Slot, ...]) -> float:
+        """Time, drag and braking along the taut string, on a level road."""
+        convoy, corners = self._convoy, pull_tight(slots)
+        top = convoy.top_speed
+        last_place, last_time = corners[-1]
+        corners.append((slots[-1].place + 1.0, last_time + slots[-1].place + 1.0 - last_place))
+        cost, speed = convoy.time_price * corners[-1][1], self._state.speed
+        for (place, time), (next_place, next_time) in itertools.pairwise(corners):
+            distance = (next_place - place) * top
+            next_speed = distance / max(next_time - time, 1e-6)
+            coasted = 0.06 * distance  # About half of the stretch, against rolling resistance.
+            braked = max(0.0, (speed**2 - next_speed**2) / 2 - coasted)
+            cost += convoy.drag * next_speed**2 * distance + convoy.braking_loss * braked
+            speed = next_speed
+        return cost
+
+
+def _cheapest_and_soonest(routes: list[Route]) -> list[Route]:
+    """A dearer route stays if it is sooner, since only it may reach the next line's window."""
+    routes.sort()
+    kept = routes[:ROUTES_PER_WINDOW]
+    soonest = min(routes, key=lambda route: route.gates[-1].earliest)
+    return kept if soonest in kept else [*kept, soonest]
