@@ -1,0 +1,68 @@
+"""The things that happened at particular moments of a run."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecoplatoon.model.run import Track
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.model.signal import Light, Signal
+
+STOPPED, MOVING = 0.1, 1.0  # m/s. A new stop counts only once the vehicle has moved again.
+
+
+class Crossing(NamedTuple):
+    vehicle: int
+    position: float
+    time: float
+    light: Light
+
+
+class Episode(NamedTuple):
+    """Successive samples with the same label."""
+
+    label: str
+    start: float
+    end: float
+
+
+def crossings(scenario: Scenario, track: Track) -> list[Crossing]:
+    """Each time that the front bumper passed a stop line, with what the light truly showed."""
+    times = ((signal, track.time_at(signal.position)) for signal in scenario.signals)
+    return [
+        Crossing(track.number, signal.position, time, signal.shows(time))
+        for signal, time in times
+        if time is not None
+    ]
+
+
+def phase_spans(signal: Signal, duration: float) -> list[Episode]:
+    """What the light showed from time 0 until `duration`."""
+    edges = {0.0, duration, *(edge for o in signal.overrides for edge in (o.start, o.end))}
+    edges.update(itertools.takewhile(lambda end: end < duration, signal.phase_ends(0.0)))
+    spans: list[Episode] = []
+    for start, end in itertools.pairwise(sorted(e for e in edges if 0 <= e <= duration)):
+        label = signal.shows((start + end) / 2).value
+        if spans and spans[-1].label == label:
+            start = spans.pop().start
+        spans.append(Episode(label, round(start, 3), round(end, 3)))
+    return spans
+
+
+def count_stops(speeds: NDArray[np.float64]) -> int:
+    moving = speeds[(speeds < STOPPED) | (speeds > MOVING)] > MOVING
+    return int(np.sum(moving[:-1] & ~moving[1:]))
+
+
+def episodes(track: Track, labels: NDArray[np.str_], period: float) -> list[Episode]:
+    """Those whose label is not `none`."""
+    if not len(labels):
+        return []
+    edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1), len(labels)]
+    return [
+        Episode(str(labels[first]), float(track.time[first]), float(track.time[after - 1] + period))
+        for first, after in zip(edges, edges[1:], strict=False)
+        if labels[first] != "none"
+    ]

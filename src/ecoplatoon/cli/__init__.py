@@ -1,0 +1,1 @@
+"""The command line. Each command imports what it needs when called, to keep `--help` quick."""

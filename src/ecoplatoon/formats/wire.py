@@ -1,0 +1,150 @@
+"""The library's messages to and from ROS 2 messages, whichever classes stand for those.
+
+A live node passes rosidl's classes, and a bag passes rosbags'. The fields are the same.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.messages import (
+    Command,
+    Fallback,
+    Hazard,
+    Message,
+    Mode,
+    Obstacle,
+    Plan,
+    PlannerStatus,
+    Prediction,
+    Schedule,
+    Signals,
+    SignalTiming,
+    Tick,
+    VehicleState,
+    whole_microseconds,
+)
+from ecoplatoon.model.signal import Light
+
+CLOCK_ORIGIN = 1000
+"""The ROS time, in seconds, of a run's time 0. To ROS, a stamp of zero means "not set"."""
+FRAME = "map"
+
+# An enum's number on the wire is its place in its class. Tests hold that to msg/.
+_LIGHTS, _MODES, _FALLBACKS, _HAZARDS = list(Light), list(Mode), list(Fallback), list(Hazard)
+
+
+class Types(Protocol):
+    def make(self, name: str, /, **fields: Any) -> Any:
+        """A message such as `std_msgs/msg/Header`. Fields that are left out get their defaults."""
+
+    def floats(self, values: Sequence[float] | Floats) -> Any:
+        """The value for a float64[] field."""
+
+    def octets(self, values: Sequence[int]) -> Any:
+        """The value for a uint8[] field."""
+
+
+def type_name(kind: type[Message]) -> str:
+    return "rosgraph_msgs/msg/Clock" if kind is Tick else f"ecoplatoon_msgs/msg/{kind.__name__}"
+
+
+def nanoseconds(time: float) -> int:
+    """A run's time as ROS time."""
+    return (round(time * 1e6) + CLOCK_ORIGIN * 10**6) * 1000
+
+
+def run_time(ros_nanoseconds: int) -> float:
+    return round((ros_nanoseconds - CLOCK_ORIGIN * 10**9) / 1000) / 1e6
+
+
+def stamp_of(time: float, types: Types) -> Any:
+    seconds, rest = divmod(nanoseconds(time), 10**9)
+    return types.make("builtin_interfaces/msg/Time", sec=seconds, nanosec=rest)
+
+
+def header_of(time: float, types: Types) -> Any:
+    return types.make("std_msgs/msg/Header", stamp=stamp_of(time, types), frame_id=FRAME)
+
+
+def time_of(stamp: Any) -> float:
+    return run_time(stamp.sec * 10**9 + stamp.nanosec)
+
+
+def to_wire(message: Message, types: Types) -> Any:
+    name = type_name(type(message))
+    if isinstance(message, Tick):
+        return types.make(name, clock=stamp_of(message.stamp, types))
+    return types.make(name, header=header_of(message.stamp, types), **_fields(message, types))
+
+
+def _fields(message: Message, types: Types) -> dict[str, Any]:
+    if isinstance(message, Signals):
+        return {"signals": [_timing_to_wire(timing, types) for timing in message.signals]}
+    fields = {name: getattr(message, name) for name in message.__dataclass_fields__}
+    del fields["stamp"]
+    if isinstance(message, Plan | Prediction):
+        fields.update(
+            positions=types.floats(message.positions), speeds=types.floats(message.speeds)
+        )
+    elif isinstance(message, PlannerStatus):
+        fields["plan_stamp"] = stamp_of(message.plan_stamp, types)
+    elif isinstance(message, Command):
+        fields["mode"] = _MODES.index(message.mode)
+        fields["fallback"] = _FALLBACKS.index(message.fallback)
+        fields["hazard"] = _HAZARDS.index(message.hazard)
+    return fields
+
+
+def _timing_to_wire(timing: SignalTiming, types: Types) -> Any:
+    schedule = timing.schedule
+    return types.make(
+        "ecoplatoon_msgs/msg/SignalTiming",
+        position=timing.position,
+        state=_LIGHTS.index(timing.state),
+        start=schedule.start + CLOCK_ORIGIN,
+        phases=types.octets([_LIGHTS.index(state) for state in schedule.states]),
+        earliest_ends=types.floats([end + CLOCK_ORIGIN for end in schedule.earliest_ends]),
+        latest_ends=types.floats([end + CLOCK_ORIGIN for end in schedule.latest_ends]),
+        cycle=schedule.cycle,
+    )
+
+
+def from_wire(kind: type[Message], wire: Any) -> Message:
+    """Raises IndexError for a number that its enum lacks."""
+    if kind is Tick:
+        return Tick(time_of(wire.clock))
+    stamp = time_of(wire.header.stamp)
+    if kind is Signals:
+        return Signals(stamp, tuple(map(_timing_from_wire, wire.signals)))
+    if kind is VehicleState:
+        motion = wire.position, wire.speed, wire.acceleration
+        return VehicleState(stamp, wire.vehicle, *motion, wire.gap, wire.speed_ahead)
+    if kind is Command:
+        forces = wire.traction, wire.brake, wire.acceleration, wire.valid_for
+        reasons = _MODES[wire.mode], _FALLBACKS[wire.fallback], _HAZARDS[wire.hazard]
+        return Command(stamp, wire.vehicle, *forces, *reasons, wire.solve_time)
+    if kind is PlannerStatus:
+        return PlannerStatus(stamp, wire.vehicle, time_of(wire.plan_stamp))
+    if kind is Obstacle:
+        return Obstacle(stamp, wire.vehicle, wire.position, wire.speed)
+    points = wire.step, np.array(wire.positions, dtype=float), np.array(wire.speeds, dtype=float)
+    if kind is Prediction:
+        return Prediction(stamp, wire.vehicle, *points, wire.head)
+    return Plan(stamp, wire.vehicle, *points, wire.reason, bool(wire.solved), wire.solve_time)
+
+
+def _timing_from_wire(wire: Any) -> SignalTiming:
+    def times(values: Any) -> tuple[float, ...]:
+        return tuple(whole_microseconds(value - CLOCK_ORIGIN) for value in values.tolist())
+
+    schedule = Schedule(
+        start=whole_microseconds(wire.start - CLOCK_ORIGIN),
+        states=tuple(_LIGHTS[state] for state in wire.phases),
+        earliest_ends=times(wire.earliest_ends),
+        latest_ends=times(wire.latest_ends),
+        cycle=wire.cycle,
+    )
+    return SignalTiming(wire.position, _LIGHTS[wire.state], schedule)

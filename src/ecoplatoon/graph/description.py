@@ -1,0 +1,78 @@
+"""The one description of the graph. `simulate`, `run` and the launch files all read it."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from ecoplatoon.control.families import Family
+from ecoplatoon.graph.topics import Topic, namespace
+from ecoplatoon.model.messages import (
+    Command,
+    Plan,
+    PlannerStatus,
+    Prediction,
+    Signals,
+    Tick,
+    VehicleState,
+)
+from ecoplatoon.model.scenario import Scenario
+
+
+class Role(str, Enum):
+    """A kind of node. The value is both its name and its executable's."""
+
+    PLANT = "plant"
+    SIGNALS = "traffic_lights"
+    PLANNER = "planner"
+    LEADER = "leader"
+    FOLLOWER = "follower"
+
+
+@dataclass(frozen=True)
+class Wiring:
+    """One node. It takes a step for each message on `trigger`, with what else has reached it."""
+
+    role: Role
+    vehicle: int
+    trigger: Topic | None
+    inputs: tuple[Topic, ...]
+    outputs: tuple[Topic, ...]
+
+    @property
+    def full_name(self) -> str:
+        return f"{namespace(self.vehicle).rstrip('/')}/{self.role.value}"
+
+
+def plant_wiring(scenario: Scenario) -> Wiring:
+    numbers = scenario.numbers
+    inputs = tuple(Topic(kind, number) for kind in (Command, Plan) for number in numbers)
+    outputs = (Topic(Tick), *(Topic(VehicleState, number) for number in numbers))
+    return Wiring(Role.PLANT, 0, None, inputs, outputs)
+
+
+def signals_wiring() -> Wiring:
+    return Wiring(Role.SIGNALS, 0, Topic(Tick), (), (Topic(Signals),))
+
+
+def planner_wiring() -> Wiring:
+    outputs = Topic(Plan, 1), Topic(PlannerStatus, 1)
+    return Wiring(Role.PLANNER, 1, Topic(VehicleState, 1), (Topic(Signals),), outputs)
+
+
+def controller_wiring(scenario: Scenario, family: Family, number: int) -> Wiring:
+    inputs = [Topic(Signals)]
+    if number == 1 and family.planner:
+        inputs += planner_wiring().outputs
+    if number > 1:
+        inputs.append(Topic(Prediction, number - 1))
+    if number > 2 and scenario.control.topology == "leader-predecessor":
+        inputs.append(Topic(Prediction, 1))
+    outputs = tuple(Topic(kind, number) for kind in (Command, Prediction, Plan))
+    role = Role.LEADER if number == 1 else Role.FOLLOWER
+    return Wiring(role, number, Topic(VehicleState, number), tuple(inputs), outputs)
+
+
+def control_graph(scenario: Scenario, family: Family) -> list[Wiring]:
+    """Every node but the plant, each after those whose output it needs within a period."""
+    planner = [planner_wiring()] if family.planner else []
+    controllers = [controller_wiring(scenario, family, number) for number in scenario.numbers]
+    return [signals_wiring(), *planner, *controllers]

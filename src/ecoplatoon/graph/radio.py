@@ -1,0 +1,51 @@
+"""A simulated radio, applied at the receiver.
+
+Each message's fate is a hash of the seed, the link and its stamp. So it is the same in one process
+and in many, and again in a replay, in whatever order messages arrive.
+"""
+
+import hashlib
+import struct
+
+from ecoplatoon.model.messages import Prediction, Signals, VehicleState
+from ecoplatoon.model.scenario import Scenario
+
+_LOSS, _JITTER, _BURST_PHASE = range(3)
+
+
+class Radio:
+    def __init__(self, scenario: Scenario, receiver: int) -> None:
+        self._network, self._seed, self._receiver = scenario.network, scenario.seed, receiver
+
+    def arrival(self, message: Prediction | Signals) -> float | None:
+        """When the message arrives, or None if it never does."""
+        network, stamp = self._network, message.stamp
+        link, sender = ("v2i", 0) if isinstance(message, Signals) else ("v2v", message.vehicle)
+        if any(outage.link == link and outage.covers(stamp) for outage in network.outages):
+            return None
+        if network.loss:
+            slot = stamp
+            if network.burst:
+                slot = (stamp / network.burst + self._chance(_BURST_PHASE, sender, 0.0)) // 1
+            if self._chance(_LOSS, sender, slot) < network.loss:
+                return None
+        jitter = network.jitter * self._chance(_JITTER, sender, stamp) if network.jitter else 0.0
+        return stamp + network.delay + jitter
+
+    def audible(
+        self, message: Prediction | Signals, state: VehicleState
+    ) -> Prediction | Signals | None:
+        """As much of the message as was sent from within range."""
+        reach = self._network.range
+        if reach is None:
+            return message
+        if isinstance(message, Prediction):
+            return message if abs(message.positions[0] - state.position) <= reach else None
+        near = (
+            signal for signal in message.signals if abs(signal.position - state.position) <= reach
+        )
+        return Signals(message.stamp, tuple(near))
+
+    def _chance(self, purpose: int, sender: int, time: float) -> float:
+        key = struct.pack("<4qd", self._seed, purpose, sender, self._receiver, time)
+        return int.from_bytes(hashlib.blake2b(key, digest_size=6).digest(), "little") / 2**48

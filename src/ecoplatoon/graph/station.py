@@ -1,0 +1,71 @@
+"""A component with its mailbox: all of a node but the transport."""
+
+import math
+from collections import Counter, deque
+
+from ecoplatoon.control.families import Family
+from ecoplatoon.graph.components import build_component
+from ecoplatoon.graph.description import Wiring
+from ecoplatoon.graph.mailbox import Mailbox
+from ecoplatoon.graph.topics import Topic
+from ecoplatoon.model.messages import Message
+from ecoplatoon.model.scenario import Scenario
+
+# This many old triggers in a row, each later than the last, mean that the clock was set back.
+JUMP_EVIDENCE = 3
+
+
+class Station:
+    """In lockstep, a step waits for all its inputs. In real time it waits for nothing."""
+
+    def __init__(self, scenario: Scenario, family: Family, wiring: Wiring, lockstep: bool) -> None:
+        self.wiring = wiring
+        self.dropped: Counter[str] = Counter()
+        self.resets = 0
+        self._scenario, self._family, self._lockstep = scenario, family, lockstep
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._component = build_component(self._scenario, self._family, self.wiring)
+        self._mailbox = Mailbox(self._scenario, self.wiring)
+        self._triggers: deque[Message] = deque()
+        self._old_stamps: list[float] = []
+        self._newest = -math.inf
+
+    def receive(self, message: Message) -> list[Message]:
+        """Take one message. Returns whatever is to be published as a result."""
+        topic = Topic.of(message)
+        if not message.is_sound() or not (
+            topic == self.wiring.trigger or topic in self.wiring.inputs
+        ):
+            self.dropped["malformed"] += 1
+            return []
+        if topic != self.wiring.trigger:
+            self._mailbox.put(message)
+        elif self._is_in_order(message.stamp):
+            self._triggers.append(message)
+        else:
+            self.dropped["out of order"] += 1
+        outputs: list[Message] = []
+        while self._triggers and not self.waiting_for():
+            trigger = self._triggers.popleft()
+            outputs += self._component.step(trigger, self._mailbox.take(trigger))
+        return outputs
+
+    def waiting_for(self) -> list[Topic]:
+        if not (self._lockstep and self._triggers):
+            return []
+        return self._mailbox.missing(self._triggers[0].stamp)
+
+    def _is_in_order(self, stamp: float) -> bool:
+        if stamp <= self._newest:
+            if self._old_stamps and stamp <= self._old_stamps[-1]:
+                self._old_stamps.clear()
+            self._old_stamps.append(stamp)
+            if len(self._old_stamps) < JUMP_EVIDENCE:
+                return False
+            self.resets += 1
+            self._start_afresh()
+        self._old_stamps.clear()
+        self._newest = stamp
+        return True

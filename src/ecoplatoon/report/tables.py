@@ -1,0 +1,79 @@
+"""The figures of a summary in words, for the terminal and the report alike."""
+
+from typing import NamedTuple
+
+from ecoplatoon.analysis.summary import Summary
+from ecoplatoon.model.run import Ending
+
+ENDINGS = {
+    Ending.FINISHED: "every vehicle finished",
+    Ending.DURATION: "cut off at the scenario's duration",
+    Ending.COLLISION: "ended by a collision",
+    Ending.INTERRUPTED: "interrupted",
+    Ending.FAILED: "ended by a failure",
+}
+
+
+class Table(NamedTuple):
+    columns: list[str]
+    rows: list[list[str]]
+
+
+def amount(value: float, unit: str) -> str:
+    return f"{value:.1f} g" if unit == "g" else f"{value:.3f} kWh"
+
+
+def metres(value: float | None) -> str:
+    return "-" if value is None else f"{value:.1f} m"
+
+
+def counted(counts: dict[str, int]) -> str:
+    return ", ".join(f"{name.replace('_', ' ')} {n}" for name, n in counts.items()) or "none"
+
+
+def verdict(summary: Summary) -> str:
+    if summary.safe:
+        return f"Safe: no red crossing and no collision; {ENDINGS[summary.ending]}."
+    faults = {"red crossing": summary.red_crossings, "collision": summary.collisions}
+    found = " and ".join(f"{n} {name}{'s' * (n > 1)}" for name, n in faults.items() if n)
+    return f"Unsafe: {found}; {ENDINGS[summary.ending]}."
+
+
+def headline(summary: Summary) -> list[tuple[str, str]]:
+    units = {vehicle.unit for vehicle in summary.vehicles}
+    totals = (("Fuel", summary.fuel, "g"), ("Battery energy", summary.electricity, "kWh"))
+    return [
+        *((name, amount(value, unit)) for name, value, unit in totals if unit in units),
+        ("Trip time", f"{summary.trip_time:.1f} s"),
+        ("Stops", str(summary.stops)),
+        ("Red crossings", str(summary.red_crossings)),
+        ("Least gap", metres(summary.least_gap)),
+    ]
+
+
+def vehicle_table(summary: Summary) -> Table:
+    columns = ["Vehicle", "Used", "Trip time", "Stops", "Red", "Amber", "Least gap", "Accel. m/s²"]
+    rows = [
+        [
+            str(v.vehicle),
+            amount(v.consumption, v.unit),
+            f"{v.trip_time:.1f} s" if v.finished else "unfinished",
+            *map(str, (v.stops, v.red_crossings, v.amber_crossings)),
+            metres(v.least_gap),
+            f"-{v.max_deceleration:.1f} to {v.max_acceleration:.1f}",
+        ]
+        for v in summary.vehicles
+    ]
+    return Table(columns, rows)
+
+
+def notes(summary: Summary) -> list[str]:
+    lines = [
+        f"Fallbacks: {counted(summary.fallbacks)}. Safety actions: {counted(summary.safety_actions)}."
+    ]
+    if summary.speeding > 0.005:
+        lines.append(f"The speed limit was exceeded by up to {summary.speeding:.2f} m/s.")
+    timings = (("control steps", summary.control_solve_ms), ("replans", summary.plan_solve_ms))
+    if solves := [f"{t.count} {name} in {t.median:.2f} ms" for name, t in timings if t]:
+        lines.append(f"Median solve times: {', '.join(solves)}.")
+    return lines

@@ -1,0 +1,81 @@
+"""What `check` says about a scenario."""
+
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.model.stopping import Envelope
+from ecoplatoon.report.tables import Table
+from ecoplatoon.report.terminal import print_table, say
+
+
+def print_understood(scenario: Scenario) -> None:
+    road = scenario.road
+    say(f"{scenario.name} is a valid scenario.")
+    limits = [f"{road.speed_limit:g} m/s"] + [f"{v:g} from {s:g} m" for s, v in road.speed_limits]
+    say(f"Road: {road.length:g} m, speed limit {', '.join(limits)}.")
+    if road.steepest_climb or road.steepest_descent:
+        say(
+            f"Elevation: {len(road.elevation)} points, smoothed over {road.smoothing:g} m. "
+            f"Steepest climb {road.steepest_climb:.1%}, steepest descent {road.steepest_descent:.1%}."
+        )
+    say(
+        f"Run: controller {scenario.controller}, plant {scenario.plant.kind}, seed {scenario.seed}, "
+        f"a command every {scenario.control.period:g} s, for at most {scenario.end_time:g} s."
+    )
+    if scenario.signals:
+        print_table(_signals(scenario))
+    print_table(_vehicles(scenario))
+    for section in ("control", "safety", "plant", "sensors", "network"):
+        if changed := getattr(scenario, section).model_dump(mode="json", exclude_defaults=True):
+            say(f"{section}: {', '.join(f'{key} = {value}' for key, value in changed.items())}")
+    if scenario.traffic:
+        say(f"Unconnected vehicles: {len(scenario.traffic)}.")
+    for warning in _warnings(scenario):
+        say(f"Warning: {warning}")
+
+
+def _signals(scenario: Scenario) -> Table:
+    rows = [
+        [
+            f"{signal.position:g} m",
+            ", ".join(f"{light.value} {duration:g}" for light, duration in signal.program),
+            f"{signal.cycle:g} s",
+            f"{signal.offset:g} s",
+            signal.shows(0.0).value,
+            str(len(signal.overrides)),
+        ]
+        for signal in sorted(scenario.signals, key=lambda signal: signal.position)
+    ]
+    return Table(["Stop line", "Phases (s)", "Cycle", "Offset", "At time 0", "Overrides"], rows)
+
+
+def _vehicles(scenario: Scenario) -> Table:
+    rows = [
+        [
+            str(number),
+            f"{vehicle.mass:g} kg",
+            vehicle.powertrain.kind,
+            f"{vehicle.position:g} m",
+            f"{vehicle.speed:g} m/s",
+            f"{(envelope := Envelope.of(scenario, number)).deceleration:.1f} m/s²",
+            f"{envelope.standstill_gap:.1f} m + {envelope.time_gap:.2f} s",
+        ]
+        for number, vehicle in enumerate(scenario.vehicles, start=1)
+    ]
+    return Table(["Vehicle", "Mass", "Drive", "Position", "Speed", "Sure braking", "Gap"], rows)
+
+
+def _warnings(scenario: Scenario) -> list[str]:
+    warnings = [
+        f"the light at {signal.position:g} m is never green."
+        for signal in scenario.signals
+        if all(light.value != "green" for light, _ in signal.program)
+    ]
+    plant, safety = scenario.plant, scenario.safety
+    if abs(plant.mass_error) > safety.mass_tolerance:
+        warnings.append("plant.mass_error is beyond safety.mass_tolerance, so nothing is promised.")
+    if abs(plant.grade_error) > safety.grade_tolerance:
+        warnings.append(
+            "plant.grade_error is beyond safety.grade_tolerance, so nothing is promised."
+        )
+    if not safety.enabled:
+        warnings.append("the safety layer is off.")
+    return warnings

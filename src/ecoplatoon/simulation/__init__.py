@@ -1,0 +1,1 @@
+"""The world that the controllers drive in, and the single-process run."""

@@ -1,0 +1,32 @@
+"""The built-in simulator."""
+
+from collections.abc import Mapping, Sequence
+
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.simulation.plant import Applied, Body, Effort
+from ecoplatoon.simulation.point_mass import PointMass
+from ecoplatoon.simulation.traffic import ScriptedTraffic
+
+
+class BuiltInPlant:
+    def __init__(self, scenario: Scenario) -> None:
+        self._period = scenario.control.period
+        self._vehicles = [PointMass(scenario, number) for number in scenario.numbers]
+        self._traffic = ScriptedTraffic(scenario.traffic, self.platoon())
+
+    def platoon(self) -> Sequence[Body]:
+        return [vehicle.body for vehicle in self._vehicles]
+
+    def traffic(self) -> Mapping[int, Body]:
+        return self._traffic.bodies
+
+    def step(self, time: float, efforts: Sequence[Effort], gaps: Sequence[float]) -> list[Applied]:
+        applied = [
+            vehicle.step(effort, gap, self._period)
+            for vehicle, effort, gap in zip(self._vehicles, efforts, gaps, strict=True)
+        ]
+        self._traffic.step(time, self._period, self.platoon())
+        return applied
+
+    def close(self) -> None:
+        """There is nothing to release."""

@@ -1,0 +1,45 @@
+"""The whole graph in one process."""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Sequence
+
+from ecoplatoon.control.families import Family
+from ecoplatoon.graph.description import control_graph
+from ecoplatoon.graph.station import Station
+from ecoplatoon.graph.topics import Topic
+from ecoplatoon.model.messages import Message
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.simulation.world import World
+
+
+class LocalGraph:
+    """The same stations as in the nodes, with a queue in the place of the middleware."""
+
+    def __init__(self, scenario: Scenario, family: Family) -> None:
+        self._subscribers: defaultdict[Topic | None, list[Station]] = defaultdict(list)
+        for wiring in control_graph(scenario, family):
+            station = Station(scenario, family, wiring, lockstep=True)
+            for topic in (wiring.trigger, *wiring.inputs):
+                self._subscribers[topic].append(station)
+
+    def publish(self, messages: Iterable[Message]) -> list[Message]:
+        """Deliver these and all that follows from them. Returns every message that was sent."""
+        queue, sent = deque(messages), []
+        while queue:
+            sent.append(message := queue.popleft())
+            for station in self._subscribers[Topic.of(message)]:
+                queue += station.receive(message)
+        return sent
+
+
+def drive(
+    world: World, graph: LocalGraph, after_step: Callable[[Sequence[Message]], None] | None = None
+) -> None:
+    """Run to the end. `after_step` is given each period's messages."""
+    while not world.over:
+        messages = graph.publish(world.sense())
+        for message in messages:
+            world.receive(message)
+        world.advance()
+        if after_step:
+            after_step(messages)

@@ -1,0 +1,74 @@
+"""The true longitudinal motion of one vehicle."""
+
+import math
+import random
+
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.model.vehicle import drafting_factor, slope_and_rolling
+from ecoplatoon.simulation.plant import Applied, Body, Effort
+
+PAPER_PERIOD = 0.5  # The step for which the paper states its noise.
+FULL_NOISE_SPEED = 3.0  # m/s. Below this the noise fades, so that a standing vehicle stands.
+
+
+class PointMass:
+    """Brakes and rolling resistance oppose motion, and hold at rest. Without them it rolls back."""
+
+    def __init__(self, scenario: Scenario, number: int) -> None:
+        self._vehicle = vehicle = scenario.vehicle(number)
+        self._plant, self._grade = scenario.plant, scenario.road.grade
+        self._mass = vehicle.mass * (1 + scenario.plant.mass_error)
+        self._noise = random.Random(f"{scenario.seed} motion {number}")
+        self.position, self.speed, self.acceleration = vehicle.position, vehicle.speed, 0.0
+        # It starts in equilibrium: cruising, or held by the brake.
+        slope, friction = self._road_forces(math.inf)
+        steady = slope + friction if self.speed else -abs(slope)
+        self._traction = min(max(steady, 0.0), vehicle.traction_limit(self.speed))
+        self._brake = min(max(-steady, 0.0), vehicle.max_brake)
+
+    @property
+    def body(self) -> Body:
+        return Body(self.position, self.speed, self.acceleration, self._vehicle.length)
+
+    def step(self, effort: Effort, gap: float, duration: float) -> Applied:
+        traction, brake = self._actuate(effort, duration)
+        slope, friction = self._road_forces(gap)
+        push, friction, speed = traction - slope, friction + brake, self.speed
+        direction = math.copysign(1.0, speed or push)
+        acceleration = (push - direction * friction) / self._mass
+        if direction * (speed + acceleration * duration) > 0:
+            self.position += duration * (speed + acceleration * duration / 2)
+            self.speed += acceleration * duration
+        else:  # It comes to rest within this step, or stays there.
+            self.position -= speed**2 / (2 * acceleration) if speed else 0.0
+            self.speed, acceleration = 0.0, 0.0 - speed / duration
+        self.acceleration = acceleration
+        self._shake(duration)
+        return Applied(acceleration, traction, brake)
+
+    def _actuate(self, effort: Effort, duration: float) -> tuple[float, float]:
+        """The mean traction and brake over the step."""
+        traction = min(effort.traction, self._vehicle.traction_limit(self.speed))
+        brake = min(effort.brake, self._vehicle.max_brake)
+        lag = self._plant.actuator_lag
+        remaining = math.exp(-duration / lag) if lag else 0.0
+        share = lag / duration * (1 - remaining)
+        extra_traction, extra_brake = self._traction - traction, self._brake - brake
+        self._traction = traction + remaining * extra_traction
+        self._brake = brake + remaining * extra_brake
+        return traction + share * extra_traction, brake + share * extra_brake
+
+    def _road_forces(self, gap: float) -> tuple[float, float]:
+        """Gravity's pull downhill, and what opposes any motion: rolling and drag."""
+        grade = self._grade(self.position) + self._plant.grade_error
+        slope, rolling = slope_and_rolling(grade, self._vehicle.rolling_resistance)
+        drafting = drafting_factor(max(gap, 0.0)) if self._plant.drafting else 1.0
+        drag = self._vehicle.drag_factor * drafting * self.speed**2
+        return self._mass * slope, self._mass * rolling + drag
+
+    def _shake(self, duration: float) -> None:
+        plant = self._plant
+        if self.speed > 0 and (plant.speed_noise or plant.position_noise):
+            scale = math.sqrt(duration / PAPER_PERIOD) * min(1.0, self.speed / FULL_NOISE_SPEED)
+            self.position += self._noise.gauss(0.0, scale * plant.position_noise)
+            self.speed = max(0.0, self.speed + self._noise.gauss(0.0, scale * plant.speed_noise))

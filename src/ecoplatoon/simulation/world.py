@@ -1,0 +1,109 @@
+"""A plant with its clock, sensors and record: all of the plant's node but the transport."""
+
+from ecoplatoon.model.messages import (
+    Command,
+    Fallback,
+    Message,
+    Plan,
+    Tick,
+    whole_microseconds,
+)
+from ecoplatoon.model.run import Ending, Run, Sample, TrafficSample
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.simulation.plant import Effort, Plant
+from ecoplatoon.simulation.sensors import Sensors, bodies_ahead, gap_between
+
+TRAFFIC_INTERVAL = 0.5  # s between samples of the unconnected vehicles.
+
+
+class World:
+    """Call `sense`, then `receive` the commands, then `advance`, until it is `over`."""
+
+    def __init__(self, scenario: Scenario, plant: Plant) -> None:
+        self.run = Run(scenario)
+        self.time = 0.0
+        self.over = False
+        self._scenario, self._plant, self._end_time = scenario, plant, scenario.end_time
+        self._sensors = [Sensors(scenario, number) for number in scenario.numbers]
+        self._commands: dict[int, Command] = {}
+        self._steps = 0
+        self._traffic_steps = max(1, round(TRAFFIC_INTERVAL / scenario.control.period))
+        self._look()
+
+    def _look(self) -> None:
+        self._platoon = self._plant.platoon()
+        self._ahead = bodies_ahead(self._platoon, self._plant.traffic().values())
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1, by the last vehicle's distance or by the time, whichever is further."""
+        start, end = self._scenario.vehicles[-1].position, self._scenario.road.length
+        driven = (self._platoon[-1].position - start) / (end - start)
+        return min(1.0, max(driven, self.time / self._end_time))
+
+    def sense(self) -> list[Message]:
+        views = zip(self._sensors, self._platoon, self._ahead, strict=True)
+        states = [sensors.measure(self.time, body, ahead) for sensors, body, ahead in views]
+        return [Tick(self.time), *states]
+
+    def receive(self, message: Message) -> None:
+        if not message.is_sound() or message.stamp > self.time:
+            return
+        if isinstance(message, Plan):
+            self.run.plans.append(message)
+        elif isinstance(message, Command):
+            known = self._commands.get(message.vehicle)
+            if known is None or message.stamp > known.stamp:
+                self._commands[message.vehicle] = message
+
+    def waiting_for(self) -> list[int]:
+        """The vehicles whose command for this instant is not in yet."""
+        commands = self._commands
+        return [
+            number
+            for number in self._scenario.numbers
+            if number not in commands or commands[number].stamp < self.time
+        ]
+
+    def advance(self) -> None:
+        time, commands = self.time, [self._in_force(number) for number in self._scenario.numbers]
+        gaps = list(map(gap_between, self._platoon, self._ahead))
+        if self._steps % self._traffic_steps == 0:
+            self.run.traffic += [
+                TrafficSample(time, number, body.position, body.speed, body.length)
+                for number, body in self._plant.traffic().items()
+            ]
+        applied = self._plant.step(time, [Effort(c.traction, c.brake) for c in commands], gaps)
+        self.run.samples += [
+            Sample(
+                *(time, command.vehicle, body.position, body.speed, *forces, gap),
+                *(command.mode, command.fallback, command.hazard, command.solve_time),
+            )
+            for command, body, forces, gap in zip(
+                commands, self._platoon, applied, gaps, strict=True
+            )
+        ]
+        self._steps += 1
+        self.time = whole_microseconds(self._steps * self._scenario.control.period)
+        if min(gaps) <= 0:
+            self._end(Ending.COLLISION)
+        elif self._platoon[-1].position > self._scenario.road.length:
+            self._end(Ending.FINISHED)
+        elif self.time > self._end_time:
+            self._end(Ending.DURATION)
+        self._look()
+
+    def _end(self, ending: Ending) -> None:
+        self.run.ending, self.over = ending, True
+
+    def _in_force(self, number: int) -> Command:
+        """The newest command if it lasts through this period, and otherwise the full brake."""
+        command, period = self._commands.get(number), self._scenario.control.period
+        if command and self.time + period <= command.stamp + command.valid_for + 1e-6:
+            return command
+        vehicle = self._scenario.vehicle(number)
+        brake = vehicle.max_brake
+        expired = Fallback.COMMAND_EXPIRED
+        return Command(
+            self.time, number, 0.0, brake, -brake / vehicle.mass, period, fallback=expired
+        )

@@ -1,0 +1,47 @@
+"""A run in one process."""
+
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from ecoplatoon.control.families import Family, family_named
+from ecoplatoon.formats.run_folder import RunWriter
+from ecoplatoon.model.messages import Message
+from ecoplatoon.model.run import Ending, Run
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.simulation.in_process import LocalGraph, drive
+from ecoplatoon.simulation.world import World
+from ecoplatoon.workflows.plants import open_plant
+
+
+def simulate(scenario: Scenario, family: Family | None = None) -> Run:
+    """Drive the scenario to its end. Nothing is written."""
+    graph = LocalGraph(scenario, family or family_named(scenario.controller))
+    with closing(open_plant(scenario)) as plant:
+        world = World(scenario, plant)
+        drive(world, graph)
+    return world.run
+
+
+def simulate_into(
+    folder: Path, scenario: Scenario, record: bool, on_progress: Callable[[float], None]
+) -> tuple[Run, BaseException | None]:
+    """Drive the scenario and write as it goes. What ends it early is returned, not raised."""
+    graph = LocalGraph(scenario, family_named(scenario.controller))
+    with closing(open_plant(scenario)) as plant:
+        world = World(scenario, plant)
+        try:
+            with ExitStack() as stack:
+                writer = stack.enter_context(closing(RunWriter(folder, world.run)))
+
+                def after_step(messages: Sequence[Message]) -> None:
+                    writer.keep_up()
+                    on_progress(world.progress)
+
+                drive(world, graph, after_step)
+        except KeyboardInterrupt as interruption:
+            return world.run, interruption
+        except Exception as failure:
+            world.run.ending = Ending.FAILED
+            return world.run, failure
+    return world.run, None
