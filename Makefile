@@ -1,0 +1,27 @@
+# Paths stay relative here, because make cannot handle a space in one.
+SHELL := bash
+PYTHON ?= python3
+IN_WORKSPACE := source setup.bash &&
+
+.PHONY: demo build test lint docs clean
+
+demo: build
+	@$(IN_WORKSPACE) ecoplatoon run bologna
+
+build:
+	@$(PYTHON) tools/build.py
+
+test:
+	@$(PYTHON) tools/build.py --dev
+	@$(IN_WORKSPACE) python -m pytest -n 2 --dist worksteal $(ARGS)
+
+lint:
+	@$(PYTHON) tools/build.py --dev
+	@$(IN_WORKSPACE) ruff check && ruff format --check && env -u PYTHONPATH mypy
+	@$(IN_WORKSPACE) PYTHONPATH=src lint-imports
+
+docs: build
+	@$(IN_WORKSPACE) python tools/reference.py
+
+clean:
+	rm -rf .venv build install log

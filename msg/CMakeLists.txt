@@ -1,0 +1,16 @@
+cmake_minimum_required(VERSION 3.16)
+project(ecoplatoon_msgs)
+
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(builtin_interfaces REQUIRED)
+find_package(std_msgs REQUIRED)
+
+# rosidl wants each file inside a folder named msg, and that folder is this package.
+get_filename_component(root "${CMAKE_CURRENT_SOURCE_DIR}" DIRECTORY)
+file(GLOB messages CONFIGURE_DEPENDS RELATIVE "${root}" "*.msg")
+list(TRANSFORM messages PREPEND "${root}:")
+rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES builtin_interfaces std_msgs)
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

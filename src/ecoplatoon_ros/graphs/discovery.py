@@ -1,0 +1,63 @@
+"""Keeps a run's DDS traffic on this computer, and apart from other runs'."""
+
+import os
+import random
+import socket
+from pathlib import Path
+
+from ecoplatoon.errors import RunError
+
+DOMAINS = range(1, 101)  # Higher ones have ports in Linux's ephemeral range.
+# With discovery on localhost, Fast DDS looks for no more participants than this.
+DEFAULT_PEERS = 32
+
+_held: list[socket.socket] = []
+
+
+def discovery_port(domain: int, participant: int) -> int:
+    """Section 9.6.1.1 of the RTPS specification."""
+    return 7400 + 250 * domain + 10 + 2 * participant
+
+
+def private_domain() -> int:
+    """`ROS_DOMAIN_ID` if the user has set it. Otherwise a free one, held until this process ends."""
+    if (chosen := os.environ.get("ROS_DOMAIN_ID", "")).isdigit():
+        return int(chosen)
+    for domain in random.sample(DOMAINS, len(DOMAINS)):
+        lock = socket.socket(socket.AF_UNIX)
+        try:
+            lock.bind(f"\0ecoplatoon-domain-{domain}")
+            with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+                probe.bind(("127.0.0.1", discovery_port(domain, 0)))
+        except OSError:
+            lock.close()
+            continue
+        _held.append(lock)
+        return domain
+    raise RunError("Every ROS domain from 1 to 100 is in use. Set ROS_DOMAIN_ID.")
+
+
+def environment(domain: int, subnet: bool = False) -> dict[str, str]:
+    # Always set, because sourcing a ROS 2 installation sets it to SUBNET.
+    reach = "SUBNET" if subnet else "LOCALHOST"
+    return {"ROS_DOMAIN_ID": str(domain), "ROS_AUTOMATIC_DISCOVERY_RANGE": reach}
+
+
+def room_for(nodes: int, domain: int, folder: Path) -> dict[str, str]:
+    """What a graph too large for the default needs in its environment."""
+    peers = nodes + 8  # The user's own tools take places too.
+    if peers <= DEFAULT_PEERS or "FASTRTPS_DEFAULT_PROFILES_FILE" in os.environ:
+        return {}
+    locators = "".join(
+        f"<locator><udpv4><address>127.0.0.1</address><port>{discovery_port(domain, peer)}</port>"
+        "</udpv4></locator>"
+        for peer in range(DEFAULT_PEERS, peers)
+    )
+    path = folder / "dds.xml"
+    path.write_text(
+        '<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">'
+        '<participant profile_name="large" is_default_profile="true"><rtps><builtin>'
+        f"<initialPeersList>{locators}</initialPeersList><mutation_tries>{peers}</mutation_tries>"
+        "</builtin></rtps></participant></profiles>\n"
+    )
+    return {"FASTRTPS_DEFAULT_PROFILES_FILE": str(path)}

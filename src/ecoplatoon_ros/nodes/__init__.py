@@ -1,0 +1,1 @@
+"""Each node converts, calls its component from the library, and publishes."""

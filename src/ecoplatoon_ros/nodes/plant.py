@@ -1,0 +1,109 @@
+"""The plant's node. It owns /clock, moves the vehicles and writes the run's folder."""
+
+import time
+from contextlib import ExitStack, closing
+from pathlib import Path
+
+from ecoplatoon.analysis.summary import summarise
+from ecoplatoon.control.families import family_named
+from ecoplatoon.formats.run_folder import RunWriter, adopt_folder, write_summary
+from ecoplatoon.graph.description import control_graph, plant_wiring
+from ecoplatoon.graph.qos import requested
+from ecoplatoon.model.messages import Message
+from ecoplatoon.model.run import Ending
+from ecoplatoon.report.terminal import progress_bar
+from ecoplatoon.simulation.world import World
+from ecoplatoon.workflows.plants import open_plant
+from ecoplatoon_ros.nodes.base import WARN, BaseNode, Health, scenario_from
+from ecoplatoon_ros.nodes.roll_call import RollCall
+from ecoplatoon_ros.parameters import PlantParameters
+
+
+class PlantNode(BaseNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._parameters = parameters = self.declare(PlantParameters)
+        self._scenario = scenario = scenario_from(parameters)
+        self._resources = ExitStack()
+        self._world = World(scenario, self._resources.enter_context(closing(open_plant(scenario))))
+        self._folder = adopt_folder(
+            Path(parameters.folder) if parameters.folder else None, scenario
+        )
+        self._writer = self._resources.enter_context(
+            closing(RunWriter(self._folder, self._world.run))
+        )
+
+        wiring = plant_wiring(scenario)
+        self.advertise(wiring.outputs)
+        for topic in wiring.inputs:
+            self.listen(topic, requested(topic.kind, parameters.lockstep, False), self._on_message)
+        others = [w.full_name for w in control_graph(scenario, family_named(scenario.controller))]
+        self._roll_call: RollCall | None = RollCall(self, [*others, *parameters.wait_for.split()])
+        self._waiting_since = time.monotonic()
+        self._late: list[int] = []
+        self.every(0.1, self._watch)
+
+    def _watch(self) -> None:
+        waited, parameters = time.monotonic() - self._waiting_since, self._parameters
+        if self._roll_call is None:
+            self._writer.keep_up()
+            self._show_progress(self._world.progress)
+            if parameters.lockstep and waited > parameters.step_timeout:
+                silent = ", ".join(map(str, self._world.waiting_for()))
+                self._fail(
+                    f"No command from vehicle {silent} for {waited:.0f} s. A node is frozen."
+                )
+        elif self.is_ready() and not self._roll_call.absent:
+            self._start(self._roll_call)
+        elif waited > parameters.startup_timeout:
+            absent = f"Not ready after {waited:.0f} s: {', '.join(sorted(self._roll_call.absent))}."
+            if parameters.lockstep:
+                self._fail(absent)
+            else:
+                self.get_logger().warning(f"{absent} Starting without.")
+                self._start(self._roll_call)
+
+    def _start(self, roll_call: RollCall) -> None:
+        roll_call.end()
+        self._roll_call = None
+        self._show_progress = self._resources.enter_context(progress_bar(self._scenario.name))
+        if not self._parameters.lockstep:
+            self.every(self._scenario.control.period / self._parameters.rate, self._step)
+        self._publish()
+
+    def _on_message(self, message: Message) -> None:
+        self._world.receive(message)
+        if self._parameters.lockstep and self._roll_call is None and not self._world.waiting_for():
+            self._step()
+
+    def _step(self) -> None:
+        if self._world.over:
+            return
+        self._late = self._world.waiting_for()
+        self.counts["late commands"] += len(self._late)
+        self._world.advance()
+        if self._world.over:
+            self.exit_code = 0
+        else:
+            self._publish()
+
+    def _publish(self) -> None:
+        self.run_time, self._waiting_since = self._world.time, time.monotonic()
+        self.send(self._world.sense())
+
+    def _fail(self, reason: str) -> None:
+        self.get_logger().error(reason)
+        self._world.run.ending, self.exit_code = Ending.FAILED, 1
+
+    def health(self) -> Health:
+        if self._roll_call is not None:
+            return Health(WARN, f"waiting for {', '.join(sorted(self._roll_call.absent))}")
+        if self._late:
+            return Health(WARN, f"no command in time from vehicle {self._late[0]}")
+        return Health()
+
+    def close(self) -> None:
+        self._resources.close()
+        if late := self.counts["late commands"]:
+            self.get_logger().warning(f"{late} commands missed their period.")
+        write_summary(self._folder, summarise(self._world.run))

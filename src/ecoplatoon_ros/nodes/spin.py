@@ -1,0 +1,57 @@
+"""A node's life as a process."""
+
+import gc
+import signal
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import rclpy
+import rclpy.executors
+from rclpy.signals import SignalHandlerOptions
+
+from ecoplatoon.errors import InputError, RunError
+from ecoplatoon_ros.nodes.base import BaseNode
+
+
+def _executor() -> Any:
+    # The events executor takes a fraction of the time per message. Early Jazzy lacks it.
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return rclpy.executors.SingleThreadedExecutor()
+    return EventsExecutor()
+
+
+def run_node(build: Callable[[str], BaseNode], name: str) -> int:
+    """Returns the exit code. A signal ends the node between callbacks, never inside one."""
+    signalled: list[int] = []
+
+    def on_signal(number: int, frame: object) -> None:
+        signalled.append(number)
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, on_signal)
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = build(name)
+        executor = _executor()
+        try:
+            executor.add_node(node)
+            # A full collection over numba's objects would otherwise stall a control step.
+            gc.collect()
+            gc.freeze()
+            while node.exit_code is None and not signalled:
+                executor.spin_once(timeout_sec=0.1)
+            while node.is_draining():
+                executor.spin_once(timeout_sec=0.05)
+        finally:
+            node.close()
+            executor.shutdown()
+            node.destroy_node()
+    except (InputError, RunError, OSError) as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    finally:
+        rclpy.try_shutdown()
+    return node.exit_code or 0

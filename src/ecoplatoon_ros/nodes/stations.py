@@ -1,0 +1,114 @@
+"""The nodes that wrap a component: traffic lights, planner, leader and followers."""
+
+import time
+
+from ecoplatoon.control.families import Family, family_named
+from ecoplatoon.errors import InputError
+from ecoplatoon.graph.description import Wiring, controller_wiring, planner_wiring, signals_wiring
+from ecoplatoon.graph.qos import requested
+from ecoplatoon.graph.station import Station
+from ecoplatoon.model.messages import Command, Fallback, Hazard, Message, Plan
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon_ros.nodes.base import ERROR, WARN, BaseNode, Health, scenario_from
+from ecoplatoon_ros.parameters import NodeParameters, VehicleParameters
+
+SILENCE = 1.0  # s without a step that make a running node report an error.
+TROUBLE_SHOWN = 1.0
+
+
+class StationNode(BaseNode):
+    def start(self, scenario: Scenario, family: Family, wiring: Wiring, lockstep: bool) -> None:
+        """The component is built, and the solver warm, before anything is subscribed to."""
+        self._station = Station(scenario, family, wiring, lockstep)
+        self._stepped_at: float | None = None
+        self._trouble, self._trouble_at = "", 0.0
+        self.advertise(wiring.outputs)
+        for topic in wiring.inputs:
+            self.listen(topic, requested(topic.kind, lockstep, is_trigger=False), self.on_message)
+        self.listen_for_trigger(wiring, lockstep)
+
+    def listen_for_trigger(self, wiring: Wiring, lockstep: bool) -> None:
+        assert wiring.trigger is not None
+        qos = requested(wiring.trigger.kind, lockstep, is_trigger=True)
+        self.listen(wiring.trigger, qos, self.on_message)
+
+    def on_message(self, message: Message) -> None:
+        if outputs := self._station.receive(message):
+            self.send(outputs)
+            self._note(outputs)
+
+    def _note(self, outputs: list[Message]) -> None:
+        self.run_time, self._stepped_at = outputs[-1].stamp, time.monotonic()
+        for output in outputs:
+            if trouble := _trouble_in(output):
+                self._trouble, self._trouble_at = trouble, self._stepped_at
+                self.counts[trouble] += 1
+
+    def health(self) -> Health:
+        station, now = self._station, time.monotonic()
+        for reason, count in station.dropped.items():
+            self.counts[f"dropped, {reason}"] += count
+        station.dropped.clear()
+        self.counts["clock resets"] = station.resets
+        if self._stepped_at is None:
+            return Health(message="waiting for the first step")
+        if now - self._stepped_at > SILENCE:
+            awaited = [*station.waiting_for(), station.wiring.trigger][0]
+            assert awaited is not None
+            return Health(ERROR, f"nothing usable on {awaited.name}")
+        return Health(WARN, self._trouble) if now - self._trouble_at < TROUBLE_SHOWN else Health()
+
+
+def _trouble_in(message: Message) -> str | None:
+    if isinstance(message, Command) and message.hazard is not Hazard.NONE:
+        return f"safety action: {message.hazard.value}"
+    if isinstance(message, Command) and message.fallback is not Fallback.NONE:
+        return f"fallback: {message.fallback.value}"
+    return "fallback: plan_failed" if isinstance(message, Plan) and not message.solved else None
+
+
+class TrafficLightsNode(StationNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        parameters = self.declare(NodeParameters)
+        scenario = scenario_from(parameters)
+        self.start(
+            scenario, family_named(scenario.controller), signals_wiring(), parameters.lockstep
+        )
+
+
+class PlannerNode(StationNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        parameters = self.declare(NodeParameters)
+        scenario = scenario_from(parameters)
+        family = family_named(scenario.controller)
+        if family.planner is None:
+            raise InputError(f"The controller {scenario.controller} has no planner to start.")
+        self.start(scenario, family, planner_wiring(), parameters.lockstep)
+
+
+class ControllerNode(StationNode):
+    def __init__(self, name: str, numbers: slice) -> None:
+        super().__init__(name)
+        parameters = self.declare(VehicleParameters)
+        scenario, number = scenario_from(parameters), parameters.vehicle
+        if number not in scenario.numbers[numbers]:
+            raise InputError(
+                f"Vehicle {number} is not one for this node. The leader is vehicle 1, and the "
+                f"scenario has {len(scenario.vehicles)}. Set the parameter `vehicle`."
+            )
+        family = family_named(scenario.controller)
+        self.start(
+            scenario, family, controller_wiring(scenario, family, number), parameters.lockstep
+        )
+
+
+class LeaderNode(ControllerNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, slice(0, 1))
+
+
+class FollowerNode(ControllerNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, slice(1, None))

@@ -1,0 +1,34 @@
+"""The message classes that rosidl generated, by name."""
+
+import array
+import functools
+import importlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ecoplatoon.model.arrays import Floats
+
+
+@functools.cache
+def message_class(name: str) -> Any:
+    package, _, message = name.split("/")
+    return getattr(importlib.import_module(f"{package}.msg"), message)
+
+
+class RosidlTypes:
+    def make(self, name: str, /, **fields: Any) -> Any:
+        return message_class(name)(**fields)
+
+    def floats(self, values: Sequence[float] | Floats) -> Any:
+        return array.array("d", values.tobytes() if isinstance(values, np.ndarray) else values)
+
+    def octets(self, values: Sequence[int]) -> Any:
+        return array.array("B", values)
+
+    def octet(self, value: int) -> Any:
+        return bytes([value])
+
+
+TYPES = RosidlTypes()

@@ -1,0 +1,186 @@
+"""Installs the dependencies into .venv and builds the workspace. Does only what is out of date.
+
+It needs nothing but the standard library. With a ROS 2 installation sourced it builds on that;
+otherwise it takes ROS 2 from wheels.
+"""
+
+import argparse
+import hashlib
+import importlib.util
+import os
+import platform
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+VENV = ROOT / ".venv"
+PYTHON = VENV / "bin" / "python"
+WHEELS = Path(os.environ.get("ECOPLATOON_ROS_WHEELS", ROOT / "tools" / "ros-wheels.txt"))
+SOURCES = ("src", "msg", "config", "launch", "tools/python_package.cmake", "colcon.meta")
+# SUMO is 870 MB, so only the tests install it unasked.
+USER_EXTRAS = ["can", "gazebo", "spat", "sweep"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--dev", action="store_true", help="also what tests and linters need")
+    development = parser.parse_args().dev
+    underlay = sourced_ros()
+    check_system(underlay, development)
+    if is_stale("environment", f"{ROOT} {underlay} {sys.version_info[:2]}"):
+        create_environment(underlay)
+        mark_done("environment", f"{ROOT} {underlay} {sys.version_info[:2]}")
+    lists = fingerprint("pyproject.toml", WHEELS)
+    stages = {"packages": USER_EXTRAS} | ({"development": ["sumo", "dev"]} if development else {})
+    for stage, extras in stages.items():
+        if is_stale(stage, lists):
+            install_packages(extras, with_ros=underlay is None and stage == "packages")
+            mark_done(stage, lists)
+    sources = fingerprint(*SOURCES)
+    if is_stale("workspace", sources) or not (ROOT / "install" / "local_setup.bash").exists():
+        build_workspace()
+        mark_done("workspace", sources)
+
+
+def sourced_ros() -> Path | None:
+    """The prefix of a ROS 2 installation: this shell's, or that of the last build."""
+    for prefix in map(Path, filter(None, os.environ.get("AMENT_PREFIX_PATH", "").split(":"))):
+        if (prefix / "share" / "rclpy").is_dir() and not (prefix / "pyvenv.cfg").exists():
+            return prefix
+    remembered = VENV / "underlay"
+    return Path(remembered.read_text()) if remembered.exists() else None
+
+
+def check_system(underlay: Path | None, development: bool) -> None:
+    if underlay is None and not (
+        (sys.platform, platform.machine()) == ("linux", "x86_64")
+        and (3, 10) <= sys.version_info[:2] <= (3, 13)
+    ):
+        sys.exit(
+            "The ROS 2 wheels need Linux on x86-64 and Python 3.10 to 3.13. Choose a Python with "
+            "`make PYTHON=...`, or source a ROS 2 installation first."
+        )
+    headers = Path(sysconfig.get_paths()["include"], "Python.h")
+    present = {
+        "g++": shutil.which("g++"),
+        "cmake": shutil.which("cmake"),
+        "python3-venv": importlib.util.find_spec("ensurepip"),
+        "python3-dev": headers.exists(),
+    }
+    if missing := [package for package, found in present.items() if not found]:
+        sys.exit(f"System packages are missing. Run: sudo apt-get install {' '.join(missing)}")
+    if development:
+        subprocess.run(["bash", ROOT / "tools" / "test_packages.bash"], check=True)
+
+
+def create_environment(underlay: Path | None) -> None:
+    say("Creating .venv")
+    # This script may itself be running on the .venv that it is about to replace.
+    base = Path(sys.base_prefix, "bin", "python{}.{}".format(*sys.version_info))
+    for folder in (VENV, ROOT / "build", ROOT / "install"):
+        shutil.rmtree(folder, ignore_errors=True)
+    run(base, "-m", "venv", VENV, *(["--system-site-packages"] if underlay else []))
+    (VENV / "COLCON_IGNORE").touch()
+    venv, install = shlex.quote(str(VENV)), shlex.quote(str(ROOT / "install" / "local_setup.bash"))
+    if underlay:
+        (VENV / "underlay").write_text(str(underlay))
+        lines = [f"source {shlex.quote(str(underlay / 'setup.bash'))}"]
+    else:
+        lines = [
+            f'export {name}={venv}"${{{name}:+:${name}}}"'
+            for name in ("AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH")
+        ]
+    lines += [
+        f"VIRTUAL_ENV_DISABLE_PROMPT=1 source {venv}/bin/activate",
+        'export ROS_AUTOMATIC_DISCOVERY_RANGE="${ROS_AUTOMATIC_DISCOVERY_RANGE:-LOCALHOST}"',
+        f"if [ -f {install} ]; then source {install}; fi",
+    ]
+    (VENV / "environment.bash").write_text("\n".join(lines) + "\n")
+
+
+def install_packages(extras: list[str], with_ros: bool) -> None:
+    say("Installing Python packages" + (" and ROS 2" if with_ros else " for the tests"))
+    # Python 3.10 has no TOML reader, but pip carries one.
+    script = (
+        "import sys; from pip._vendor import tomli; "
+        "project = tomli.loads(open('pyproject.toml').read())['project']; "
+        "extras = [project['optional-dependencies'][extra] for extra in sys.argv[1:]]; "
+        "print(*sum(extras, project['dependencies']), sep='\\n')"
+    )
+    requirements = output(PYTHON, "-c", script, *extras).splitlines()
+    ros = ["-r", str(WHEELS)] if with_ros else []
+    run(PYTHON, "-m", "pip", "install", "--quiet", *requirements, *ros)
+    if with_ros:
+        point_wheels_at_local_headers()
+
+
+def point_wheels_at_local_headers() -> None:
+    """The wheels' CMake files name the include folders of the machine that built them."""
+    script = "import numpy, sysconfig; print(sysconfig.get_path('include'), numpy.get_include(), sep=';')"
+    local = output(PYTHON, "-c", script).strip()
+    for path in VENV.glob("share/*/cmake/*generator_pyExport.cmake"):
+        text = re.sub(r'"/opt/python/[^"]*"', lambda _: f'"{local}"', path.read_text())
+        path.unlink()  # It may be a hard link into an installer's cache.
+        path.write_text(text)
+
+
+def build_workspace() -> None:
+    say("Building the workspace")
+    for package in ("ecoplatoon", "ecoplatoon_ros"):
+        remove_leftovers(package)
+    in_workspace("python -m colcon --log-level error build --event-handlers status- summary-")
+    say("Compiling the solver")
+    in_workspace("python -c 'from ecoplatoon.solver import warm_up; warm_up()'")
+
+
+def remove_leftovers(package: str) -> None:
+    """CMake neither removes a deleted module, nor sees an edit made within the same second."""
+    for installed in (ROOT / "install" / package).glob(f"lib/*/*/{package}"):
+        for module in installed.rglob("*.py"):
+            source = ROOT / "src" / package / module.relative_to(installed)
+            if not source.exists() or source.read_bytes() != module.read_bytes():
+                module.unlink()
+
+
+def fingerprint(*names: str | Path) -> str:
+    digest = hashlib.sha256()
+    for name in names:
+        for path in sorted([ROOT / name, *(ROOT / name).rglob("*")]):
+            if path.is_file() and "__pycache__" not in path.parts:
+                digest.update(str(path).encode() + path.read_bytes())
+    return digest.hexdigest()
+
+
+def is_stale(stage: str, key: str) -> bool:
+    stamp = VENV / f"{stage}.done"
+    return not stamp.exists() or stamp.read_text() != key
+
+
+def mark_done(stage: str, key: str) -> None:
+    (VENV / f"{stage}.done").write_text(key)
+
+
+def in_workspace(command: str) -> None:
+    run("bash", "-c", f"source setup.bash && {command}")
+
+
+def run(*command: str | Path) -> None:
+    if subprocess.run(command, cwd=ROOT, check=False).returncode:
+        sys.exit(f"This failed: {shlex.join(map(str, command))}")
+
+
+def output(*command: str | Path) -> str:
+    return subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def say(step: str) -> None:
+    print(f"==> {step}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,18 @@
+# The system packages that some tests need. Names the missing ones, or with --install installs them.
+missing=()
+command -v chromium >/dev/null || command -v chromium-browser >/dev/null || missing+=(chromium)
+command -v ip >/dev/null || missing+=(iproute2)
+{ ign sdf --help || gz sdf --help; } >/dev/null 2>&1 || missing+=(ignition-tools libsdformat-dev)
+if [ "${1:-}" = --install ]; then
+  for package in g++ cmake make; do command -v $package >/dev/null || missing+=($package); done
+  python3 -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv python3-dev)
+fi
+[ ${#missing[@]} -eq 0 ] && exit 0
+
+if [ "${1:-}" = --install ]; then
+  sudo=$([ "$(id -u)" -eq 0 ] || echo sudo)
+  $sudo apt-get update -qq
+  $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+else
+  echo "Some tests will be skipped. For them, run: sudo apt-get install ${missing[*]}" >&2
+fi
