@@ -1,6 +1,5 @@
 """The things that happened at particular moments of a run."""
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ from numpy.typing import NDArray
 
 from ecoplatoon.model.run import Track
 from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.model.signal import Light, Signal
+from ecoplatoon.model.signal import Light
 
 STOPPED, MOVING = 0.1, 1.0  # m/s. A new stop counts only once the vehicle has moved again.
 
@@ -36,19 +35,6 @@ def crossings(scenario: Scenario, track: Track) -> list[Crossing]:
         for signal, time in times
         if time is not None
     ]
-
-
-def phase_spans(signal: Signal, duration: float) -> list[Episode]:
-    """What the light showed from time 0 until `duration`."""
-    edges = {0.0, duration, *(edge for o in signal.overrides for edge in (o.start, o.end))}
-    edges.update(itertools.takewhile(lambda end: end < duration, signal.phase_ends(0.0)))
-    spans: list[Episode] = []
-    for start, end in itertools.pairwise(sorted(e for e in edges if 0 <= e <= duration)):
-        label = signal.shows((start + end) / 2).value
-        if spans and spans[-1].label == label:
-            start = spans.pop().start
-        spans.append(Episode(label, round(start, 3), round(end, 3)))
-    return spans
 
 
 def count_stops(speeds: NDArray[np.float64]) -> int:

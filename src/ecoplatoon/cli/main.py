@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ecoplatoon import __version__
-from ecoplatoon.cli import driving, inspecting
+from ecoplatoon.cli import driving, inspecting, studies
 from ecoplatoon.errors import InputError, RunError
 
 app = typer.Typer(
@@ -17,7 +17,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (driving.run, driving.simulate, inspecting.check, inspecting.report):
+for command in (
+    driving.run,
+    driving.simulate,
+    inspecting.check,
+    inspecting.report,
+    studies.compare,
+    studies.sweep,
+):
     app.command()(command)
 
 

@@ -57,9 +57,9 @@ def claim_folder(out: Path | None, name: str) -> Path:
     return folder
 
 
-def prepare_folder(out: Path | None, scenario: Scenario) -> Path:
+def prepare_folder(out: Path | None, scenario: Scenario, purpose: str | None = None) -> Path:
     """A claimed folder that holds the scenario."""
-    folder = claim_folder(out, f"{scenario.name}-{scenario.controller}")
+    folder = claim_folder(out, f"{scenario.name}-{purpose or scenario.controller}")
     try:
         with (folder / SCENARIO).open("x", encoding="utf-8") as file:
             file.write(scenario_to_text(scenario))

@@ -62,10 +62,10 @@ def with_changes(scenario: Scenario, changes: dict[str, Any], source: str) -> Sc
         raise InputError(Document(source).explain(Scenario, error)) from None
 
 
-def parse_assignment(assignment: str, source: str) -> tuple[str, Any]:
+def parse_assignment(assignment: str, source: str, as_list: bool = False) -> tuple[str, Any]:
     """`control.time_gap=1.2` as a key and a value, which is YAML."""
     key, equals, value = assignment.partition("=")
     if not equals:
         raise InputError(f"{source} needs KEY=VALUE, such as control.time_gap=1.2: {assignment!r}.")
     path = key.strip().replace("[", ".").replace("]", "")
-    return path, parse(f"value: {value}", source).data["value"]
+    return path, parse(f"value: [{value}]" if as_list else f"value: {value}", source).data["value"]

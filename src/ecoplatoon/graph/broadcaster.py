@@ -1,35 +1,41 @@
-"""The roadside: it broadcasts each light's true state and its regular schedule."""
+"""The roadside: it broadcasts each light's true state and what is known of its schedule."""
 
-import itertools
+import math
 from collections.abc import Sequence
 
 from ecoplatoon.model.messages import Message, Schedule, Signals, SignalTiming, whole_microseconds
 from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.model.signal import Signal
+from ecoplatoon.model.signal import NUDGE, Light, Signal
 
 
-def schedule_of(signal: Signal, start: float) -> Schedule:
-    """The cycle that began at `start`."""
-    states, durations = zip(*signal.program, strict=True)
-    ends = tuple(whole_microseconds(start + end) for end in itertools.accumulate(durations))
-    return Schedule(whole_microseconds(start), states, ends, ends, signal.cycle)
+def timing_of(signal: Signal, now: float) -> SignalTiming:
+    turn, index, present = signal.phase_at(now)
+    if signal.actuation:
+        earliest, latest = (
+            signal.phases_of(turn, give)[index].end for give in (signal.actuation, 0)
+        )
+        if present.light is not Light.GREEN:
+            earliest = latest = present.end
+        ends = (whole_microseconds(max(earliest, now)),), (whole_microseconds(latest),)
+        schedule = Schedule(whole_microseconds(present.start), (present.light,), *ends, cycle=0.0)
+    else:
+        lights, starts, all_ends = zip(*signal.phases_of(turn), strict=True)
+        times = tuple(map(whole_microseconds, all_ends))
+        schedule = Schedule(whole_microseconds(starts[0]), lights, times, times, signal.cycle)
+    return SignalTiming(signal.position, signal.shows(now), schedule)
 
 
 class Broadcaster:
     def __init__(self, scenario: Scenario) -> None:
         self._signals = scenario.signals
-        self._last: dict[int, tuple[float, SignalTiming]] = {}
+        self._timings: dict[int, SignalTiming] = {}
+        self._valid_until = [-math.inf] * len(self._signals)
 
     def step(self, trigger: Message, heard: Sequence[Message]) -> Sequence[Message]:
-        timings = (self._timing(index, trigger.stamp) for index in range(len(self._signals)))
-        return (Signals(trigger.stamp, tuple(timings)),)
-
-    def _timing(self, index: int, now: float) -> SignalTiming:
-        signal = self._signals[index]
-        start, state = signal.cycle_start(now), signal.shows(now)
-        last = self._last.get(index)
-        # Handing out the same object again lets receivers see at a glance that nothing changed.
-        if last is None or last[0] != start or last[1].state is not state:
-            timing = SignalTiming(signal.position, state, schedule_of(signal, start))
-            last = self._last[index] = start, timing
-        return last[1]
+        now = trigger.stamp
+        for index, signal in enumerate(self._signals):
+            # Handing out the same object again lets receivers see at a glance that nothing changed.
+            if now + 2 * NUDGE >= self._valid_until[index]:
+                self._timings[index] = timing_of(signal, now)
+                self._valid_until[index] = signal.phase_at(now)[2].end if signal.is_regular else now
+        return (Signals(now, tuple(self._timings.values())),)

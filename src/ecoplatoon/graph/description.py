@@ -46,7 +46,8 @@ def plant_wiring(scenario: Scenario) -> Wiring:
     numbers = scenario.numbers
     inputs = tuple(Topic(kind, number) for kind in (Command, Plan) for number in numbers)
     outputs = (Topic(Tick), *(Topic(VehicleState, number) for number in numbers))
-    return Wiring(Role.PLANT, 0, None, inputs, outputs)
+    lights = (Topic(Signals),) if scenario.plant.kind == "sumo" else ()
+    return Wiring(Role.PLANT, 0, None, inputs, outputs + lights)
 
 
 def signals_wiring() -> Wiring:
@@ -73,6 +74,7 @@ def controller_wiring(scenario: Scenario, family: Family, number: int) -> Wiring
 
 def control_graph(scenario: Scenario, family: Family) -> list[Wiring]:
     """Every node but the plant, each after those whose output it needs within a period."""
+    lights = [] if scenario.plant.kind == "sumo" else [signals_wiring()]
     planner = [planner_wiring()] if family.planner else []
     controllers = [controller_wiring(scenario, family, number) for number in scenario.numbers]
-    return [signals_wiring(), *planner, *controllers]
+    return [*lights, *planner, *controllers]

@@ -10,6 +10,7 @@ from ecoplatoon.model.settings import (
     Count,
     Fraction,
     Metres,
+    Number,
     Seconds,
     Settings,
     Speed,
@@ -33,6 +34,8 @@ class PlantSettings(Settings):
     """m/s. The paper's process noise: a standard deviation per 0.5 s of motion."""
     position_noise: Metres = Field(0, ge=0, le=0.5)
     """m, likewise."""
+    background_flow: Number = Field(0, ge=0, le=1_800)
+    """Vehicles an hour with SUMO's own drivers. Only the `sumo` plant has them."""
     drafting: bool = True
     """Whether a vehicle close ahead lowers drag."""
 

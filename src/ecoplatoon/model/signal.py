@@ -1,9 +1,11 @@
 """A traffic light: its program, and what it really shows."""
 
 import itertools
-from collections.abc import Iterator
+import math
+import random
 from enum import Enum
 from functools import cached_property
+from typing import NamedTuple
 
 from pydantic import Field, model_validator
 from typing_extensions import Self
@@ -11,12 +13,19 @@ from typing_extensions import Self
 from ecoplatoon.model.settings import BadValueError, Metres, Seconds, Settings
 
 LONGEST_CYCLE = 100_000.0
+NUDGE = 1e-7
 
 
 class Light(str, Enum):
     RED = "red"
     GREEN = "green"
     AMBER = "amber"
+
+
+class Phase(NamedTuple):
+    light: Light
+    start: float
+    end: float
 
 
 class Span(Settings):
@@ -59,6 +68,9 @@ class Signal(Settings):
     """Rows of state and duration, for any other cycle."""
     offset: Seconds = Field(0, ge=-1e10, le=1e10)
     """s. At time t the signal's clock reads (t + offset) mod its cycle."""
+    actuation: Seconds = Field(0, ge=0)
+    """s. Each green ends up to this much early, as demand has it, and the red after it makes up
+    the time. Such a light broadcasts only its present phase, with an earliest and a latest end."""
     overrides: tuple[Override, ...] = Field((), max_length=1_000)
     """Departures from the program. Where they overlap, the later entry wins."""
 
@@ -77,7 +89,17 @@ class Signal(Settings):
             raise BadValueError(
                 f"the cycle lasts {self.cycle:g} s; make it 1 to {LONGEST_CYCLE:g} s"
             )
+        if self.actuation:
+            self._check_actuation()
         return self
+
+    def _check_actuation(self) -> None:
+        lights = [light for light, _ in self.program]
+        greens = [duration for light, duration in self.program if light is Light.GREEN]
+        if Light.RED not in lights or not greens or self.actuation >= min(greens):
+            raise BadValueError(
+                "needs a red phase, and must be shorter than each green", "actuation"
+            )
 
     @cached_property
     def program(self) -> tuple[tuple[Light, float], ...]:
@@ -90,24 +112,62 @@ class Signal(Settings):
     def cycle(self) -> float:
         return sum(duration for _, duration in self.program)
 
-    def cycle_start(self, time: float) -> float:
-        """When the cycle that is running at `time` began."""
-        # The nudge keeps a phase change that falls on a control step from slipping to the next.
-        return ((time + self.offset + 1e-7) // self.cycle) * self.cycle - self.offset
+    @property
+    def is_regular(self) -> bool:
+        """Whether it always shows just what its program says."""
+        return not (self.overrides or self.actuation)
 
-    def phase_ends(self, time: float) -> Iterator[float]:
-        """Of the cycle that is running at `time`, and of all later ones."""
-        end = self.cycle_start(time)
-        for _, duration in itertools.cycle(self.program):
-            yield (end := end + duration)
+    def turn_at(self, time: float) -> int:
+        """Which cycle is running. Cycle 0 begins at time -offset."""
+        # The nudge keeps a phase change that falls on a control step from slipping to the next.
+        return math.floor((time + self.offset + NUDGE) / self.cycle)
+
+    def phases_of(self, turn: int, give: float | None = None) -> list[Phase]:
+        """One cycle. Each green ends `give` seconds early; by default, as it truly does."""
+        start = nominal = turn * self.cycle - self.offset
+        # A cycle that ends before red comes hands its early end on to the next.
+        early = self._early_end(turn - 1, len(self.program), give) if self.actuation else 0.0
+        phases, start = [], start - early
+        for index, (light, duration) in enumerate(self.program, start=1):
+            nominal += duration
+            end = nominal - (self._early_end(turn, index, give) if self.actuation else 0.0)
+            phases.append(Phase(light, start, end))
+            start = end
+        return phases
+
+    def _early_end(self, turn: int, count: int, give: float | None) -> float:
+        """How early the last of a cycle's first `count` phases ends."""
+        for index in range(count - 1, -1, -1):
+            if self.program[index][0] is Light.GREEN:
+                draw = random.Random(f"{self.position} {self.offset} {turn} {index}").random()
+                return draw * self.actuation if give is None else give
+            if self.program[index][0] is Light.RED:
+                return 0.0
+        return self._early_end(turn - 1, len(self.program), give)
+
+    def phase_at(self, time: float) -> tuple[int, int, Phase]:
+        """The cycle, the index in the program and the phase, overrides aside."""
+        turn = self.turn_at(time)
+        while True:
+            for index, phase in enumerate(self.phases_of(turn)):
+                if time + NUDGE < phase.end:
+                    return turn, index, phase
+            turn += 1
 
     def shows(self, time: float) -> Light:
         for override in reversed(self.overrides):
             if override.covers(time):
                 return override.state
-        end = self.cycle_start(time)
-        for light, duration in self.program:
-            end += duration
-            if time + 1e-7 < end:
-                return light
-        return self.program[-1][0]
+        return self.phase_at(time)[2].light
+
+    def spans(self, start: float, end: float) -> list[Phase]:
+        """All that it shows between two times."""
+        turns = range(self.turn_at(start), self.turn_at(end) + 2)
+        edges = {start, end, *(phase.end for turn in turns for phase in self.phases_of(turn))}
+        edges.update(edge for override in self.overrides for edge in (override.start, override.end))
+        spans: list[Phase] = []
+        for begins, ends in itertools.pairwise(sorted(e for e in edges if start <= e <= end)):
+            light = self.shows((begins + ends) / 2)
+            continues = spans and spans[-1].light is light
+            spans.append(Phase(light, spans.pop().start if continues else begins, ends))
+        return spans

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ecoplatoon.analysis.energy import consumption
-from ecoplatoon.analysis.events import episodes, phase_spans
+from ecoplatoon.analysis.events import episodes
 from ecoplatoon.analysis.summary import Summary
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.run import Run, Track
@@ -53,12 +53,12 @@ def _pieces(name: str, pieces: Sequence[tuple[Floats, Floats]], style: dict[str,
 
 
 def phase_traces(run: Run, duration: float) -> Iterator[Trace]:
-    spans = [(s.position, span) for s in run.scenario.signals for span in phase_spans(s, duration)]
+    spans = [(s.position, span) for s in run.scenario.signals for span in s.spans(0.0, duration)]
     for light, (colour, width) in PHASES.items():
         pieces = [
             (np.array([span.start, span.end]), np.array([position, position]))
             for position, span in spans
-            if span.label == light.value
+            if span.light is light
         ]
         if pieces:
             yield _pieces(light.value.capitalize(), pieces, {"color": colour, "width": width})

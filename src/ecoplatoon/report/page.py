@@ -9,7 +9,6 @@ import jinja2
 import numpy as np
 
 from ecoplatoon import __version__
-from ecoplatoon.analysis.events import phase_spans
 from ecoplatoon.analysis.summary import Summary
 from ecoplatoon.model.run import Run
 from ecoplatoon.report import tables
@@ -100,7 +99,7 @@ def _scene(run: Run, summary: Summary) -> dict[str, Any]:
         ],
         "traffic": list(traffic.values()),
         "signals": [
-            {"x": signal.position, "phases": phase_spans(signal, summary.duration + 1)}
+            {"x": signal.position, "phases": signal.spans(0.0, summary.duration + 1)}
             for signal in scenario.signals
         ],
     }

@@ -20,6 +20,9 @@ class BuiltInPlant:
     def traffic(self) -> Mapping[int, Body]:
         return self._traffic.bodies
 
+    def signals(self, time: float) -> None:
+        """Its lights are the broadcaster's."""
+
     def step(self, time: float, efforts: Sequence[Effort], gaps: Sequence[float]) -> list[Applied]:
         applied = [
             vehicle.step(effort, gap, self._period)

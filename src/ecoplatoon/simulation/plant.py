@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
+from ecoplatoon.model.messages import Signals
+
 
 class Body(NamedTuple):
     """A vehicle as it truly is."""
@@ -34,6 +36,9 @@ class Plant(Protocol):
 
     def traffic(self) -> Mapping[int, Body]:
         """The unconnected vehicles that are in the lane now, each under a lasting number."""
+
+    def signals(self, time: float) -> Signals | None:
+        """The broadcast of a plant that has lights of its own."""
 
     def step(self, time: float, efforts: Sequence[Effort], gaps: Sequence[float]) -> list[Applied]:
         """Move everything on from `time` by one control period."""

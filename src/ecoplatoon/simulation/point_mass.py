@@ -46,6 +46,14 @@ class PointMass:
         self._shake(duration)
         return Applied(acceleration, traction, brake)
 
+    def forces_behind(self, acceleration: float, gap: float) -> Applied:
+        """The traction or brake that explains an acceleration that something else brought about."""
+        slope, friction = self._road_forces(gap)
+        if self.speed <= 0 and acceleration <= 0:
+            return Applied(acceleration, 0.0, abs(slope))
+        force = self._mass * acceleration + slope + friction
+        return Applied(acceleration, max(force, 0.0), max(-force, 0.0))
+
     def _actuate(self, effort: Effort, duration: float) -> tuple[float, float]:
         """The mean traction and brake over the step."""
         traction = min(effort.traction, self._vehicle.traction_limit(self.speed))

@@ -44,7 +44,8 @@ class World:
     def sense(self) -> list[Message]:
         views = zip(self._sensors, self._platoon, self._ahead, strict=True)
         states = [sensors.measure(self.time, body, ahead) for sensors, body, ahead in views]
-        return [Tick(self.time), *states]
+        signals = self._plant.signals(self.time)
+        return [Tick(self.time), *([signals] if signals else []), *states]
 
     def receive(self, message: Message) -> None:
         if not message.is_sound() or message.stamp > self.time:

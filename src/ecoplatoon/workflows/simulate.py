@@ -11,11 +11,12 @@ from ecoplatoon.model.run import Ending, Run
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.simulation.in_process import LocalGraph, drive
 from ecoplatoon.simulation.world import World
-from ecoplatoon.workflows.plants import open_plant
+from ecoplatoon.workflows.plants import check_simulated, open_plant
 
 
 def simulate(scenario: Scenario, family: Family | None = None) -> Run:
     """Drive the scenario to its end. Nothing is written."""
+    check_simulated(scenario)
     graph = LocalGraph(scenario, family or family_named(scenario.controller))
     with closing(open_plant(scenario)) as plant:
         world = World(scenario, plant)

@@ -8,6 +8,7 @@ from ecoplatoon.graph.description import Role, Wiring, control_graph
 from ecoplatoon.model.run import Ending, Run
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.solver import warm_up
+from ecoplatoon.workflows.plants import check_plant
 from ecoplatoon.workflows.results import conclude
 from ecoplatoon_ros.graphs import discovery
 from ecoplatoon_ros.graphs.processes import Graph, NodeProcess, Process, Value
@@ -22,6 +23,7 @@ def process_for(wiring: Wiring, shared: dict[str, Value]) -> NodeProcess:
 def platoon_graph(
     scenario: Scenario, out: Path | None, *, realtime: bool, record: bool, report: bool
 ) -> Graph:
+    check_plant(scenario)
     folder = prepare_folder(out, scenario)
     warm_up()  # So that a first run compiles the solver once, not in every node.
     shared: dict[str, Value] = {

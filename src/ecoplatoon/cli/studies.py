@@ -1,0 +1,129 @@
+"""The commands that drive a scenario many times."""
+
+import functools
+from typing import Annotated
+
+import typer
+
+from ecoplatoon.cli.options import Assignments, NoReport, Out, ScenarioName, Seed
+from ecoplatoon.errors import InputError
+
+Drivers = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--controller",
+        "--controllers",
+        metavar="NAMES",
+        help="Separated by commas, the baseline first: eco, published, soft, acc, module:Class, "
+        "and SUMO's drivers sumo, sumo-cacc and sumo-glosa.",
+    ),
+]
+Meters = Annotated[
+    list[str] | None,
+    typer.Option("--meter", metavar="NAMES", help="SUMO's fuel meters too: phemlight, hbefa4."),
+]
+SimulatedPlant = Annotated[
+    str | None, typer.Option("--plant", metavar="NAME", help="sim (the default) or sumo.")
+]
+
+
+def _names(lists: list[str] | None) -> list[str]:
+    return [name.strip() for names in lists or () for name in names.split(",") if name.strip()]
+
+
+def compare(
+    scenario: ScenarioName,
+    controllers: Drivers = None,
+    meters: Meters = None,
+    plant: SimulatedPlant = None,
+    seed: Seed = None,
+    assignments: Assignments = None,
+    out: Out = None,
+    no_report: NoReport = False,
+) -> None:
+    """Put controllers side by side, in one table and one report.
+
+    By default acc, eco, published and soft. With --plant sumo: SUMO's drivers, acc and eco, with
+    both of SUMO's meters.
+    """
+    from ecoplatoon.formats.run_folder import REPORT, prepare_folder
+    from ecoplatoon.report.terminal import print_table, progress_bar, say
+    from ecoplatoon.workflows import compare as workflow
+    from ecoplatoon.workflows.choices import choose_scenario
+    from ecoplatoon.workflows.drivers import METER_TITLES, PEERS, check_drivers, is_safe
+
+    chosen = choose_scenario(
+        scenario, controller="eco", seed=seed, plant=plant, assignments=assignments or ()
+    )
+    in_sumo = chosen.plant.kind == "sumo"
+    usual = [*PEERS, "acc", "eco"] if in_sumo else ["acc", "eco", "published", "soft"]
+    drivers = _names(controllers) or usual
+    meter_names = _names(meters) or (list(METER_TITLES) if in_sumo else [])
+    check_drivers(chosen, drivers, meter_names)
+    folder = prepare_folder(out, chosen, "compare")
+    with progress_bar(chosen.name) as on_progress:
+        figures = workflow.compare(chosen, drivers, meter_names, folder, not no_report, on_progress)
+    print_table(workflow.comparison_table(figures))
+    say(workflow.NOTE)
+    say(f"Folder: {folder}" if no_report else f"Report: {folder / REPORT}")
+    raise typer.Exit(0 if all(map(is_safe, figures.values())) else 1)
+
+
+def sweep(
+    scenario: ScenarioName,
+    controllers: Drivers = None,
+    seeds: Annotated[int, typer.Option(min=1, help="How many seeds.")] = 10,
+    seed: Annotated[int, typer.Option(min=0, help="The first of them.")] = 0,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=V1,V2", help="Values of a scenario key. Repeat it for a grid."),
+    ] = None,
+    random_offsets: Annotated[
+        bool, typer.Option("--random-offsets", help="Let each seed draw the signals' offsets.")
+    ] = False,
+    meters: Meters = None,
+    plant: SimulatedPlant = None,
+    assignments: Assignments = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Of a dask scheduler, for many machines.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Of the local cluster. By default one per core.")
+    ] = None,
+    out: Out = None,
+) -> None:
+    """Run many seeds and parameter values, and give paired means. By default acc and eco.
+
+    To resume an interrupted sweep, give its folder with --out.
+    """
+    from ecoplatoon.extras import require
+    from ecoplatoon.formats.run_folder import claim_folder
+    from ecoplatoon.formats.scenario_file import parse_assignment
+    from ecoplatoon.report.terminal import progress_bar, say
+    from ecoplatoon.workflows import sweep as workflow
+    from ecoplatoon.workflows.choices import choose_scenario
+    from ecoplatoon.workflows.drivers import check_drivers
+    from ecoplatoon.workflows.sweep_table import conclude_sweep
+
+    require("sweep", "A sweep")
+    choose = functools.partial(
+        choose_scenario, scenario, controller="eco", plant=plant, assignments=assignments or ()
+    )
+    drivers, first = _names(controllers) or ["acc", "eco"], choose(seed=seed)
+    check_drivers(first, drivers, _names(meters))
+    grid = dict(parse_assignment(text, "--vary", as_list=True) for text in vary or ())
+    if not all(grid.values()) or {"controller", "seed"} & set(grid):
+        raise InputError("--vary needs values, and cannot do what --controller and --seeds do.")
+    cases = workflow.plan_cases(
+        lambda seed: choose(seed=seed),
+        drivers,
+        range(seed, seed + seeds),
+        grid,
+        _names(meters),
+        random_offsets,
+    )
+    folder = claim_folder(out, f"{first.name}-sweep")
+    say(f"{len(cases)} runs. If interrupted, add --out {folder} to resume.", stderr=True)
+    with progress_bar("Sweep") as on_progress:
+        results = workflow.sweep(cases, folder, scheduler, workers, on_progress)
+    raise typer.Exit(conclude_sweep(results, folder))

@@ -1,0 +1,1 @@
+"""SUMO as a plant, and its own drivers as peers."""

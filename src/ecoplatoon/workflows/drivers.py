@@ -1,0 +1,76 @@
+"""Our controllers and SUMO's drivers under one kind of name, measured in one way."""
+
+from collections.abc import Sequence
+from contextlib import closing
+
+from ecoplatoon.analysis.summary import summarise
+from ecoplatoon.control.families import family_named
+from ecoplatoon.errors import InputError
+from ecoplatoon.extras import require
+from ecoplatoon.model.messages import Command
+from ecoplatoon.model.run import Run
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.simulation.world import World
+from ecoplatoon.workflows.plants import check_simulated
+from ecoplatoon.workflows.simulate import simulate
+
+PEERS = ("sumo", "sumo-cacc", "sumo-glosa")
+METER_TITLES = {"phemlight": "PHEMlight", "hbefa4": "HBEFA4"}
+
+Figures = dict[str, float]
+
+
+def check_drivers(scenario: Scenario, drivers: Sequence[str], meters: Sequence[str]) -> None:
+    check_simulated(scenario)
+    if not drivers or len(set(drivers)) < len(drivers):
+        raise InputError("Name each controller once, and at least one.")
+    for driver in drivers:
+        if driver in PEERS:
+            require("sumo", f"The driver {driver}")
+            continue
+        try:
+            family_named(driver)
+        except InputError as error:
+            raise InputError(f"{error} SUMO's drivers are {', '.join(PEERS)}.") from None
+    for meter in meters:
+        if meter not in METER_TITLES:
+            raise InputError(f"There is no meter {meter!r}. Choose from {', '.join(METER_TITLES)}.")
+        require("sumo", f"The meter {meter}")
+
+
+def drive_with(scenario: Scenario, driver: str) -> Run:
+    scenario = scenario.model_copy(update={"controller": driver})
+    if driver not in PEERS:
+        return simulate(scenario)
+    from ecoplatoon.simulation.sumo.plant import SumoPlant
+
+    with closing(SumoPlant(scenario, driver)) as plant:
+        world = World(scenario, plant)
+        while not world.over:
+            for number in scenario.numbers:  # Empty, but they keep the record free of time-outs.
+                world.receive(Command(world.time, number, 0.0, 0.0, 0.0, scenario.control.period))
+            world.advance()
+    return world.run
+
+
+def figures_of(run: Run, meters: Sequence[str] = ()) -> Figures:
+    """Consumption is the platoon's, with each vehicle charged for the speed that it ends without."""
+    summary = summarise(run)
+    figures: Figures = {}
+    for name, unit in (("fuel", "g"), ("electricity", "kWh")):
+        if used := [v.consumption_adjusted for v in summary.vehicles if v.unit == unit]:
+            figures[name] = sum(used)
+    for meter in meters:
+        from ecoplatoon.simulation.sumo.meters import metered_fuel
+
+        figures[meter] = sum(metered_fuel(run.scenario, track, meter) for track in run.tracks)
+    figures["trip_time"] = sum(v.trip_time for v in summary.vehicles) / len(summary.vehicles)
+    for name in ("stops", "red_crossings", "amber_crossings", "collisions", "least_gap"):
+        if (value := getattr(summary, name)) is not None:
+            figures[name] = value
+    figures["safety_actions"] = sum(summary.safety_actions.values())
+    return figures | {"finished": int(summary.finished)}
+
+
+def is_safe(figures: Figures) -> bool:
+    return not (figures["red_crossings"] or figures["collisions"])
