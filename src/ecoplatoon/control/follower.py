@@ -16,7 +16,7 @@ from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.model.stopping import platoon_offsets
 
 # Loose on the gap and dear on the brake: a follower coasts with the leader and lets the gap breathe.
-WEIGHTS = Weights(spacing=0.15, speed=0.6, acceleration=0.1, jerk=0.5, braking=0.1)
+WEIGHTS = Weights(spacing=0.06, speed=0.5, acceleration=0.1, jerk=0.5, braking=0.1)
 LEADER_SHARE = 0.25  # Of those weights, which the leader's trail gets on top.
 OFF_TRAIL = 8.0  # m from the leader's trail beyond which that trail is no guide.
 LARGEST_ERROR = 4.0  # m of a wrong gap that pull at once. More would only make it rush and brake.

@@ -22,9 +22,9 @@ class ControlSettings(Settings):
     """s between commands. A longer one widens the gaps that safety needs."""
     topology: Literal["leader-predecessor", "predecessor"] = "leader-predecessor"
     """Whose predictions a follower hears."""
-    value_of_time: Number = Field(2.0, ge=0, le=1_000)
+    value_of_time: Number = Field(4.0, ge=0, le=1_000)
     """W/kg: the wheel work that a second is worth. More is faster and burns more."""
-    time_gap: Seconds = Field(1.0, ge=0.1, le=5)
+    time_gap: Seconds = Field(0.9, ge=0.1, le=5)
     """s. Widened by itself for a vehicle that could not stop safely from so close."""
     standstill_gap: Metres = Field(3.0, ge=2, le=20)
     """m between bumpers at rest."""

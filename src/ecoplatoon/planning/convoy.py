@@ -16,7 +16,7 @@ ACCELERATION_SHARE = 0.75
 DECELERATION_SHARE = 0.8
 DRIVE_SHARE = 0.95
 STRAGGLING = 0.08  # The share by which followers trail further than their time gaps say.
-SPEED_RESERVE = 0.04  # m/s that a follower has in hand to close a gap.
+SPEED_RESERVE = 0.02  # m/s that a follower has in hand to close a gap.
 
 
 @dataclass(frozen=True)

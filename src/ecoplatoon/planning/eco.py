@@ -21,7 +21,7 @@ MAX_SOLVES = 8
 
 # J/kg by which a route's first estimate may exceed the best one's, and still be worth solving.
 WORTH_SOLVING = 40.0
-OPENING_MARGIN = 0.15  # s, so that the controller's own hold at a red line stays slack.
+OPENING_MARGIN = 0.05  # s, so that the controller's own hold at a red line stays slack.
 
 # The event trigger.
 POSITION_DRIFT = 3.0

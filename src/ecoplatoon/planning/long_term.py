@@ -28,7 +28,7 @@ LEAST_STEP = 0.05
 RUN_ON = 25.0  # s past the end, so that the horizon's end does not shape the part that counts.
 
 # Weights in J/kg, per second and per squared unit.
-ACCELERATION_WEIGHT = 0.5
+ACCELERATION_WEIGHT = 0.8
 JERK_WEIGHT = 1.0
 BRAKE_WEIGHT = 0.01  # Keeps traction and brake apart at rest, where neither does any work.
 CRAWL_PENALTY = 0.5

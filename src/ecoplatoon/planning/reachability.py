@@ -17,7 +17,7 @@ from ecoplatoon.planning.convoy import Convoy, FreeRun
 from ecoplatoon.planning.taut_string import Slot, pull_tight
 
 # Seconds by which a window is rounded inwards, and how far a plan may then fall short.
-BEFORE_AMBER = 0.3
+BEFORE_AMBER = 0.25
 BEFORE_RED = 1.0
 TOLERANCE = 0.25
 SHORTEST_PASSAGE = 2.5  # s from rest. A shorter green is stretched into its amber.

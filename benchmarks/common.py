@@ -1,0 +1,40 @@
+"""What the benchmarks share."""
+
+import multiprocessing
+import os
+import platform
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from ecoplatoon.report.terminal import progress_bar
+from ecoplatoon.solver import warm_up
+
+Job = TypeVar("Job")
+Outcome = TypeVar("Outcome")
+
+
+def in_parallel(
+    function: Callable[[Job], Outcome], jobs: Sequence[Job], label: str
+) -> list[Outcome]:
+    """One process per core, each with one thread."""
+    os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+    warm_up()
+    outcomes = []
+    with multiprocessing.get_context("spawn").Pool() as pool, progress_bar(label) as on_progress:
+        for outcome in pool.imap(function, jobs):
+            outcomes.append(outcome)
+            on_progress(len(outcomes) / len(jobs))
+    return outcomes
+
+
+def print_markdown(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    for row in (columns, ["---"] * len(columns), *rows):
+        print("| " + " | ".join(map(str, row)) + " |")
+    print(flush=True)
+
+
+def machine() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    model = next((line.split(": ")[1] for line in lines if "model name" in line), "unknown")
+    return f"{model}, {os.cpu_count()} cores, Python {platform.python_version()}"

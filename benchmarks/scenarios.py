@@ -1,0 +1,120 @@
+"""The seeded scenarios of the safety studies. The tests run a sample of the same."""
+
+import random
+from typing import Any
+
+from ecoplatoon.formats.scenario_file import load_scenario
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.model.signal import Light, Signal
+from ecoplatoon.simulation.corridors import random_corridor, started_later, with_random_offsets
+
+
+def undisturbed(seed: int) -> Scenario:
+    """In turn: `bologna` at any start, `paper` at any offsets, and two kinds of random corridor."""
+    draw = random.Random(f"undisturbed {seed}")
+    if seed % 4 == 0:
+        return started_later(load_scenario("bologna"), round(draw.uniform(0, 3_600), 1))
+    if seed % 4 == 1:
+        return with_random_offsets(load_scenario("paper"), seed)
+    if seed % 4 == 2:
+        return random_corridor(seed, lights=3)
+    limit = draw.choice([8.3, 13.9, 16.7, 19.4])
+    return random_corridor(
+        seed, lights=5, spacing=(70, 200), cycle=(25, 90), steepest=0.12, speed_limit=limit
+    )
+
+
+def faulty(seed: int) -> Scenario:
+    """Two lights close together, with each kind of fault at even odds, all within docs/safety.md."""
+    draw = random.Random(f"faulty {seed}")
+    corridor = random_corridor(
+        seed,
+        lights=2,
+        spacing=(70, 160),
+        cycle=(24, 40),
+        steepest=draw.choice([0.02, 0.06, 0.1]),
+        speed_limit=draw.choice([11.0, 13.9, 15.0]),
+        vehicles=draw.choice([2, 3, 3, 4]),
+    )
+    changes: dict[str, Any] = {"road.length": corridor.signals[-1].position + 30}
+    for fault in (_model_errors, _sensor_noise, _bad_radio, _untrue_lights, _traffic):
+        if draw.random() < 0.5:
+            changes |= fault(draw, corridor)
+    return corridor.changed(changes)
+
+
+def _model_errors(draw: random.Random, corridor: Scenario) -> dict[str, Any]:
+    def up_to(limit: float) -> float:
+        return draw.choice([-limit, limit, draw.uniform(-limit, limit)])
+
+    return {
+        "plant.actuator_lag": draw.choice([0.1, 0.25, 0.4]),
+        "plant.mass_error": up_to(0.15),
+        "plant.grade_error": up_to(0.02),
+    }
+
+
+def _sensor_noise(draw: random.Random, corridor: Scenario) -> dict[str, Any]:
+    return {
+        "sensors.position_noise": draw.uniform(0, 0.2),
+        "sensors.speed_noise": draw.uniform(0, 0.05),
+        "sensors.gap_noise": draw.uniform(0, 0.2),
+        "plant.speed_noise": 0.02,
+        "plant.position_noise": 0.02,
+    }
+
+
+def _bad_radio(draw: random.Random, corridor: Scenario) -> dict[str, Any]:
+    outages = [
+        {"link": link, "start": (start := draw.uniform(0, 40)), "end": start + draw.uniform(2, 30)}
+        for link in ("v2v", "v2i")
+        if draw.random() < 0.4
+    ]
+    network = {
+        "loss": draw.uniform(0, 0.4),
+        "burst": draw.choice([0, 0, 0.5, 1.0]),
+        "delay": draw.uniform(0, 0.3),
+        "jitter": draw.choice([0, 0.25]),
+        "range": draw.choice([None, None, 150]),
+        "outages": outages,
+    }
+    return {"network": network}
+
+
+def _untrue_lights(draw: random.Random, corridor: Scenario) -> dict[str, Any]:
+    return {f"signals.{i}.overrides": _overrides(draw, s) for i, s in enumerate(corridor.signals)}
+
+
+def _overrides(draw: random.Random, signal: Signal) -> list[dict[str, Any]]:
+    """Greens that come late, come early, or are cut short with the light's usual amber."""
+    overrides: list[tuple[float, float, str]] = []
+    amber = signal.amber or 0.0
+    for light, start, end in signal.spans(0.0, 120.0)[1:-1]:
+        kind = draw.choice(["late", "early", "short", "true"]) if light is Light.GREEN else "true"
+        if kind == "late":
+            overrides.append((start, start + 4, "red"))
+        elif kind == "early":
+            overrides.append((max(start - draw.uniform(1, 5), 0.0), start, "green"))
+        elif kind == "short":
+            cut = draw.uniform(start + 1, end)
+            overrides += [(cut, cut + amber, "amber"), (cut + amber, end + amber, "red")]
+    return [{"start": start, "end": end, "state": state} for start, end, state in overrides]
+
+
+def _traffic(draw: random.Random, corridor: Scenario) -> dict[str, Any]:
+    """A car ahead that stops hard and drives on, and one that cuts in for a while."""
+    speed, brakes_at = draw.uniform(8, 14), draw.uniform(2, 20)
+    stands_at = brakes_at + speed / draw.uniform(2, 8)
+    leaves_at = stands_at + draw.uniform(0.5, 8)
+    speeds = [(0, speed), (brakes_at, speed), (stands_at, 0), (leaves_at, 0), (leaves_at + 8, 15)]
+    cut_in = {
+        "time": draw.uniform(2, 40),
+        "ahead_of": draw.randint(1, len(corridor.vehicles)),
+        "gap": draw.uniform(4, 8),
+    }
+    return {
+        "traffic": [
+            {"position": corridor.vehicles[0].position + draw.uniform(30, 60), "speeds": speeds},
+            {"cut_in": cut_in, "leaves": cut_in["time"] + draw.uniform(3, 15)},
+        ]
+    }
