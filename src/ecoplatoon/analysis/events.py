@@ -1,5 +1,6 @@
 """The things that happened at particular moments of a run."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,6 @@ def episodes(track: Track, labels: NDArray[np.str_], period: float) -> list[Epis
     edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1), len(labels)]
     return [
         Episode(str(labels[first]), float(track.time[first]), float(track.time[after - 1] + period))
-        for first, after in zip(edges, edges[1:], strict=False)
+        for first, after in itertools.pairwise(edges)
         if labels[first] != "none"
     ]

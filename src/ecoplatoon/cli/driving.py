@@ -61,14 +61,14 @@ def simulate(
     from ecoplatoon.formats.run_folder import prepare_folder
     from ecoplatoon.report.terminal import progress_bar
     from ecoplatoon.workflows.choices import choose_scenario
-    from ecoplatoon.workflows.plants import check_simulated
+    from ecoplatoon.workflows.plants import simulated
     from ecoplatoon.workflows.results import conclude
     from ecoplatoon.workflows.simulate import simulate_into
 
     chosen = choose_scenario(
         scenario, controller=controller, seed=seed, plant=plant, assignments=assignments or ()
     )
-    check_simulated(chosen)
+    chosen = simulated(chosen)
     folder = prepare_folder(out, chosen)
     with progress_bar(chosen.name) as on_progress:
         result, ended_by = simulate_into(folder, chosen, record, on_progress)

@@ -6,6 +6,12 @@ from typing import Annotated
 import typer
 
 from ecoplatoon.cli.options import Assignments, ControllerName, ScenarioName
+from ecoplatoon.cli.ros import require_ros
+from ecoplatoon.errors import InputError
+
+BagScenario = Annotated[
+    str | None, typer.Option("--scenario", metavar="SCENARIO", help="For a bag that holds none.")
+]
 
 
 def check(
@@ -13,26 +19,62 @@ def check(
 ) -> None:
     """Validate a scenario, and say what was understood."""
     from ecoplatoon.report.understood import print_understood
-    from ecoplatoon.workflows.choices import choose_scenario
+    from ecoplatoon.workflows.choices import choose_with_notes
+    from ecoplatoon.workflows.plants import fit_to_plant
 
-    print_understood(
-        choose_scenario(scenario, controller=controller, assignments=assignments or ())
+    chosen, notes = choose_with_notes(
+        scenario, controller=controller, assignments=assignments or ()
     )
+    print_understood(fit_to_plant(chosen), notes)
 
 
 def report(
     source: Annotated[Path, typer.Argument(metavar="RUN_OR_BAG", help="A run's folder, or a bag.")],
+    scenario: BagScenario = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="By default report.html, beside the data.")
     ] = None,
 ) -> None:
-    """Write the report of a run again."""
-    from ecoplatoon.analysis.summary import summarise
-    from ecoplatoon.formats.run_folder import REPORT, read_run, write_whole
-    from ecoplatoon.report.page import run_page
-    from ecoplatoon.report.terminal import print_summary
+    """Write the report of a run or a bag."""
+    from ecoplatoon.workflows.results import report_again
 
-    run = read_run(source)
-    summary, page = summarise(run), out or source / REPORT
-    write_whole(page, run_page(run, summary))
-    print_summary(summary, source, page)
+    report_again(source, scenario, out)
+
+
+def replay(
+    bag: Annotated[
+        Path, typer.Argument(metavar="BAG", help="A bag, or a run's folder that has one.")
+    ],
+    controller: ControllerName = None,
+    assignments: Assignments = None,
+    scenario: BagScenario = None,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(min=0, help="m/s². By default 1e-6 for a lockstep run and 0.5 for real time."),
+    ] = None,
+    live: Annotated[
+        bool, typer.Option("--live", help="Publish the bag on the ROS 2 graph instead.")
+    ] = False,
+    rate: Annotated[float, typer.Option(min=0.01, max=1000, help="With --live: its speed.")] = 1.0,
+    loop: Annotated[
+        bool, typer.Option("--loop", help="With --live: start over at the end.")
+    ] = False,
+    controllers: Annotated[
+        bool, typer.Option(help="With --live: run today's controller nodes on it.")
+    ] = True,
+) -> None:
+    """Feed a bag's inputs to today's controllers, and report where their commands differ."""
+    from ecoplatoon.workflows.replay import open_recording, print_replay, replay_recording
+
+    if not live and (loop or rate != 1 or not controllers):
+        raise InputError("--rate, --loop and --no-controllers need --live.")
+    recording = open_recording(bag, scenario, controller, assignments or ())
+    if not live:
+        raise typer.Exit(print_replay(replay_recording(recording, tolerance)))
+    require_ros()
+    from ecoplatoon_ros.graphs.replay import replay_graph
+    from ecoplatoon_ros.graphs.supervisor import supervise
+
+    raise typer.Exit(
+        supervise(replay_graph(recording, rate=rate, loop=loop, controllers=controllers))
+    )

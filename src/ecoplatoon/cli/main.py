@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ecoplatoon import __version__
-from ecoplatoon.cli import driving, inspecting, studies
+from ecoplatoon.cli import driving, exchange, inspecting, studies, vehicle
 from ecoplatoon.errors import InputError, RunError
 
 app = typer.Typer(
@@ -18,14 +18,14 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    driving.run,
-    driving.simulate,
-    inspecting.check,
-    inspecting.report,
-    studies.compare,
-    studies.sweep,
+    *(driving.run, driving.simulate, studies.compare, studies.sweep),
+    *(inspecting.check, inspecting.report, inspecting.replay),
+    *(vehicle.precheck, vehicle.engage, vehicle.release, vehicle.emulate),
 ):
     app.command()(command)
+app.add_typer(vehicle.deploy, name="deploy")
+app.add_typer(exchange.importers, name="import")
+app.add_typer(exchange.exporters, name="export")
 
 
 def _print_version(wanted: bool) -> None:

@@ -48,7 +48,7 @@ class AdaptiveCruise:
             wanted = max(wanted, self._acceleration - change)
         floor = 0.0 if state.speed < 0.02 else -control.max_deceleration
         self._acceleration = min(wanted, max(self._acceleration, floor) + change)
-        silent = line is not None and not line.is_fresh(state.stamp)
+        silent = line is not None and inbox.signals.is_silent(line, state.stamp)
         fallback = Fallback.SIGNAL_SILENT if silent else Fallback.NONE
         return Decision(
             max(self._acceleration, -envelope.deceleration), mode=mode, fallback=fallback

@@ -95,7 +95,10 @@ class Drive:
         return max(force, -self._vehicle.max_brake / mass)
 
     def apply(self, force: float) -> float:
-        """Note the command that was really sent. Returns the acceleration that it asks for."""
+        """Note the command that was really sent. Returns the acceleration that it asks for.
+
+        That keeps the bias in, so that a vehicle which takes an acceleration is corrected by it too.
+        """
         self._command = force
-        acceleration = force - self._resistance
+        acceleration = force - self._resistance + self._bias
         return min(acceleration, -HOLD_MARGIN) if self._holding else acceleration

@@ -38,8 +38,8 @@ FAMILIES = {
 
 def family_named(name: str) -> Family:
     """A built-in name, or `module:name` for a controller class or a `Family` of one's own."""
-    if name in FAMILIES:
-        return FAMILIES[name]
+    if name.lower() in FAMILIES:
+        return FAMILIES[name.lower()]
     if ":" not in name:
         raise InputError(
             f"There is no controller {name!r}. Choose from {', '.join(FAMILIES)}, "

@@ -151,7 +151,7 @@ class Mpc:
         """The change of force that a changing grade needs. Passengers feel only what is beyond it."""
         road = self._dynamics.resistance
         positions = state.position + state.speed * self._step_starts
-        resistances = np.interp(positions, road.knots, road.coefficients)
+        resistances: Floats = np.interp(positions, road.knots, road.coefficients)
         return (resistances[1:] - resistances[:-1]) / self._horizon.steps
 
     def _add_costs(self, problem: Problem, aim: Aim, road_jerks: Floats) -> None:

@@ -35,7 +35,8 @@ class SafetyLayer:
         self._deceleration = envelope.deceleration
         self._ahead_deceleration = envelope.ahead_deceleration
         self._full_brake = -vehicle.max_brake / vehicle.mass
-        self._period, self._lag = scenario.control.period, scenario.plant.actuator_lag
+        self._period = scenario.control.period
+        self._lag = scenario.plant.actuator_lag + scenario.safety.command_delay
         self._tolerances, self._sensors = scenario.safety, scenario.sensors
         self._grade = scenario.road.grade
 

@@ -59,7 +59,7 @@ class LineKeeper:
             until = self._closed_until(line, state, intended, signals.latency) - state.stamp
             if until <= 0:
                 continue
-            silent |= not line.is_fresh(state.stamp)
+            silent |= signals.is_silent(line, state.stamp)
             position = line.position - envelope.line_margin
             # The first knot after the opening stands in for the opening, which falls between two.
             last = min(int(np.searchsorted(times, until)), len(times) - 1)
@@ -119,4 +119,4 @@ class LineKeeper:
 
 
 def _last_chance(window: Window) -> float:
-    return min(window.closes + INTO_AMBER, window.red - BEFORE_RED)
+    return min(max(window.closes, window.may_last) + INTO_AMBER, window.red - BEFORE_RED)

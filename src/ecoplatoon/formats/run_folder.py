@@ -18,8 +18,8 @@ import numpy as np
 from ecoplatoon.analysis.summary import FORMAT_VERSION, Summary
 from ecoplatoon.errors import InputError
 from ecoplatoon.formats.scenario_file import load_scenario, scenario_to_text
-from ecoplatoon.model.messages import Fallback, Hazard, Mode, Plan
-from ecoplatoon.model.run import Ending, Run, Sample, TrafficSample
+from ecoplatoon.model.messages import Fallback, Hazard, Mode, Plan, Sample, TrafficSample
+from ecoplatoon.model.run import Ending, Run
 from ecoplatoon.model.scenario import Scenario
 
 SCENARIO, SUMMARY, REPORT, BAG = "scenario.yaml", "summary.json", "report.html", "bag"
@@ -214,5 +214,7 @@ def _sample(row: dict[str, str], solve_time: float) -> Sample:
 
 
 def _plan(fields: dict[str, Any]) -> Plan:
-    arrays = {name: np.array(fields[name], dtype=float) for name in ("positions", "speeds")}
+    arrays: dict[str, Any] = {
+        name: np.array(fields[name], dtype=float) for name in ("positions", "speeds")
+    }
     return Plan(**fields | arrays)

@@ -7,12 +7,14 @@ import yaml
 from pydantic import ValidationError
 
 from ecoplatoon.errors import InputError
+from ecoplatoon.formats.elevation import read_elevation
 from ecoplatoon.formats.text import read_text
 from ecoplatoon.formats.yaml_file import Document, parse
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.shipped import shipped_files
 
 LARGEST_FILE = 16 * 2**20
+GPS_SMOOTHING = 150.0  # m. GPS heights are off by metres, which over less looks like a hill.
 
 
 def find_scenario(name: str | Path) -> Path:
@@ -33,10 +35,46 @@ def find_scenario(name: str | Path) -> Path:
 
 def load_scenario(name: str | Path) -> Scenario:
     """Read a scenario by path or by shipped name. Raises InputError if anything is wrong."""
+    return load_with_notes(name)[0]
+
+
+def load_with_notes(name: str | Path) -> tuple[Scenario, list[str]]:
+    """Also what was read from the files that the scenario names, and what was changed."""
     path = find_scenario(name)
     document = parse(read_text(path, LARGEST_FILE), str(path))
     document.data.setdefault("name", path.stem)
-    return document.validate(Scenario)
+    notes = _read_elevation(document, path.parent)
+    _anchor_can_files(document, path.parent)
+    return document.validate(Scenario), notes
+
+
+def _read_elevation(document: Document, folder: Path) -> list[str]:
+    road = document.data.get("road")
+    if not (isinstance(road, dict) and isinstance(road.get("elevation"), str)):
+        return []
+    try:
+        elevation = read_elevation(_beside(folder, road["elevation"]))
+    except InputError as error:
+        raise InputError(document.error(("road", "elevation"), str(error))) from None
+    road["elevation"] = elevation.rows
+    road.setdefault("length", elevation.rows[-1][0])
+    if elevation.from_gps:
+        road.setdefault("smoothing", GPS_SMOOTHING)
+    return elevation.notes
+
+
+def _anchor_can_files(document: Document, folder: Path) -> None:
+    """So that the copy of the scenario in a run's folder still finds them."""
+    vehicles = document.data.get("vehicles")
+    for vehicle in vehicles if isinstance(vehicles, list) else ():
+        if isinstance(vehicle, dict) and isinstance(bus := vehicle.get("can"), dict):
+            for key in ("profile", "dbc"):
+                if isinstance(name := bus.get(key), str) and name not in shipped_files("can"):
+                    bus[key] = str(_beside(folder, name).absolute())
+
+
+def _beside(folder: Path, name: str) -> Path:
+    return folder / Path(name.replace("\\", "/")).expanduser()
 
 
 def scenario_from_text(text: str, source: str) -> Scenario:
@@ -46,9 +84,12 @@ def scenario_from_text(text: str, source: str) -> Scenario:
 def scenario_to_text(scenario: Scenario) -> str:
     """With every default filled in, so that the text repeats the run in any later release."""
     data = scenario.model_dump(mode="json", exclude_none=True) | {"duration": scenario.end_time}
-    ordered = {key: data[key] for key in Scenario.model_fields if key in data}
+    return to_yaml({key: data[key] for key in Scenario.model_fields if key in data})
+
+
+def to_yaml(data: dict[str, Any]) -> str:
     return yaml.safe_dump(
-        ordered, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
+        data, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
     )
 
 

@@ -1,7 +1,11 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import gzip
+import io
+import re
 import stat
+import zlib
 from pathlib import Path
 
 from ecoplatoon.errors import InputError
@@ -33,7 +37,10 @@ def read_text(path: Path, largest: int) -> str:
 
     Keys and numbers are ASCII in every code page, so a wrong guess can garble only a name.
     """
-    data = read_bytes(path, largest)
+    return decode(read_bytes(path, largest), path)
+
+
+def decode(data: bytes, path: Path) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:200]:
         encoding = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
@@ -46,3 +53,21 @@ def read_text(path: Path, largest: int) -> str:
     if "\0" in text:
         raise InputError(f"{path} is not text. Save it as UTF-8.")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+
+
+def read_xml(path: Path, largest: int) -> str:
+    """The document, also from a .gz file, without its declaration and certain to expand to no more."""
+    data = read_bytes(path, largest)
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(largest + 1)
+        except (OSError, EOFError, zlib.error) as error:
+            raise InputError(f"{path} cannot be unpacked: {error}.") from None
+        if len(data) > largest:
+            raise InputError(f"{path} unpacks to more than the limit of {largest // 2**20} MiB.")
+    text = decode(data, path)
+    if re.search(r"<!(ENTITY|ATTLIST)", text):
+        raise InputError(
+            f"{path} declares XML entities, which are not supported. Remove its DOCTYPE."
+        )
+    return re.sub(r"\A\s*<\?xml[^>]*\?>", "", text)

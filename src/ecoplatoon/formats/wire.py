@@ -3,6 +3,7 @@
 A live node passes rosidl's classes, and a bag passes rosbags'. The fields are the same.
 """
 
+import struct
 from collections.abc import Sequence
 from typing import Any, Protocol
 
@@ -19,10 +20,14 @@ from ecoplatoon.model.messages import (
     Plan,
     PlannerStatus,
     Prediction,
+    RunInfo,
+    Sample,
     Schedule,
     Signals,
     SignalTiming,
     Tick,
+    TrafficSample,
+    Truth,
     VehicleState,
     whole_microseconds,
 )
@@ -73,6 +78,12 @@ def time_of(stamp: Any) -> float:
     return run_time(stamp.sec * 10**9 + stamp.nanosec)
 
 
+def leading_stamp(serialised: bytes) -> int:
+    """In nanoseconds. Each of our messages begins with its stamp, after CDR's four-byte header."""
+    seconds, rest = struct.unpack_from("<iI" if serialised[1] & 1 else ">iI", serialised, 4)
+    return int(seconds * 10**9 + rest)
+
+
 def to_wire(message: Message, types: Types) -> Any:
     name = type_name(type(message))
     if isinstance(message, Tick):
@@ -83,6 +94,10 @@ def to_wire(message: Message, types: Types) -> Any:
 def _fields(message: Message, types: Types) -> dict[str, Any]:
     if isinstance(message, Signals):
         return {"signals": [_timing_to_wire(timing, types) for timing in message.signals]}
+    if isinstance(message, Truth):
+        vehicles = [_sample_to_wire("VehicleTruth", s._asdict(), types) for s in message.vehicles]
+        traffic = [_sample_to_wire("TrafficTruth", s._asdict(), types) for s in message.traffic]
+        return {"vehicles": vehicles, "traffic": traffic, "ending": message.ending}
     fields = {name: getattr(message, name) for name in message.__dataclass_fields__}
     del fields["stamp"]
     if isinstance(message, Plan | Prediction):
@@ -91,11 +106,21 @@ def _fields(message: Message, types: Types) -> dict[str, Any]:
         )
     elif isinstance(message, PlannerStatus):
         fields["plan_stamp"] = stamp_of(message.plan_stamp, types)
-    elif isinstance(message, Command):
-        fields["mode"] = _MODES.index(message.mode)
-        fields["fallback"] = _FALLBACKS.index(message.fallback)
-        fields["hazard"] = _HAZARDS.index(message.hazard)
-    return fields
+    return _with_numbers(fields)
+
+
+def _with_numbers(fields: dict[str, Any]) -> dict[str, Any]:
+    enums: dict[str, list[Any]] = {"mode": _MODES, "fallback": _FALLBACKS, "hazard": _HAZARDS}
+    return fields | {name: enums[name].index(fields[name]) for name in enums if name in fields}
+
+
+def _sample_to_wire(name: str, fields: dict[str, Any], types: Types) -> Any:
+    del fields["time"]
+    return types.make(f"ecoplatoon_msgs/msg/{name}", **_with_numbers(fields))
+
+
+def _reasons(wire: Any) -> tuple[Mode, Fallback, Hazard, float]:
+    return _MODES[wire.mode], _FALLBACKS[wire.fallback], _HAZARDS[wire.hazard], wire.solve_time
 
 
 def _timing_to_wire(timing: SignalTiming, types: Types) -> Any:
@@ -124,8 +149,11 @@ def from_wire(kind: type[Message], wire: Any) -> Message:
         return VehicleState(stamp, wire.vehicle, *motion, wire.gap, wire.speed_ahead)
     if kind is Command:
         forces = wire.traction, wire.brake, wire.acceleration, wire.valid_for
-        reasons = _MODES[wire.mode], _FALLBACKS[wire.fallback], _HAZARDS[wire.hazard]
-        return Command(stamp, wire.vehicle, *forces, *reasons, wire.solve_time)
+        return Command(stamp, wire.vehicle, *forces, *_reasons(wire))
+    if kind is Truth:
+        return _truth_from_wire(stamp, wire)
+    if kind is RunInfo:
+        return RunInfo(stamp, wire.scenario, bool(wire.lockstep), wire.version)
     if kind is PlannerStatus:
         return PlannerStatus(stamp, wire.vehicle, time_of(wire.plan_stamp))
     if kind is Obstacle:
@@ -134,6 +162,25 @@ def from_wire(kind: type[Message], wire: Any) -> Message:
     if kind is Prediction:
         return Prediction(stamp, wire.vehicle, *points, wire.head)
     return Plan(stamp, wire.vehicle, *points, wire.reason, bool(wire.solved), wire.solve_time)
+
+
+def _truth_from_wire(stamp: float, wire: Any) -> Truth:
+    vehicles = (
+        Sample(
+            stamp,
+            v.vehicle,
+            v.position,
+            v.speed,
+            v.acceleration,
+            v.traction,
+            v.brake,
+            v.gap,
+            *_reasons(v),
+        )
+        for v in wire.vehicles
+    )
+    traffic = (TrafficSample(stamp, t.vehicle, t.position, t.speed, t.length) for t in wire.traffic)
+    return Truth(stamp, tuple(vehicles), tuple(traffic), wire.ending)
 
 
 def _timing_from_wire(wire: Any) -> SignalTiming:

@@ -96,6 +96,10 @@ class VehicleComponent:
         )
         return (decision.plan, command, prediction) if decision.plan else (command, prediction)
 
+    def assume_sent(self, command: Command) -> None:
+        """In a replay the vehicle obeyed the recorded command, and the model must learn from that."""
+        self._drive.apply((command.traction - command.brake) / self._mass)
+
     def _file(self, message: Message, now: float) -> None:
         """Keep the newest of each kind, since a radio can reorder."""
         inbox = self._inbox

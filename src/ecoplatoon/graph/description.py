@@ -7,11 +7,14 @@ from ecoplatoon.control.families import Family
 from ecoplatoon.graph.topics import Topic, namespace
 from ecoplatoon.model.messages import (
     Command,
+    Obstacle,
     Plan,
     PlannerStatus,
     Prediction,
+    RunInfo,
     Signals,
     Tick,
+    Truth,
     VehicleState,
 )
 from ecoplatoon.model.scenario import Scenario
@@ -43,11 +46,19 @@ class Wiring:
 
 
 def plant_wiring(scenario: Scenario) -> Wiring:
-    numbers = scenario.numbers
-    inputs = tuple(Topic(kind, number) for kind in (Command, Plan) for number in numbers)
-    outputs = (Topic(Tick), *(Topic(VehicleState, number) for number in numbers))
-    lights = (Topic(Signals),) if scenario.plant.kind == "sumo" else ()
-    return Wiring(Role.PLANT, 0, None, inputs, outputs + lights)
+    """A vehicle that moves outside the plant's node sends its own state, and is told what is ahead."""
+    numbers, outside = scenario.numbers, scenario.outside
+    inputs = [Topic(kind, number) for kind in (Command, Plan) for number in numbers]
+    inputs += [Topic(VehicleState, number) for number in outside]
+    outputs = [Topic(Obstacle if n in outside else VehicleState, n) for n in numbers]
+    lights = [Topic(Signals)] if scenario.plant.kind == "sumo" else []
+    return Wiring(
+        Role.PLANT,
+        0,
+        None,
+        tuple(inputs),
+        (Topic(Tick), *lights, *outputs, Topic(Truth), Topic(RunInfo)),
+    )
 
 
 def signals_wiring() -> Wiring:

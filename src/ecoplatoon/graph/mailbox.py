@@ -1,7 +1,7 @@
 """Holds a node's incoming messages until they are due.
 
-A step at time t sees the signals of t, and the plans and predictions of the period before. So no
-vehicle waits for another within a period, and what a step sees never depends on who was faster.
+A step sees what was sent in the periods before it, and in lockstep the signals of its own too. So
+no vehicle waits for another within a period, and what a step sees does not depend on who was faster.
 """
 
 import math
@@ -26,7 +26,8 @@ CAPACITY = 4_000
 
 
 class Mailbox:
-    def __init__(self, scenario: Scenario, wiring: Wiring) -> None:
+    def __init__(self, scenario: Scenario, wiring: Wiring, lockstep: bool) -> None:
+        self._lockstep = lockstep
         self._period = scenario.control.period
         self._radio = Radio(scenario, wiring.vehicle)
         self._newest = dict.fromkeys(wiring.inputs, -math.inf)
@@ -38,7 +39,7 @@ class Mailbox:
         self._newest[topic] = max(self._newest[topic], message.stamp)
         if isinstance(message, PlannerStatus):
             self._announced_plan = max(self._announced_plan, message.plan_stamp)
-        if not isinstance(message, Signals):
+        if not (self._lockstep and isinstance(message, Signals)):
             due += self._period / 2
         if isinstance(message, Prediction | Signals):
             arrival = self._radio.arrival(message)

@@ -18,16 +18,25 @@ JUMP_EVIDENCE = 3
 class Station:
     """In lockstep, a step waits for all its inputs. In real time it waits for nothing."""
 
-    def __init__(self, scenario: Scenario, family: Family, wiring: Wiring, lockstep: bool) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        family: Family,
+        wiring: Wiring,
+        *,
+        lockstep: bool,
+        waits: bool = True,
+    ) -> None:
         self.wiring = wiring
         self.dropped: Counter[str] = Counter()
         self.resets = 0
         self._scenario, self._family, self._lockstep = scenario, family, lockstep
+        self._waits = lockstep and waits
         self._start_afresh()
 
     def _start_afresh(self) -> None:
-        self._component = build_component(self._scenario, self._family, self.wiring)
-        self._mailbox = Mailbox(self._scenario, self.wiring)
+        self.component = build_component(self._scenario, self._family, self.wiring)
+        self._mailbox = Mailbox(self._scenario, self.wiring, self._lockstep)
         self._triggers: deque[Message] = deque()
         self._old_stamps: list[float] = []
         self._newest = -math.inf
@@ -49,11 +58,11 @@ class Station:
         outputs: list[Message] = []
         while self._triggers and not self.waiting_for():
             trigger = self._triggers.popleft()
-            outputs += self._component.step(trigger, self._mailbox.take(trigger))
+            outputs += self.component.step(trigger, self._mailbox.take(trigger))
         return outputs
 
     def waiting_for(self) -> list[Topic]:
-        if not (self._lockstep and self._triggers):
+        if not (self._waits and self._triggers):
             return []
         return self._mailbox.missing(self._triggers[0].stamp)
 

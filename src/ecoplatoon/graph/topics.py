@@ -1,5 +1,6 @@
 """Which message goes on which topic."""
 
+import re
 from typing import NamedTuple
 
 from ecoplatoon.model.messages import (
@@ -9,12 +10,15 @@ from ecoplatoon.model.messages import (
     Plan,
     PlannerStatus,
     Prediction,
+    RunInfo,
     Signals,
     Tick,
+    Truth,
     VehicleState,
 )
 
 DIAGNOSTICS = "/diagnostics"
+DIAGNOSTICS_TYPE = "diagnostic_msgs/msg/DiagnosticArray"
 NAMES: dict[type[Message], str] = {
     Tick: "clock",
     Signals: "signals",
@@ -24,6 +28,8 @@ NAMES: dict[type[Message], str] = {
     Plan: "plan",
     PlannerStatus: "planner_status",
     Obstacle: "obstacle",
+    Truth: "truth",
+    RunInfo: "run_info",
 }
 
 
@@ -39,6 +45,12 @@ class Topic(NamedTuple):
     @classmethod
     def of(cls, message: Message) -> "Topic":
         return cls(type(message), getattr(message, "vehicle", 0))
+
+    @classmethod
+    def named(cls, name: str) -> "Topic | None":
+        match = re.fullmatch(r"(?:/vehicle_([1-9]\d*))?/(\w+)", name)
+        kinds = [kind for kind, leaf in NAMES.items() if match and leaf == match[2]]
+        return cls(kinds[0], int(match[1] or 0)) if match and kinds else None
 
     @property
     def name(self) -> str:

@@ -1,13 +1,13 @@
 """How a simulated world differs from the ideal: plant, sensors, radio and other traffic."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 from typing_extensions import Self
 
 from ecoplatoon.model.settings import (
+    ANY_CASE,
     BadValueError,
-    Count,
     Fraction,
     Metres,
     Number,
@@ -22,7 +22,7 @@ from ecoplatoon.model.signal import Span
 class PlantSettings(Settings):
     """The vehicles as they really are."""
 
-    kind: Literal["sim", "sumo", "can", "gazebo"] = "sim"
+    kind: Annotated[Literal["sim", "sumo", "can", "gazebo"], ANY_CASE] = "sim"
     """What moves the vehicles. `--plant` sets this."""
     actuator_lag: Seconds = Field(0, ge=0, le=2)
     """s, the first-order lag of traction and brake. The controllers know it."""
@@ -56,7 +56,7 @@ class SensorSettings(Settings):
 class Outage(Span):
     """A span in which nothing that is sent on a link arrives."""
 
-    link: Literal["v2v", "v2i"]
+    link: Annotated[Literal["v2v", "v2i"], ANY_CASE]
     """`v2v` carries predictions, `v2i` signal timing."""
 
 
@@ -82,7 +82,7 @@ class CutIn(Settings):
 
     time: Seconds = Field(ge=0)
     """s. If there is no room then, it waits until there is."""
-    ahead_of: Count = Field(ge=1)
+    ahead_of: int = Field(ge=1)
     """The number of the vehicle that it pulls in front of. The leader is 1."""
     gap: Metres = Field(gt=0)
     """m that it leaves to that vehicle."""

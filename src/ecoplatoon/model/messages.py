@@ -3,13 +3,16 @@
 Times are seconds of the run, in whole microseconds, so that they survive a ROS 2 stamp exactly.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from ecoplatoon import __version__
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.signal import Light
 
@@ -158,7 +161,7 @@ class Schedule:
         return (
             math.isfinite(self.start + self.cycle)
             and (self.cycle == 0 or (self.cycle >= 1 and math.isfinite(sum(self.latest_ends))))
-            and all(a <= b for a, b in zip(earliest, earliest[1:], strict=False))
+            and all(a <= b for a, b in itertools.pairwise(earliest))
             and all(a <= b for a, b in zip(self.earliest_ends, self.latest_ends, strict=True))
         )
 
@@ -191,4 +194,62 @@ class Obstacle:
         return math.isfinite(self.stamp + self.speed) and self.position > -math.inf
 
 
-Message = Obstacle | Tick | VehicleState | Command | Prediction | Plan | PlannerStatus | Signals
+class Sample(NamedTuple):
+    """One vehicle at one time. Acceleration and forces are the means over the period after it."""
+
+    time: float
+    vehicle: int
+    position: float
+    speed: float
+    acceleration: float
+    traction: float
+    brake: float
+    gap: float
+    mode: Mode
+    fallback: Fallback
+    hazard: Hazard
+    solve_time: float
+
+
+class TrafficSample(NamedTuple):
+    time: float
+    vehicle: int
+    position: float
+    speed: float
+    length: float
+
+
+@dataclass(frozen=True, slots=True)
+class Truth:
+    stamp: float
+    vehicles: tuple[Sample, ...]
+    traffic: tuple[TrafficSample, ...]
+    ending: str
+
+    def is_sound(self) -> bool:
+        return math.isfinite(self.stamp + sum(s.position + s.speed for s in self.vehicles))
+
+
+@dataclass(frozen=True, slots=True)
+class RunInfo:
+    stamp: float
+    scenario: str
+    lockstep: bool
+    version: str = __version__
+
+    def is_sound(self) -> bool:
+        return math.isfinite(self.stamp)
+
+
+Message = (
+    Truth
+    | RunInfo
+    | Obstacle
+    | Tick
+    | VehicleState
+    | Command
+    | Prediction
+    | Plan
+    | PlannerStatus
+    | Signals
+)

@@ -15,6 +15,7 @@ from ecoplatoon.model.vehicle import slope_and_rolling
 KNOT_SPACING = 5.0
 STEEPEST_GRADE = 0.3
 TOP_SPEED = 60.0
+MOST_HEIGHTS = 200_000
 # The leader drives on until the last vehicle has finished, so the curves go on as well.
 RUN_OUT = 500.0
 # m/s² with which the speed ceiling falls towards a lower limit and rises after it.
@@ -30,8 +31,9 @@ class Road(Settings):
     """m/s, up to the first entry of `speed_limits`."""
     speed_limits: tuple[tuple[Metres, Speed], ...] = Field((), max_length=10_000)
     """Rows of position and the limit from there on."""
-    elevation: tuple[tuple[Metres, Metres], ...] = Field((), max_length=200_000)
-    """Rows of position and height, straight between. The road is level where they stop short."""
+    elevation: tuple[tuple[Metres, Metres], ...] = Field((), max_length=MOST_HEIGHTS)
+    """Rows of position and height, or the path of a CSV or GPX file. The road is straight between
+    rows, and level where they stop short."""
     smoothing: Metres = Field(20, ge=1, le=2_000)
     """m over which the grade is averaged, to round the corners of `elevation`."""
 

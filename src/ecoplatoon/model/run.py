@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecoplatoon.model.arrays import Floats
-from ecoplatoon.model.messages import Fallback, Hazard, Mode, Plan
+from ecoplatoon.model.messages import Plan, Sample, TrafficSample
 from ecoplatoon.model.scenario import Scenario
 
 
@@ -19,31 +19,6 @@ class Ending(str, Enum):
     COLLISION = "collision"
     INTERRUPTED = "interrupted"
     FAILED = "failed"
-
-
-class Sample(NamedTuple):
-    """One vehicle at one time. Acceleration and forces are the means over the period after it."""
-
-    time: float
-    vehicle: int
-    position: float
-    speed: float
-    acceleration: float
-    traction: float
-    brake: float
-    gap: float
-    mode: Mode
-    fallback: Fallback
-    hazard: Hazard
-    solve_time: float
-
-
-class TrafficSample(NamedTuple):
-    time: float
-    vehicle: int
-    position: float
-    speed: float
-    length: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,7 @@
 """A whole scenario, and the checks that span its parts."""
 
 import math
+from ipaddress import IPv4Address
 from typing import Any
 
 from pydantic import Field, field_validator, model_validator
@@ -8,7 +9,7 @@ from typing_extensions import Self
 
 from ecoplatoon.model.faults import NetworkSettings, PlantSettings, SensorSettings, TrafficVehicle
 from ecoplatoon.model.road import Road
-from ecoplatoon.model.settings import BadValueError, Count, Seconds, Settings
+from ecoplatoon.model.settings import BadValueError, Seconds, Settings
 from ecoplatoon.model.signal import Signal
 from ecoplatoon.model.tuning import ControlSettings, PaperSettings, SafetySettings
 from ecoplatoon.model.vehicle import GRAVITY, Vehicle, slope_and_rolling
@@ -18,14 +19,23 @@ LEAST_BRAKING = 0.8
 LEAST_CLIMBING = 0.05
 
 
+class SpatSettings(Settings):
+    """Where SPaT frames arrive."""
+
+    address: IPv4Address = IPv4Address("127.0.0.1")
+    """To listen on. Anyone who can reach it can turn a light green, so it is loopback by default."""
+    port: int = Field(1516, ge=1, le=65_535)
+    """UDP."""
+
+
 class Scenario(Settings):
     """A road, its signals, a platoon, and how the platoon is driven."""
 
-    format_version: Count = 1
+    format_version: int = 1
     """The version of this file format."""
     name: str = Field("unnamed", max_length=200)
     """For reports and the run's folder. The file's name if left out."""
-    seed: Count = Field(0, ge=0, lt=2**63)
+    seed: int = Field(0, ge=0, lt=2**63)
     """Of all noise and all faults."""
     duration: Seconds | None = Field(None, gt=0, le=1_000_000)
     """s at which the run ends at the latest. If left out, ample for the road and its lights."""
@@ -51,6 +61,8 @@ class Scenario(Settings):
     """The radio."""
     traffic: tuple[TrafficVehicle, ...] = Field((), max_length=1_000)
     """Unconnected vehicles."""
+    spat: SpatSettings = SpatSettings()
+    """For signals that have a `spat` key."""
 
     @field_validator("format_version")
     @classmethod
@@ -67,6 +79,10 @@ class Scenario(Settings):
     @model_validator(mode="after")
     def _check_parts_together(self) -> Self:
         self._check_signals()
+        for index, vehicle in enumerate(self.vehicles):
+            if vehicle.plant and self.plant.kind in ("sumo", "gazebo"):
+                problem = f"cannot be chosen while {self.plant.kind} moves the platoon; remove it"
+                raise BadValueError(problem, "vehicles", index, "plant")
         self._check_places()
         for index in range(len(self.vehicles)):
             self._check_strength(index)
@@ -79,6 +95,15 @@ class Scenario(Settings):
 
     def vehicle(self, number: int) -> Vehicle:
         return self.vehicles[number - 1]
+
+    def on_plant(self, *kinds: str) -> list[int]:
+        """The numbers of the vehicles that these plants move."""
+        return [n for n in self.numbers if (self.vehicle(n).plant or self.plant.kind) in kinds]
+
+    @property
+    def outside(self) -> list[int]:
+        """The vehicles that move in real time, outside the plant's node."""
+        return self.on_plant("can", "gazebo")
 
     @property
     def end_time(self) -> float:

@@ -4,6 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
+from ecoplatoon.model import units
+
 
 class Settings(BaseModel):
     """Immutable, finite, and with no unknown keys."""
@@ -21,15 +23,26 @@ class BadValueError(ValueError):
         self.key = key
 
 
-def _not_a_flag(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError("needs a number, not true or false")
-    return value
+def _measured_in(known: units.Units) -> BeforeValidator:
+    def read(value: Any) -> Any:
+        if isinstance(value, bool):
+            raise ValueError("needs a number, not true or false")
+        return units.read_number(value, known) if isinstance(value, str) else value
+
+    return BeforeValidator(read)
 
 
-Number = Annotated[float, BeforeValidator(_not_a_flag)]
-Count = Annotated[int, BeforeValidator(_not_a_flag)]
-Seconds = Metres = Speed = Acceleration = Fraction = Kilograms = Newtons = Watts = Number
+Number = Annotated[float, _measured_in(units.PLAIN)]
+Seconds = Annotated[float, _measured_in(units.TIME)]
+Metres = Annotated[float, _measured_in(units.LENGTH)]
+SquareMetres = Annotated[float, _measured_in(units.AREA)]
+Speed = Annotated[float, _measured_in(units.SPEED)]
+Acceleration = Annotated[float, _measured_in(units.ACCELERATION)]
+Fraction = Annotated[float, _measured_in(units.FRACTION)]
+Kilograms = Annotated[float, _measured_in(units.MASS)]
+Newtons = Annotated[float, _measured_in(units.FORCE)]
+Watts = Annotated[float, _measured_in(units.POWER)]
+ANY_CASE = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 
 
 def require_rising(table: tuple[tuple[float, float], ...], key: str, what: str) -> None:

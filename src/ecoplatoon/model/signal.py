@@ -21,6 +21,11 @@ class Light(str, Enum):
     GREEN = "green"
     AMBER = "amber"
 
+    @classmethod
+    def _missing_(cls, value: object) -> "Light | None":
+        word = str(value).strip().lower().replace("yellow", "amber")
+        return next((light for light in cls if light.value == word), None)
+
 
 class Phase(NamedTuple):
     light: Light
@@ -53,6 +58,15 @@ class Override(Span):
     """`red`, `green` or `amber`."""
 
 
+class SpatSource(Settings):
+    """Which movement of a SPaT feed this stop line is."""
+
+    intersection: int = Field(ge=0, le=65_535)
+    """The IntersectionID."""
+    group: int = Field(ge=0, le=255)
+    """The SignalGroupID."""
+
+
 class Signal(Settings):
     """A stop line and its light. Give either `red`, `green` and `amber`, or `phases`."""
 
@@ -73,6 +87,9 @@ class Signal(Settings):
     the time. Such a light broadcasts only its present phase, with an earliest and a latest end."""
     overrides: tuple[Override, ...] = Field((), max_length=1_000)
     """Departures from the program. Where they overlap, the later entry wins."""
+    spat: SpatSource | None = None
+    """On the graph, this light's timing then comes as SPaT frames over UDP. Its phases here are
+    still needed: for the length of amber, and as a guess beyond what the feed says."""
 
     @model_validator(mode="after")
     def _check_program(self) -> Self:

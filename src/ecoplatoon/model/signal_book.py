@@ -6,11 +6,12 @@ from collections.abc import Iterator
 
 from ecoplatoon.model.messages import Schedule, Signals, SignalTiming
 from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.model.signal import Light
+from ecoplatoon.model.signal import Light, Signal
 from ecoplatoon.model.windows import Timetable, Window
 
 SAME_LINE = 1e-3  # m between a broadcast's position and the map's.
 SAME_TIMING = 1.0  # s within which two schedules confirm each other.
+WORTH_REPLANNING = 0.25  # s by which a schedule has moved since the last revision.
 OVERDUE = 2.0  # s within which a green that is late is expected.
 LATENCY_DECAY = 0.01  # s per second with which a long wait for a message is forgotten.
 ROUNDING = 1e-5
@@ -19,8 +20,8 @@ ROUNDING = 1e-5
 class StopLine:
     """One light. Its state is believed at once; a new schedule only when heard twice."""
 
-    def __init__(self, position: float, timeout: float) -> None:
-        self.position = position
+    def __init__(self, signal: Signal, timeout: float) -> None:
+        self.position, self._signal = signal.position, signal
         self.state: Light | None = None
         self.heard = -math.inf
         self.revision = 0
@@ -28,6 +29,7 @@ class StopLine:
         self._timeout = timeout
         self._timetable: Timetable | None = None
         self._proposed: Timetable | None = None
+        self._revised: Timetable | None = None
         self._last_schedule: Schedule | None = None
         self._last_green = self._last_red = self._green_since = -math.inf
         self._as_scheduled = True
@@ -65,14 +67,15 @@ class StopLine:
         proposed, self._proposed = self._proposed, None
         if not schedule.is_sound():
             return
-        new = Timetable(schedule)
+        new = Timetable(schedule, self._signal)
         if self._timetable and self._timetable.agrees_with(new, stamp, ROUNDING):
             self._timetable = new
         elif self._timetable is None or (
             proposed and proposed.agrees_with(new, stamp, SAME_TIMING)
         ):
             self._timetable, self._recheck = new, -math.inf
-            self.revision += 1
+            if not (self._revised and self._revised.agrees_with(new, stamp, WORTH_REPLANNING)):
+                self._revised, self.revision = new, self.revision + 1
         else:
             self._proposed = new
 
@@ -81,7 +84,9 @@ class StopLine:
             return
         time = stamp + ROUNDING
         window = next(self._timetable.after(time), Window(math.inf, math.inf, math.inf))
-        as_scheduled = (window.opens <= time < window.closes) == (self.state is Light.GREEN)
+        must_be_green = window.opens <= time < window.closes
+        may_be_green = window.opens <= time < max(window.closes, window.may_last)
+        as_scheduled = may_be_green if self.state is Light.GREEN else not must_be_green
         self.revision += as_scheduled != self._as_scheduled
         self._as_scheduled = as_scheduled
         self._recheck = min((edge for edge in window if edge > time), default=math.inf) - ROUNDING
@@ -151,10 +156,11 @@ class SignalBook:
     def __init__(self, scenario: Scenario) -> None:
         self._timeout = scenario.safety.signal_timeout
         self._period = scenario.control.period
-        self._positions = sorted(signal.position for signal in scenario.signals)
-        self.lines = [StopLine(position, self._timeout) for position in self._positions]
+        signals = sorted(scenario.signals, key=lambda signal: signal.position)
+        self._positions = [signal.position for signal in signals]
+        self.lines = [StopLine(signal, self._timeout) for signal in signals]
         self._by_position = {line.position: line for line in self.lines}
-        self._newest = -math.inf
+        self._newest, self._first_asked = -math.inf, math.inf
         self.latency = 0.0
         """How long a change of state has lately taken to become known, at worst."""
 
@@ -169,6 +175,11 @@ class SignalBook:
             line = self._by_position.get(timing.position) or self._near(timing.position)
             if line is not None:
                 line.hear(message.stamp, timing)
+
+    def is_silent(self, line: StopLine, now: float) -> bool:
+        """Unheard for too long. Just after the start, a line that is not fresh is not yet that."""
+        self._first_asked = min(self._first_asked, now)
+        return now - max(line.heard, self._first_asked) > self._timeout
 
     def _near(self, position: float) -> StopLine | None:
         nearby = self.between(position - SAME_LINE, position + SAME_LINE)

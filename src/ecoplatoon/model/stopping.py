@@ -55,7 +55,8 @@ class Envelope:
         # The vehicle may be speeding up while it reacts, and must then shed that speed too.
         speeding_up = 1 + control.max_acceleration / deceleration
         noise = 6 * sensors.speed_noise * (1 / deceleration + 1 / ahead)
-        reaction_time = (plant.actuator_lag + control.period) * speeding_up + 0.05 + noise
+        delay = plant.actuator_lag + scenario.safety.command_delay + control.period
+        reaction_time = delay * speeding_up + 0.05 + noise
         jitter = 4 * plant.position_noise
         line_margin = LINE_MARGIN + CONTROL_MARGIN + jitter + 6 * sensors.position_noise
         gap_margin = GAP_MARGIN + CONTROL_MARGIN + jitter + 6 * sensors.gap_noise

@@ -1,10 +1,11 @@
 """The parameters of the controllers and of the safety layer."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
 from ecoplatoon.model.settings import (
+    ANY_CASE,
     Acceleration,
     Fraction,
     Metres,
@@ -20,7 +21,9 @@ class ControlSettings(Settings):
 
     period: Seconds = Field(0.1, ge=0.02, le=0.5)
     """s between commands. A longer one widens the gaps that safety needs."""
-    topology: Literal["leader-predecessor", "predecessor"] = "leader-predecessor"
+    topology: Annotated[Literal["leader-predecessor", "predecessor"], ANY_CASE] = (
+        "leader-predecessor"
+    )
     """Whose predictions a follower hears."""
     value_of_time: Number = Field(4.0, ge=0, le=1_000)
     """W/kg: the wheel work that a second is worth. More is faster and burns more."""
@@ -51,6 +54,8 @@ class SafetySettings(Settings):
     """m/s². Nothing ahead brakes harder. Raised by itself if a platoon vehicle can."""
     signal_timeout: Seconds = Field(1.5, ge=0.1, le=30)
     """s after which a signal that was not heard again no longer counts as green."""
+    command_delay: Seconds = Field(0, ge=0, le=2)
+    """s from a command to the actuator, before its lag. Raised by itself for CAN and Gazebo."""
     command_timeout: Seconds = Field(0.3, ge=0.05, le=2)
     """s that a command may outlast its period, while that is safe. Then the vehicle brakes."""
 

@@ -1,15 +1,17 @@
 """A vehicle, and the forces that resist it."""
 
 import math
-from typing import Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import numpy as np
 import yaml
 from pydantic import Field, field_validator, model_validator
+from typing_extensions import Self
 
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.powertrain import Combustion, Powertrain
 from ecoplatoon.model.settings import (
+    ANY_CASE,
     BadValueError,
     Fraction,
     Kilograms,
@@ -18,6 +20,7 @@ from ecoplatoon.model.settings import (
     Number,
     Settings,
     Speed,
+    SquareMetres,
     Watts,
 )
 from ecoplatoon.shipped import shipped_files
@@ -45,6 +48,27 @@ def slope_and_rolling(grade: Values, rolling_resistance: float) -> tuple[Values,
     return GRAVITY * grade * cosine, GRAVITY * rolling_resistance * cosine
 
 
+class CanSettings(Settings):
+    """A vehicle's bus, for when it is on the `can` plant."""
+
+    profile: str = "ecoplatoon"
+    """A shipped profile (`ecoplatoon`, `new_eagle`, `toyota`) or a file, relative to the scenario."""
+    dbc: str | None = None
+    """The DBC file, relative to the scenario, if the profile comes without one."""
+    interface: str | None = None
+    """A python-can interface such as `socketcan`. Without one, the vehicle is emulated."""
+    channel: str | None = None
+    """Such as `can0`."""
+    bitrate: int | None = Field(None, gt=0)
+    """bit/s, for interfaces that set it themselves."""
+
+    @model_validator(mode="after")
+    def _check_bus(self) -> Self:
+        if (self.interface is None) != (self.channel is None):
+            raise BadValueError("give interface and channel together")
+        return self
+
+
 class Vehicle(Settings):
     """One vehicle of the platoon."""
 
@@ -54,7 +78,7 @@ class Vehicle(Settings):
     """kg."""
     length: Metres = Field(gt=0, le=60)
     """m, bumper to bumper."""
-    frontal_area: Number = Field(gt=0, le=20)
+    frontal_area: SquareMetres = Field(gt=0, le=20)
     """m²."""
     drag_coefficient: Number = Field(gt=0, le=2)
     """In free air."""
@@ -74,6 +98,10 @@ class Vehicle(Settings):
     """m, of the front bumper at the start."""
     speed: Speed = Field(0, ge=0, le=60)
     """m/s at the start."""
+    plant: Annotated[Literal["sim", "can"], ANY_CASE] | None = None
+    """In place of `plant.kind` for this vehicle, so that a real one can drive among simulated ones."""
+    can: CanSettings = CanSettings()
+    """Its bus."""
 
     @model_validator(mode="before")
     @classmethod
@@ -81,7 +109,7 @@ class Vehicle(Settings):
         if not isinstance(given, dict) or not isinstance(name := given.get("profile"), str):
             return given
         profiles = shipped_files("vehicles")
-        if name not in profiles:
+        if (name := name.lower()) not in profiles:
             raise BadValueError(
                 f"there is no profile {name!r}; choose from {', '.join(profiles)}", "profile"
             )
@@ -95,7 +123,9 @@ class Vehicle(Settings):
     @field_validator("powertrain", mode="before")
     @classmethod
     def _combustion_unless_told(cls, given: Any) -> Any:
-        return {"kind": "combustion"} | given if isinstance(given, dict) else given
+        if not isinstance(given, dict):
+            return given
+        return given | {"kind": str(given.get("kind", "combustion")).lower()}
 
     @property
     def drag_factor(self) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ecoplatoon.model.messages import Schedule
-from ecoplatoon.model.signal import Light
+from ecoplatoon.model.signal import Light, Signal
 
 
 class Window(NamedTuple):
@@ -15,29 +15,33 @@ class Window(NamedTuple):
     opens: float
     closes: float
     red: float
+    may_last: float = -math.inf
+    """Until when green may go on, if its end is not fixed."""
 
     @property
     def amber(self) -> float:
         return self.red - self.closes if self.closes < self.red else 0.0
 
 
+GUESSED_CYCLES = 8
 ALWAYS = Window(-math.inf, math.inf, math.inf)
 
 
 class Timetable:
-    """A schedule as a sequence of windows."""
+    """A schedule as a sequence of windows. One that does not repeat is continued from the map."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: Schedule, signal: Signal) -> None:
         self.schedule = schedule
         self.cycle = schedule.cycle
         self.always_green = self.cycle > 0 and set(schedule.states) == {Light.GREEN}
         if self.cycle:
             # Three cycles, so that the middle one's windows are whole even if they wrap around.
-            found = _windows(schedule, (-self.cycle, 0.0, self.cycle))
+            phases = [p for turn in (-1, 0, 1) for p in _phases(schedule, turn * self.cycle)]
+            found = _windows(phases, schedule.start - self.cycle)
             first = schedule.start - 1e-6
             self._windows = [w for w in found if first <= w.opens < first + self.cycle]
         else:
-            self._windows = _windows(schedule, (0.0,))
+            self._windows = _windows(_continued(_phases(schedule, 0.0), signal), -math.inf)
 
     def after(self, time: float) -> Iterator[Window]:
         """The windows whose red comes after `time`, in order. Endless for a repeating schedule."""
@@ -48,7 +52,7 @@ class Timetable:
         elif self._windows:
             for turn in itertools.count(math.floor((time - self.schedule.start) / self.cycle) - 1):
                 shift = turn * self.cycle
-                for opens, closes, red in self._windows:
+                for opens, closes, red, _ in self._windows:
                     if red + shift > time:
                         yield Window(opens + shift, closes + shift, red + shift)
 
@@ -62,21 +66,47 @@ class Timetable:
         )
 
 
-def _windows(schedule: Schedule, shifts: tuple[float, ...]) -> list[Window]:
-    phases = [
-        (state, earliest + shift, latest + shift)
-        for shift in shifts
-        for state, earliest, latest in zip(
-            schedule.states, schedule.earliest_ends, schedule.latest_ends, strict=True
-        )
-    ]
+class _Phase(NamedTuple):
+    state: Light
+    earliest_end: float
+    latest_end: float
+
+
+def _phases(schedule: Schedule, shift: float) -> list[_Phase]:
+    listed = zip(schedule.states, schedule.earliest_ends, schedule.latest_ends, strict=True)
+    return [_Phase(state, earliest + shift, latest + shift) for state, earliest, latest in listed]
+
+
+def _continued(phases: list[_Phase], signal: Signal) -> list[_Phase]:
+    """The listed phases, then the map's. A guessed green is planned for, but never driven through."""
+    lights, durations = zip(*signal.program, strict=True)
+    if not phases or phases[-1].state not in lights:
+        return phases
+    if phases[0].state is Light.AMBER and Light.AMBER in lights:
+        green_end = phases[0].earliest_end - durations[lights.index(Light.AMBER)]
+        phases.insert(0, _Phase(Light.GREEN, green_end, green_end))
+    following = lights.index(phases[-1].state) + 1
+    later = itertools.islice(itertools.cycle(signal.program), following, None)
+    for light, duration in itertools.islice(later, GUESSED_CYCLES * len(lights)):
+        _, earliest, latest = phases[-1]
+        if light is Light.AMBER:
+            phases.append(_Phase(light, earliest + duration, latest + duration))
+            continue
+        end = (latest if latest < math.inf else earliest) + duration
+        phases.append(_Phase(light, end - (signal.actuation if light is Light.GREEN else 0.0), end))
+    return phases
+
+
+def _windows(phases: list[_Phase], start: float) -> list[Window]:
     windows: list[Window] = []
-    previous, latest_start = Light.RED, schedule.start + shifts[0]
-    for state, group in itertools.groupby(phases, key=lambda phase: phase[0]):
+    previous = Light.RED
+    for state, group in itertools.groupby(phases, key=lambda phase: phase.state):
         *_, (_, earliest_end, latest_end) = group
         if state is Light.GREEN:
-            windows.append(Window(latest_start, earliest_end, earliest_end))
+            may_last = latest_end if latest_end > earliest_end else -math.inf
+            windows.append(Window(start, earliest_end, earliest_end, may_last))
         elif state is Light.AMBER and previous is Light.GREEN:
             windows[-1] = windows[-1]._replace(red=earliest_end)
-        previous, latest_start = state, latest_end
+        # With no latest end, waiting for green can only begin from the earliest.
+        previous, start = state, latest_end if latest_end < math.inf else earliest_end
     return windows

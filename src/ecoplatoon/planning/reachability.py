@@ -107,9 +107,13 @@ class WindowSearch:
                     yield Gate(line.position, opens, deadline, vehicles, 0.0)
 
     def _windows(self, line: StopLine) -> Iterator[tuple[float, float, float]]:
+        """When each opens, when the last vehicle must be through, and when red can come."""
         now = self._state.stamp
         for window in line.windows(now):
-            opens, closes, red = (edge - now for edge in window)
+            opens, closes, red, may_last = (edge - now for edge in window)
+            if opens == -math.inf and self._places[line.position] <= red - BEFORE_RED:
+                # The head is sure to get through. The rest try too, and each stops if it must.
+                closes, red = max(closes, may_last), max(red, may_last + red - closes)
             if opens > -math.inf:
                 opens = max(opens, 0.0) + self._opening_margin
             deadline = max(closes - BEFORE_AMBER, opens + SHORTEST_PASSAGE)

@@ -6,11 +6,13 @@ from ecoplatoon.report.tables import Table
 from ecoplatoon.report.terminal import print_table, say
 
 
-def print_understood(scenario: Scenario) -> None:
+def print_understood(scenario: Scenario, notes: list[str]) -> None:
     road = scenario.road
     say(f"{scenario.name} is a valid scenario.")
     limits = [f"{road.speed_limit:g} m/s"] + [f"{v:g} from {s:g} m" for s, v in road.speed_limits]
     say(f"Road: {road.length:g} m, speed limit {', '.join(limits)}.")
+    for note in notes:
+        say(note)
     if road.steepest_climb or road.steepest_descent:
         say(
             f"Elevation: {len(road.elevation)} points, smoothed over {road.smoothing:g} m. "
@@ -69,6 +71,12 @@ def _warnings(scenario: Scenario) -> list[str]:
         for signal in scenario.signals
         if all(light.value != "green" for light, _ in signal.program)
     ]
+    road = scenario.road
+    if len(road.elevation) > 1 and not (
+        road.elevation[0][0] <= 0 and road.elevation[-1][0] >= road.length
+    ):
+        span = f"{road.elevation[0][0]:g} to {road.elevation[-1][0]:g} m"
+        warnings.append(f"the elevation covers only {span}; the rest of the road is level.")
     plant, safety = scenario.plant, scenario.safety
     if abs(plant.mass_error) > safety.mass_tolerance:
         warnings.append("plant.mass_error is beyond safety.mass_tolerance, so nothing is promised.")

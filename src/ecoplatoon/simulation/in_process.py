@@ -13,14 +13,23 @@ from ecoplatoon.simulation.world import World
 
 
 class LocalGraph:
-    """The same stations as in the nodes, with a queue in the place of the middleware."""
+    """The same stations as in the nodes, with a queue in the place of the middleware.
 
-    def __init__(self, scenario: Scenario, family: Family) -> None:
+    The queue delivers everything in time, so they need not check for missing inputs.
+    """
+
+    def __init__(self, stations: Iterable[Station]) -> None:
         self._subscribers: defaultdict[Topic | None, list[Station]] = defaultdict(list)
-        for wiring in control_graph(scenario, family):
-            station = Station(scenario, family, wiring, lockstep=True)
-            for topic in (wiring.trigger, *wiring.inputs):
+        for station in stations:
+            for topic in (station.wiring.trigger, *station.wiring.inputs):
                 self._subscribers[topic].append(station)
+
+    @classmethod
+    def of(cls, scenario: Scenario, family: Family) -> "LocalGraph":
+        wirings = control_graph(scenario, family)
+        return cls(
+            Station(scenario, family, wiring, lockstep=True, waits=False) for wiring in wirings
+        )
 
     def publish(self, messages: Iterable[Message]) -> list[Message]:
         """Deliver these and all that follows from them. Returns every message that was sent."""
@@ -40,6 +49,6 @@ def drive(
         messages = graph.publish(world.sense())
         for message in messages:
             world.receive(message)
-        world.advance()
+        messages.append(world.advance())
         if after_step:
             after_step(messages)

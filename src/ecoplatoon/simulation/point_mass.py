@@ -4,11 +4,30 @@ import math
 import random
 
 from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.model.vehicle import drafting_factor, slope_and_rolling
+from ecoplatoon.model.vehicle import Vehicle, drafting_factor, slope_and_rolling
 from ecoplatoon.simulation.plant import Applied, Body, Effort
 
 PAPER_PERIOD = 0.5  # The step for which the paper states its noise.
 FULL_NOISE_SPEED = 3.0  # m/s. Below this the noise fades, so that a standing vehicle stands.
+
+
+class Actuators:
+    """Traction and brake, each with its limit and a first-order lag."""
+
+    def __init__(self, vehicle: Vehicle, lag: float, effort: Effort) -> None:
+        self._vehicle, self._lag = vehicle, lag
+        self._traction, self._brake = effort
+
+    def follow(self, wanted: Effort, speed: float, duration: float) -> tuple[float, float]:
+        """The mean traction and brake over the step."""
+        traction = min(wanted.traction, self._vehicle.traction_limit(speed))
+        brake = min(wanted.brake, self._vehicle.max_brake)
+        remaining = math.exp(-duration / self._lag) if self._lag else 0.0
+        share = self._lag / duration * (1 - remaining)
+        extra_traction, extra_brake = self._traction - traction, self._brake - brake
+        self._traction = traction + remaining * extra_traction
+        self._brake = brake + remaining * extra_brake
+        return traction + share * extra_traction, brake + share * extra_brake
 
 
 class PointMass:
@@ -23,15 +42,16 @@ class PointMass:
         # It starts in equilibrium: cruising, or held by the brake.
         slope, friction = self._road_forces(math.inf)
         steady = slope + friction if self.speed else -abs(slope)
-        self._traction = min(max(steady, 0.0), vehicle.traction_limit(self.speed))
-        self._brake = min(max(-steady, 0.0), vehicle.max_brake)
+        traction = min(max(steady, 0.0), vehicle.traction_limit(self.speed))
+        effort = Effort(traction, min(max(-steady, 0.0), vehicle.max_brake))
+        self._actuators = Actuators(vehicle, scenario.plant.actuator_lag, effort)
 
     @property
     def body(self) -> Body:
         return Body(self.position, self.speed, self.acceleration, self._vehicle.length)
 
     def step(self, effort: Effort, gap: float, duration: float) -> Applied:
-        traction, brake = self._actuate(effort, duration)
+        traction, brake = self._actuators.follow(effort, self.speed, duration)
         slope, friction = self._road_forces(gap)
         push, friction, speed = traction - slope, friction + brake, self.speed
         direction = math.copysign(1.0, speed or push)
@@ -50,21 +70,9 @@ class PointMass:
         """The traction or brake that explains an acceleration that something else brought about."""
         slope, friction = self._road_forces(gap)
         if self.speed <= 0 and acceleration <= 0:
-            return Applied(acceleration, 0.0, abs(slope))
+            return Applied(acceleration, 0.0, abs(slope) - self._mass * acceleration)
         force = self._mass * acceleration + slope + friction
         return Applied(acceleration, max(force, 0.0), max(-force, 0.0))
-
-    def _actuate(self, effort: Effort, duration: float) -> tuple[float, float]:
-        """The mean traction and brake over the step."""
-        traction = min(effort.traction, self._vehicle.traction_limit(self.speed))
-        brake = min(effort.brake, self._vehicle.max_brake)
-        lag = self._plant.actuator_lag
-        remaining = math.exp(-duration / lag) if lag else 0.0
-        share = lag / duration * (1 - remaining)
-        extra_traction, extra_brake = self._traction - traction, self._brake - brake
-        self._traction = traction + remaining * extra_traction
-        self._brake = brake + remaining * extra_brake
-        return traction + share * extra_traction, brake + share * extra_brake
 
     def _road_forces(self, gap: float) -> tuple[float, float]:
         """Gravity's pull downhill, and what opposes any motion: rolling and drag."""

@@ -4,12 +4,18 @@ from ecoplatoon.model.messages import (
     Command,
     Fallback,
     Message,
+    Obstacle,
     Plan,
+    Sample,
     Tick,
+    TrafficSample,
+    Truth,
+    VehicleState,
     whole_microseconds,
 )
-from ecoplatoon.model.run import Ending, Run, Sample, TrafficSample
+from ecoplatoon.model.run import Ending, Run
 from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.simulation.built_in import BuiltInPlant
 from ecoplatoon.simulation.plant import Effort, Plant
 from ecoplatoon.simulation.sensors import Sensors, bodies_ahead, gap_between
 
@@ -26,13 +32,14 @@ class World:
         self._scenario, self._plant, self._end_time = scenario, plant, scenario.end_time
         self._sensors = [Sensors(scenario, number) for number in scenario.numbers]
         self._commands: dict[int, Command] = {}
+        self._outside = set(scenario.outside)
         self._steps = 0
         self._traffic_steps = max(1, round(TRAFFIC_INTERVAL / scenario.control.period))
         self._look()
 
     def _look(self) -> None:
-        self._platoon = self._plant.platoon()
-        self._ahead = bodies_ahead(self._platoon, self._plant.traffic().values())
+        self._platoon, self._others = self._plant.platoon(), self._plant.traffic()
+        self._ahead = bodies_ahead(self._platoon, self._others.values())
 
     @property
     def progress(self) -> float:
@@ -43,7 +50,12 @@ class World:
 
     def sense(self) -> list[Message]:
         views = zip(self._sensors, self._platoon, self._ahead, strict=True)
-        states = [sensors.measure(self.time, body, ahead) for sensors, body, ahead in views]
+        states = [
+            Obstacle(self.time, number, ahead.position - ahead.length, ahead.speed)
+            if number in self._outside
+            else sensors.measure(self.time, body, ahead)
+            for number, (sensors, body, ahead) in enumerate(views, start=1)
+        ]
         signals = self._plant.signals(self.time)
         return [Tick(self.time), *([signals] if signals else []), *states]
 
@@ -52,6 +64,10 @@ class World:
             return
         if isinstance(message, Plan):
             self.run.plans.append(message)
+        elif isinstance(message, VehicleState):
+            if message.vehicle in self._outside and isinstance(self._plant, BuiltInPlant):
+                self._plant.report(message, self.time)
+                self._look()
         elif isinstance(message, Command):
             known = self._commands.get(message.vehicle)
             if known is None or message.stamp > known.stamp:
@@ -66,16 +82,16 @@ class World:
             if number not in commands or commands[number].stamp < self.time
         ]
 
-    def advance(self) -> None:
+    def advance(self) -> Truth:
+        """Move on by one period, and return its record."""
         time, commands = self.time, [self._in_force(number) for number in self._scenario.numbers]
         gaps = list(map(gap_between, self._platoon, self._ahead))
-        if self._steps % self._traffic_steps == 0:
-            self.run.traffic += [
-                TrafficSample(time, number, body.position, body.speed, body.length)
-                for number, body in self._plant.traffic().items()
-            ]
+        others = self._others if self._steps % self._traffic_steps == 0 else {}
+        traffic = tuple(
+            TrafficSample(time, n, b.position, b.speed, b.length) for n, b in others.items()
+        )
         applied = self._plant.step(time, [Effort(c.traction, c.brake) for c in commands], gaps)
-        self.run.samples += [
+        samples = tuple(
             Sample(
                 *(time, command.vehicle, body.position, body.speed, *forces, gap),
                 *(command.mode, command.fallback, command.hazard, command.solve_time),
@@ -83,7 +99,9 @@ class World:
             for command, body, forces, gap in zip(
                 commands, self._platoon, applied, gaps, strict=True
             )
-        ]
+        )
+        self.run.samples += samples
+        self.run.traffic += traffic
         self._steps += 1
         self.time = whole_microseconds(self._steps * self._scenario.control.period)
         if min(gaps) <= 0:
@@ -93,6 +111,7 @@ class World:
         elif self.time > self._end_time:
             self._end(Ending.DURATION)
         self._look()
+        return Truth(time, samples, traffic, self.run.ending.value if self.over else "")
 
     def _end(self, ending: Ending) -> None:
         self.run.ending, self.over = ending, True

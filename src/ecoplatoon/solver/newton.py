@@ -135,7 +135,7 @@ def _move(work: Work, length: float) -> Progress:
         knot.costate_v += length * knot.d_costate_v
         knot.costate_w += length * knot.d_costate_w
     barrier.move_rows(work.rows, length)
-    _linearise(work, np.bool_(False))
+    _linearise(work, bool(np.False_))  # A literal would compile a second copy.
     return _measure(work)
 
 

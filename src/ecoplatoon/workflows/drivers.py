@@ -11,7 +11,7 @@ from ecoplatoon.model.messages import Command
 from ecoplatoon.model.run import Run
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.simulation.world import World
-from ecoplatoon.workflows.plants import check_simulated
+from ecoplatoon.workflows.plants import simulated
 from ecoplatoon.workflows.simulate import simulate
 
 PEERS = ("sumo", "sumo-cacc", "sumo-glosa")
@@ -21,7 +21,7 @@ Figures = dict[str, float]
 
 
 def check_drivers(scenario: Scenario, drivers: Sequence[str], meters: Sequence[str]) -> None:
-    check_simulated(scenario)
+    simulated(scenario)
     if not drivers or len(set(drivers)) < len(drivers):
         raise InputError("Name each controller once, and at least one.")
     for driver in drivers:
@@ -39,7 +39,7 @@ def check_drivers(scenario: Scenario, drivers: Sequence[str], meters: Sequence[s
 
 
 def drive_with(scenario: Scenario, driver: str) -> Run:
-    scenario = scenario.model_copy(update={"controller": driver})
+    scenario = simulated(scenario).model_copy(update={"controller": driver})
     if driver not in PEERS:
         return simulate(scenario)
     from ecoplatoon.simulation.sumo.plant import SumoPlant

@@ -3,10 +3,11 @@
 from pathlib import Path
 
 from ecoplatoon.analysis.summary import summarise
-from ecoplatoon.formats.run_folder import REPORT, write_summary, write_whole
+from ecoplatoon.errors import InputError
+from ecoplatoon.formats.run_folder import REPORT, TRAJECTORY, read_run, write_summary, write_whole
 from ecoplatoon.model.run import Ending, Run
 from ecoplatoon.report.page import run_page
-from ecoplatoon.report.terminal import print_summary
+from ecoplatoon.report.terminal import print_summary, say
 
 INTERRUPTED = 130  # What a shell reports for Ctrl-C.
 
@@ -21,3 +22,24 @@ def conclude(run: Run, folder: Path, report: bool) -> int:
     if not summary.safe or run.ending is Ending.FAILED:
         return 1
     return INTERRUPTED if run.ending is Ending.INTERRUPTED else 0
+
+
+def report_again(source: Path, scenario: str | None, out: Path | None) -> None:
+    if (source / TRAJECTORY).is_file():
+        run = read_run(source)
+    else:
+        from ecoplatoon.formats.recording import read_recording
+
+        recording = read_recording(source, scenario)
+        for warning in recording.warnings:
+            say(f"Warning: {warning}", stderr=True)
+        run = recording.run()
+    summary, folder = summarise(run), source if source.is_dir() else source.parent
+    page = out / REPORT if out and out.is_dir() else out or folder / REPORT
+    if page.exists() and page.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{page} exists and is not an HTML page. Choose another --out.")
+    try:
+        write_whole(page, run_page(run, summary))
+    except OSError as error:
+        raise InputError(f"Cannot write {page}: {error.strerror}. Choose another --out.") from None
+    print_summary(summary, folder, page)

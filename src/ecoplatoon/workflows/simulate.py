@@ -3,21 +3,31 @@
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ecoplatoon.control.families import Family, family_named
-from ecoplatoon.formats.run_folder import RunWriter
+from ecoplatoon.formats.run_folder import BAG, RunWriter
 from ecoplatoon.model.messages import Message
 from ecoplatoon.model.run import Ending, Run
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.simulation.in_process import LocalGraph, drive
 from ecoplatoon.simulation.world import World
-from ecoplatoon.workflows.plants import check_simulated, open_plant
+from ecoplatoon.workflows.plants import open_plant, simulated
+
+if TYPE_CHECKING:
+    from ecoplatoon.formats.bag_recorder import BagRecorder
+
+
+def _recorder(folder: Path, scenario: Scenario) -> "BagRecorder":
+    from ecoplatoon.formats.bag_recorder import BagRecorder  # Slow to import, and seldom needed.
+
+    return BagRecorder(folder / BAG, scenario)
 
 
 def simulate(scenario: Scenario, family: Family | None = None) -> Run:
     """Drive the scenario to its end. Nothing is written."""
-    check_simulated(scenario)
-    graph = LocalGraph(scenario, family or family_named(scenario.controller))
+    scenario = simulated(scenario)
+    graph = LocalGraph.of(scenario, family or family_named(scenario.controller))
     with closing(open_plant(scenario)) as plant:
         world = World(scenario, plant)
         drive(world, graph)
@@ -28,14 +38,19 @@ def simulate_into(
     folder: Path, scenario: Scenario, record: bool, on_progress: Callable[[float], None]
 ) -> tuple[Run, BaseException | None]:
     """Drive the scenario and write as it goes. What ends it early is returned, not raised."""
-    graph = LocalGraph(scenario, family_named(scenario.controller))
+    graph = LocalGraph.of(scenario, family_named(scenario.controller))
     with closing(open_plant(scenario)) as plant:
         world = World(scenario, plant)
         try:
             with ExitStack() as stack:
                 writer = stack.enter_context(closing(RunWriter(folder, world.run)))
+                recorder = (
+                    stack.enter_context(closing(_recorder(folder, scenario))) if record else None
+                )
 
                 def after_step(messages: Sequence[Message]) -> None:
+                    if recorder:
+                        recorder.record(messages)
                     writer.keep_up()
                     on_progress(world.progress)
 

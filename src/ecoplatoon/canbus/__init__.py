@@ -1,0 +1,1 @@
+"""A vehicle on a CAN bus, described by a DBC file and a profile. Free of ROS."""

@@ -1,0 +1,92 @@
+"""The emulated vehicle as a process: on a configured bus, or on a pseudo-terminal of its own."""
+
+import fcntl
+import os
+import struct
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, cast
+
+import can
+
+from ecoplatoon.canbus.emulator import FAULTS, EmulatedVehicle, Fault
+from ecoplatoon.canbus.fitting import can_vehicle
+from ecoplatoon.canbus.port import SEND_TIMEOUT, open_bus
+from ecoplatoon.errors import InputError, RunError
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.model.vehicle import CanSettings
+
+# Linux's requests to unlock a new pseudo-terminal's other end, and for that end's number.
+TIOCSPTLCK = 0x40045431
+TIOCGPTN = 0x80045430
+
+
+@contextmanager
+def virtual_cable(link: Path) -> Iterator[can.BusABC]:
+    """One end of an slcan line. Another process opens `link` as the other."""
+    if link.is_symlink() or link.exists():
+        raise InputError(f"{link} exists already. Remove it, or choose another path.")
+    bus: Any = open_bus(CanSettings(interface="slcan", channel="/dev/ptmx"))
+    with bus:
+        master = bus.serialPortOrig.fileno()
+        fcntl.ioctl(master, TIOCSPTLCK, struct.pack("i", 0))
+        (number,) = struct.unpack("i", fcntl.ioctl(master, TIOCGPTN, bytes(4)))
+        # Held open here, or the line would hang up each time that the other process closes it.
+        other_end = os.open(f"/dev/pts/{number}", os.O_RDWR | os.O_NOCTTY)
+        link.symlink_to(f"/dev/pts/{number}")
+        try:
+            yield bus
+        finally:
+            link.unlink(missing_ok=True)
+            bus.serialPortOrig.reset_output_buffer()
+            os.close(other_end)
+
+
+def emulate_vehicle(
+    scenario: Scenario, number: int, link: Path | None, faults: Sequence[str]
+) -> None:
+    """Until interrupted. A fault is written KIND=SECONDS."""
+    profile, codec = can_vehicle(scenario, number)
+    starts = dict(map(_parse_fault, faults))
+    settings = scenario.vehicle(number).can
+    if link is None and settings.interface is None:
+        raise InputError(f"Vehicle {number} has no can.interface. Give one, or add --link PATH.")
+    vehicle = EmulatedVehicle(scenario, number, profile, codec)
+    try:
+        with (
+            suppress(KeyboardInterrupt),
+            virtual_cable(link) if link else open_bus(settings) as bus,
+        ):
+            run_vehicle(vehicle, bus, profile.period, starts)
+    except can.CanError as error:
+        raise RunError(f"The emulated vehicle's bus failed: {error}") from None
+
+
+def _parse_fault(text: str) -> tuple[Fault, float]:
+    kind, _, start = text.partition("=")
+    if kind not in FAULTS or not start.replace(".", "", 1).isdigit():
+        raise InputError(
+            f"--fault takes KIND=SECONDS, with a kind from {', '.join(FAULTS)}: {text!r}."
+        )
+    return cast(Fault, kind), float(start)
+
+
+def run_vehicle(
+    vehicle: EmulatedVehicle, bus: can.BusABC, period: float, faults: Mapping[Fault, float]
+) -> None:
+    """Until interrupted. Each fault sets in when the vehicle has driven for that long."""
+    last = time.monotonic()
+    while True:
+        time.sleep(max(0.0, last + period - time.monotonic()))
+        frames = []
+        with suppress(ValueError, IndexError):  # Part of a line, from a sender that was cut off.
+            while frame := bus.recv(timeout=0):
+                frames.append(frame)
+        now = time.monotonic()
+        vehicle.faults |= {fault for fault, start in faults.items() if vehicle.time >= start}
+        for report in vehicle.step(frames, now - last):
+            with suppress(can.CanOperationError):  # Nobody is listening yet.
+                bus.send(report, timeout=SEND_TIMEOUT)
+        last = now

@@ -1,0 +1,78 @@
+"""The commands that convert from and to other tools' formats."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ecoplatoon.cli.options import Assignments, ScenarioName
+from ecoplatoon.errors import InputError
+
+importers = typer.Typer(no_args_is_help=True, help="Make a scenario from another tool's files.")
+exporters = typer.Typer(no_args_is_help=True, help="Write a scenario for another tool.")
+
+
+@importers.command("sumo")
+def import_sumo(
+    network: Annotated[Path, typer.Argument(metavar="NET", help="A .net.xml file.")],
+    route: Annotated[
+        str,
+        typer.Option(metavar='"EDGE EDGE ..."', help="Every edge, or only the first and the last."),
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write.")],
+    additional: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="Signal programs, which win over the network's."),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")] = False,
+) -> None:
+    """Follow a route through a SUMO network, and write a scenario that runs."""
+    from ecoplatoon.extras import require
+    from ecoplatoon.formats.scenario_file import scenario_from_text, to_yaml
+    from ecoplatoon.report.terminal import say
+
+    require("sumo", "Importing from SUMO")
+    from ecoplatoon.formats.sumo_import import import_route
+
+    data, warnings = import_route(network, additional or [], route.split())
+    text = to_yaml(data)
+    scenario = scenario_from_text(text, f"The route through {network}")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        with out.open("w" if force else "x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError:
+        raise InputError(f"{out} exists. Choose another --out, or add --force.") from None
+    except OSError as error:
+        raise InputError(f"Cannot write {out}: {error.strerror}.") from None
+    for warning in warnings:
+        say(f"Warning: {warning}", stderr=True)
+    say(
+        f"Wrote {out}: {scenario.road.length:g} m, {len(scenario.signals)} signals, three petrol cars."
+    )
+
+
+@exporters.command("gazebo")
+def export_gazebo(
+    scenario: ScenarioName,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For corridor.sdf and bridge.yaml.")],
+    release: Annotated[
+        str, typer.Option(metavar="NAME", help="harmonic or fortress.")
+    ] = "harmonic",
+    assignments: Assignments = None,
+) -> None:
+    """Write the Gazebo world and the ros_gz_bridge configuration."""
+    from ecoplatoon.gazebo.layout import RELEASES
+    from ecoplatoon.gazebo.world import export
+    from ecoplatoon.report.terminal import say
+    from ecoplatoon.workflows.choices import choose_scenario
+
+    if release.lower() not in RELEASES:
+        raise InputError(f"There is no release {release!r}. Choose from {', '.join(RELEASES)}.")
+    chosen = choose_scenario(scenario, assignments=assignments or ())
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        world, bridge = export(chosen, out, RELEASES[release.lower()])
+    except OSError as error:
+        raise InputError(f"Cannot write to {out}: {error.strerror}.") from None
+    say(f"Wrote {world} and {bridge}.")

@@ -1,0 +1,163 @@
+"""Any rosbag2 bag: MCAP or SQLite, split or compressed, and with or without its metadata file.
+
+The storage files are read one by one. Given a folder, rosbags passes over every topic whose QoS
+differs between file and metadata, and cannot read a file that was never closed.
+"""
+
+import re
+import shutil
+import struct
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+import zstandard
+from mcap import records
+from mcap.exceptions import InvalidMagic, McapError
+from mcap.stream_reader import StreamReader
+from rosbags.rosbag2 import Reader, ReaderError
+
+from ecoplatoon.errors import InputError
+from ecoplatoon.formats.bag_writer import METADATA, METADATA_KEY
+from ecoplatoon.formats.run_folder import BAG
+from ecoplatoon.formats.text import read_text
+
+STORAGE = re.compile(r".*\.(mcap|db3)(\.zstd)?")
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # No CDR message begins so.
+
+
+class Entry(NamedTuple):
+    nanoseconds: int
+    topic: str
+    data: bytes
+
+
+@dataclass
+class Bag:
+    path: Path
+    types: dict[str, str] = field(default_factory=dict)
+    entries: list[Entry] = field(default_factory=list)
+    """In order of time."""
+    warnings: list[str] = field(default_factory=list)
+
+    def contents(self) -> str:
+        counts = Counter(entry.topic for entry in self.entries)
+        lines = (
+            f"  {topic} ({kind}): {counts[topic]} messages" for topic, kind in self.types.items()
+        )
+        return "\n".join(lines) or "  nothing"
+
+
+def read_bag(path: Path) -> Bag:
+    """`path` is a bag's folder, one of its files, or a run's folder."""
+    bag = Bag(path / BAG if (path / BAG).is_dir() else path)
+    if not bag.path.exists():
+        raise InputError(f"There is no {path}.")
+    metadata = _metadata(bag.path / METADATA) if (bag.path / METADATA).is_file() else None
+    for file in _storage_files(bag.path, metadata):
+        try:
+            with tempfile.TemporaryDirectory(prefix="ecoplatoon-bag-") as scratch:
+                plain = _unpacked(file, Path(scratch))
+                bag.entries += (_mcap_entries if plain.suffix == ".mcap" else _sqlite_entries)(
+                    plain, bag
+                )
+            for index, entry in enumerate(bag.entries):
+                if entry.data.startswith(ZSTD_MAGIC):
+                    data = zstandard.ZstdDecompressor().decompressobj().decompress(entry.data)
+                    bag.entries[index] = entry._replace(data=data)
+        except (ReaderError, InvalidMagic, zstandard.ZstdError, OSError) as error:
+            raise InputError(f"{file} cannot be read as a bag: {error}") from None
+    bag.entries.sort(key=lambda entry: entry.nanoseconds)
+    if metadata:
+        _check_counts(bag, metadata.counts)
+    return bag
+
+
+class _Metadata(NamedTuple):
+    files: list[str]
+    counts: Counter[str]
+
+
+def _metadata(path: Path) -> _Metadata:
+    try:
+        data: Any = yaml.safe_load(read_text(path, 16 * 2**20))[METADATA_KEY]
+        counts: Counter[str] = Counter()
+        for topic in data["topics_with_message_count"]:
+            counts[topic["topic_metadata"]["name"]] += topic["message_count"]
+        return _Metadata([Path(name).name for name in data["relative_file_paths"]], counts)
+    except (yaml.YAMLError, KeyError, TypeError, RecursionError):
+        raise InputError(
+            f"{path} is not rosbag2's metadata. Remove it to read the files alone."
+        ) from None
+
+
+def _storage_files(path: Path, metadata: _Metadata | None) -> list[Path]:
+    if metadata:
+        files = [path / name for name in metadata.files]
+        if missing := [file.name for file in files if not file.is_file()]:
+            raise InputError(f"{path} lacks {', '.join(missing)}, which its {METADATA} lists.")
+        return files
+    files = sorted(
+        f for f in (path.iterdir() if path.is_dir() else [path]) if STORAGE.fullmatch(f.name)
+    )
+    if not files:
+        raise InputError(
+            f"{path} is not a bag: there is no .mcap or .db3 file. Was the run made with --record?"
+        )
+    return files
+
+
+def _unpacked(file: Path, scratch: Path) -> Path:
+    if file.suffix == ".zstd":
+        with zstandard.open(file, "rb") as packed, (scratch / file.stem).open("wb") as plain:
+            shutil.copyfileobj(packed, plain)
+        return scratch / file.stem
+    if file.suffix == ".db3":  # rosbags puts the path into a URI without escaping it.
+        (scratch / "bag.db3").symlink_to(file.absolute())
+        return scratch / "bag.db3"
+    return file
+
+
+def _mcap_entries(path: Path, bag: Bag) -> Iterator[Entry]:
+    schemas: dict[int, str] = {}
+    topics: dict[int, str] = {}
+    with path.open("rb") as file:
+        try:
+            for record in StreamReader(file, validate_crcs=True).records:
+                if isinstance(record, records.Schema):
+                    schemas[record.id] = record.name
+                elif isinstance(record, records.Channel):
+                    topics[record.id] = record.topic
+                    bag.types[record.topic] = schemas.get(record.schema_id, "unknown")
+                elif isinstance(record, records.Message):
+                    yield Entry(record.log_time, topics[record.channel_id], record.data)
+        except (McapError, ValueError, KeyError, struct.error, zstandard.ZstdError, RuntimeError):
+            if not topics:
+                raise InputError(
+                    f"{path} is not an MCAP file, or breaks off before its first message."
+                ) from None
+            bag.warnings.append(
+                f"{path.name} breaks off or is damaged. What comes before was read."
+            )
+
+
+def _sqlite_entries(path: Path, bag: Bag) -> Iterator[Entry]:
+    with Reader(path) as reader:
+        bag.types |= {connection.topic: connection.msgtype for connection in reader.connections}
+        for connection, nanoseconds, data in reader.messages():
+            yield Entry(nanoseconds, connection.topic, bytes(data))
+
+
+def _check_counts(bag: Bag, listed: Counter[str]) -> None:
+    found = Counter(entry.topic for entry in bag.entries)
+    for topic in sorted({*found, *listed}):
+        if found[topic] != listed[topic]:
+            problem = f"{bag.path} holds {found[topic]} messages on {topic}, but its {METADATA} lists {listed[topic]}."
+            if not bag.warnings:
+                raise InputError(f"{problem} To use what is there, remove that file.")
+            bag.warnings.append(problem)
+            return

@@ -1,0 +1,49 @@
+"""ROS 2 message types without ROS: rosbags' type store, with msg/ added."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from rosbags.interfaces import Nodetype
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.shipped import MESSAGE_FILES
+
+
+@functools.cache
+def type_store() -> Any:
+    store = get_typestore(Stores.ROS2_JAZZY)
+    for path in sorted(MESSAGE_FILES.glob("*.msg")):
+        text = path.read_text(encoding="utf-8")
+        store.register(get_types_from_msg(text, f"ecoplatoon_msgs/msg/{path.stem}"))
+    return store
+
+
+class BagTypes:
+    def make(self, name: str, /, **fields: Any) -> Any:
+        return type_store().types[name](**_defaults(name) | fields)
+
+    def floats(self, values: Sequence[float] | Floats) -> Any:
+        return np.ascontiguousarray(values, dtype=np.float64)
+
+    def octets(self, values: Sequence[int]) -> Any:
+        return np.array(values, dtype=np.uint8)
+
+
+@functools.cache
+def _defaults(name: str) -> dict[str, Any]:
+    return {field: _default(*kind) for field, kind in type_store().fielddefs[name][1]}
+
+
+def _default(node: Nodetype, detail: Any) -> Any:
+    if node is Nodetype.NAME:
+        return BagTypes().make(detail)
+    if node is Nodetype.BASE:
+        return "" if detail[0] == "string" else 0
+    (inner_node, inner), length = detail
+    count = length if node is Nodetype.ARRAY else 0
+    if inner_node is Nodetype.BASE and inner[0] != "string":
+        return np.zeros(count, dtype=inner[0])
+    return [_default(inner_node, inner)] * count

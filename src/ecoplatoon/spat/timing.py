@@ -1,0 +1,109 @@
+"""Between SPaT's events and time marks, and this project's schedules."""
+
+import datetime
+import math
+from typing import Any
+
+from ecoplatoon.model.messages import Schedule, SignalTiming, whole_microseconds
+from ecoplatoon.model.signal import Light
+
+HOUR = 3_600.0
+BEYOND_AN_HOUR, UNKNOWN = 36_000, 36_001  # Time marks are tenths of a second in the hour.
+MINUTES_IN_YEAR = 527_040
+LAST_MILLISECOND = 60_999  # With a leap second.
+MOST_EVENTS = 16
+# A mark names no hour. One that seems further ahead than this is taken to lie in the past.
+FURTHEST_MARK = HOUR / 2
+# IntersectionStatusObject, bit 0 first: failureFlash, off and noValidSPATisAvailableAtThisTime.
+NOT_WORKING = sum(0x8000 >> bit for bit in (2, 9, 13))
+
+EVENTS = {
+    Light.RED: "stop-And-Remain",
+    Light.GREEN: "protected-Movement-Allowed",
+    Light.AMBER: "protected-clearance",
+}
+_LIGHTS = {event: light for light, event in EVENTS.items()} | {
+    "permissive-Movement-Allowed": Light.GREEN,
+    "permissive-clearance": Light.AMBER,
+}
+
+
+def second_of_hour(spat: dict[str, Any], intersection: dict[str, Any], utc: float) -> float | None:
+    """The message's own time, with what it lacks taken from `utc`. None if that cannot be done."""
+    minute = intersection.get("moy", spat.get("timeStamp", MINUTES_IN_YEAR))
+    milliseconds = intersection.get("timeStamp", LAST_MILLISECOND + 1)
+    has_minute, has_second = minute < MINUTES_IN_YEAR, milliseconds <= LAST_MILLISECOND
+    if has_minute and has_second:
+        return float(minute % 60 * 60 + milliseconds / 1000)
+    if has_second:  # In whichever minute puts it nearest to now.
+        return float((utc + (milliseconds / 1000 - utc + 30) % 60 - 30) % HOUR)
+    if has_minute and not -2 <= (utc - minute * 60 + HOUR / 2) % HOUR - HOUR / 2 <= 62:
+        return None
+    return utc % HOUR
+
+
+def seconds_until(mark: int | None, now: float | None) -> float | None:
+    """None if unknown or past, and infinite if beyond an hour. `now` is a second of the hour."""
+    if mark == BEYOND_AN_HOUR:
+        return math.inf
+    if mark is None or mark > BEYOND_AN_HOUR or now is None:
+        return None
+    ahead = (mark / 10 - now) % HOUR
+    return ahead if ahead < FURTHEST_MARK else None
+
+
+def read_movement(
+    movement: dict[str, Any], working: bool, now: float | None, stamp: float, position: float
+) -> SignalTiming:
+    """Anything but a green or an amber, such as dark or flashing, counts as red."""
+    states, earliest_ends, latest_ends = list[Light](), [stamp], list[float]()
+    events: list[Any] = movement["state-time-speed"] if working else [{"eventState": "unavailable"}]
+    for event in events:
+        timing = event.get("timing", {})
+        earliest = min(seconds_until(timing.get("minEndTime"), now) or 0.0, HOUR)
+        latest = seconds_until(timing.get("maxEndTime"), now)
+        states.append(_LIGHTS.get(event["eventState"], Light.RED))
+        earliest_ends.append(max(whole_microseconds(stamp + earliest), earliest_ends[-1]))
+        latest_end = math.inf if latest is None else whole_microseconds(stamp + latest)
+        latest_ends.append(max(latest_end, earliest_ends[-1]))
+    schedule = Schedule(
+        stamp, tuple(states), tuple(earliest_ends[1:]), tuple(latest_ends), cycle=0.0
+    )
+    return SignalTiming(position, states[0], schedule)
+
+
+def write_movement(group: int, timing: SignalTiming, now: float, utc: float) -> dict[str, Any]:
+    """The phases from `now` on. A light that departs from its schedule gives no times."""
+    schedule = timing.schedule
+    listed = list(zip(schedule.states, schedule.earliest_ends, schedule.latest_ends, strict=True))
+    shifts = (0.0, schedule.cycle, 2 * schedule.cycle) if schedule.cycle else (0.0,)
+    coming = [
+        (s, e + shift, late + shift)
+        for shift in shifts
+        for s, e, late in listed
+        if late + shift > now + 1e-6
+    ]
+    if not coming or coming[0][0] is not timing.state:
+        coming = [(timing.state, now, math.inf)]
+
+    def mark(time: float, rounding: float) -> int:
+        if time - now >= FURTHEST_MARK:
+            return BEYOND_AN_HOUR if time < math.inf else UNKNOWN
+        return math.floor(10 * (utc + time - now) + rounding) % BEYOND_AN_HOUR
+
+    events = [
+        {
+            "eventState": EVENTS[state],
+            "timing": {"minEndTime": mark(earliest, 0.01), "maxEndTime": mark(latest, 0.99)},
+        }
+        for state, earliest, latest in coming[:MOST_EVENTS]
+    ]
+    return {"signalGroup": group, "state-time-speed": events}
+
+
+def own_time(utc: float) -> dict[str, int]:
+    """The fields with which an intersection tells the time."""
+    moment = datetime.datetime.fromtimestamp(utc, datetime.timezone.utc)
+    since_new_year = moment - datetime.datetime(moment.year, 1, 1, tzinfo=datetime.timezone.utc)
+    minute, milliseconds = divmod(round(since_new_year.total_seconds() * 1000), 60_000)
+    return {"moy": minute, "timeStamp": milliseconds}

@@ -1,0 +1,53 @@
+"""SPaT over UDP, as a V2X radio forwards it."""
+
+import socket
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ecoplatoon.errors import InputError
+from ecoplatoon.formats.wire import CLOCK_ORIGIN
+from ecoplatoon.model.messages import Signals
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.spat.feed import LARGEST_PACKET, SpatReader, SpatWriter
+
+MOST_PER_POLL = 500
+
+
+class SpatListener:
+    def __init__(self, scenario: Scenario) -> None:
+        self.reader = SpatReader(scenario)
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._socket.setblocking(False)
+        address, port = str(scenario.spat.address), scenario.spat.port
+        try:
+            self._socket.bind((address, port))
+        except OSError as error:
+            self._socket.close()
+            raise InputError(
+                f"Cannot listen for SPaT on {address}:{port}: {error.strerror}. "
+                "Change spat.address or spat.port."
+            ) from None
+
+    def poll(self, now: float) -> Iterator[Signals]:
+        with suppress(BlockingIOError):
+            for _ in range(MOST_PER_POLL):
+                packet, sender = self._socket.recvfrom(LARGEST_PACKET + 1)
+                yield from self.reader.read(packet, sender, now, time.time())
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+class SpatSender:
+    """Sends to the address that the scenario's receiver listens on."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._writer = SpatWriter(scenario)
+        address = scenario.spat.address
+        self._target = "127.0.0.1" if address.is_unspecified else str(address), scenario.spat.port
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+
+    def send(self, signals: Signals) -> None:
+        for packet in self._writer.packets(signals, signals.stamp + CLOCK_ORIGIN):
+            self._socket.sendto(packet, self._target)

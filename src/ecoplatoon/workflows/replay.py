@@ -1,0 +1,117 @@
+"""Would today's controllers have done the same?
+
+They get the recorded states and signals, and each other's new plans and predictions. The vehicles
+still move as recorded, so a difference shows where a change begins, not what would have come of it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from ecoplatoon.control.families import family_named
+from ecoplatoon.errors import InputError
+from ecoplatoon.formats.recording import Recording, read_recording
+from ecoplatoon.graph.components import VehicleComponent
+from ecoplatoon.graph.description import control_graph
+from ecoplatoon.graph.station import Station
+from ecoplatoon.model.messages import Command, Prediction, Signals, VehicleState
+from ecoplatoon.report.terminal import say
+from ecoplatoon.simulation.in_process import LocalGraph
+from ecoplatoon.workflows.choices import with_choices
+
+# m/s². In real time a message can miss its period, which the bag does not show.
+LOCKSTEP_TOLERANCE = 1e-6
+REAL_TIME_TOLERANCE = 0.5
+
+
+class Difference(NamedTuple):
+    size: float
+    """Of the net force over the mass, in m/s²."""
+    recorded: Command
+    replayed: Command
+
+
+@dataclass(frozen=True)
+class Replay:
+    commands: int
+    tolerance: float
+    first: Difference | None
+    """The first beyond the tolerance."""
+    largest: Difference
+
+
+def open_recording(
+    path: Path, scenario: str | None, controller: str | None, assignments: Sequence[str]
+) -> Recording:
+    recording = read_recording(path, scenario)
+    for warning in recording.warnings:
+        say(f"Warning: {warning}", stderr=True)
+    chosen = with_choices(recording.scenario, controller=controller, assignments=assignments)
+    return replace(recording, scenario=chosen)
+
+
+def replay_recording(recording: Recording, tolerance: float | None = None) -> Replay:
+    scenario, family = recording.scenario, family_named(recording.scenario.controller)
+    if tolerance is None:
+        tolerance = LOCKSTEP_TOLERANCE if recording.lockstep else REAL_TIME_TOLERANCE
+    recorded = {(command.stamp, command.vehicle): command for command in recording.of_kind(Command)}
+    # A state that got no command never reached its controller.
+    states = [s for s in recording.of_kind(VehicleState) if (s.stamp, s.vehicle) in recorded]
+    driven = {state.vehicle for state in states} & set(scenario.numbers)
+    if not driven:
+        raise InputError(f"{recording.bag.path} has no commands to compare with.")
+    stations = [
+        Station(scenario, family, wiring, lockstep=recording.lockstep, waits=False)
+        for wiring in control_graph(scenario, family)
+        if wiring.vehicle in driven
+    ]
+    from_others = [p for p in recording.of_kind(Prediction) if p.vehicle not in driven]
+    inputs: list[Signals | Prediction | VehicleState] = [
+        *recording.of_kind(Signals),
+        *from_others,
+        *states,
+    ]
+    graph, differences = LocalGraph(stations), []
+    for message in sorted(inputs, key=lambda message: message.stamp):
+        for replayed in (sent for sent in graph.publish([message]) if isinstance(sent, Command)):
+            original = recorded[replayed.stamp, replayed.vehicle]
+            size = (
+                abs(_net_force(replayed) - _net_force(original))
+                / scenario.vehicle(replayed.vehicle).mass
+            )
+            differences.append(Difference(size, original, replayed))
+            for station in stations if size else ():
+                if (
+                    isinstance(station.component, VehicleComponent)
+                    and station.wiring.vehicle == original.vehicle
+                ):
+                    station.component.assume_sent(original)
+    first = next((difference for difference in differences if difference.size > tolerance), None)
+    return Replay(len(differences), tolerance, first, max(differences, key=lambda d: d.size))
+
+
+def print_replay(replay: Replay) -> int:
+    """Returns the exit code."""
+    verdict = "differ" if replay.first else "match"
+    say(
+        f"Replayed {replay.commands} commands. They {verdict}, at a tolerance of {replay.tolerance:g} m/s²."
+    )
+    if replay.first:
+        say(f"First difference: {_describe(replay.first)}")
+    say(
+        f"Largest difference: {_describe(replay.largest) if replay.largest.size else 'none at all.'}"
+    )
+    return 1 if replay.first else 0
+
+
+def _net_force(command: Command) -> float:
+    return command.traction - command.brake
+
+
+def _describe(difference: Difference) -> str:
+    size, recorded, replayed = difference
+    return (
+        f"{size:.3g} m/s², vehicle {recorded.vehicle} at {recorded.stamp:.2f} s: recorded "
+        f"{_net_force(recorded):.1f} N ({recorded.mode.value}), now {_net_force(replayed):.1f} N ({replayed.mode.value})."
+    )
