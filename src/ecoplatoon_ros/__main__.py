@@ -12,6 +12,12 @@ NODES = {
     "planner": "stations:PlannerNode",
     "leader": "stations:LeaderNode",
     "follower": "stations:FollowerNode",
+    "recorder": "recorder:RecorderNode",
+    "view": "view:ViewNode",
+    "player": "player:PlayerNode",
+    "can_interface": "can_interface:CanInterfaceNode",
+    "gazebo_adapter": "gazebo_adapter:GazeboAdapterNode",
+    "spat_receiver": "spat_receiver:SpatReceiverNode",
 }
 
 if __name__ == "__main__":

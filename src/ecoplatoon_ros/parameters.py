@@ -14,6 +14,35 @@ class NodeParameters(Settings):
     """In place of the scenario's controller. One's own, as `module:Class`, must be given here."""
     lockstep: bool = False
     """Wait for every input of a period. All nodes of a graph must agree, or it stalls."""
+    wall_clock: bool = False
+    """Take the time from this computer instead of /clock, for a deployment without a plant."""
+
+
+class LightsParameters(NodeParameters):
+    """Of `traffic_lights`."""
+
+    send_spat: bool = False
+    """Send the lights that have a `spat` key as SPaT frames. Otherwise they are left to a live feed."""
+
+
+class RecorderParameters(NodeParameters):
+    """Of `recorder`."""
+
+    folder: str = "bag"
+    """The bag's folder, which must not exist."""
+
+
+class PlayerParameters(Settings):
+    """Of `player`, which takes no others."""
+
+    bag: str = ""
+    """The bag's path."""
+    rate: float = Field(1.0, gt=0, le=1_000)
+    """The bag's seconds per second."""
+    loop: bool = False
+    """Start over at the end."""
+    wait_for: str = ""
+    """Live controller nodes, by full name. If there are any, their recorded output is left out."""
 
 
 class VehicleParameters(NodeParameters):
@@ -21,6 +50,15 @@ class VehicleParameters(NodeParameters):
 
     vehicle: int = Field(1, ge=1)
     """The vehicle's number. The leader is 1."""
+
+
+class CanParameters(VehicleParameters):
+    """Of `can_interface`."""
+
+    emulator: str = ""
+    """The serial line of an emulated vehicle, in place of the scenario's bus."""
+    engage_at_start: bool = False
+    """Engage without the service. Refused for anything but an emulated vehicle."""
 
 
 class PlantParameters(NodeParameters):
@@ -31,8 +69,11 @@ class PlantParameters(NodeParameters):
     wait_for: str = ""
     """Further nodes, by full name and separated by spaces, that must be ready before the start."""
     startup_timeout: float = Field(120.0, gt=0)
-    """s to wait for the other nodes. Then lockstep fails, and real time starts without them."""
+    """s to wait for the other nodes. Then a simulation in real time starts without them,
+    and any other run fails."""
     step_timeout: float = Field(30.0, gt=0)
     """s that lockstep waits for a command before it fails. Raise it to use a debugger."""
+    gazebo: str = ""
+    """`harmonic` or `fortress`: the server to unpause at the start. Empty if you unpause it yourself."""
     rate: float = Field(1.0, gt=0, le=100)
     """Simulated seconds per second, in real time. If too high, commands come late and expire."""

@@ -29,6 +29,12 @@ def number(values: dict[str, str], name: str) -> int | None:
     return int(values[name]) if values[name] else None
 
 
+def positive(values: dict[str, str], name: str) -> float:
+    if not values[name].replace(".", "", 1).isdigit() or not float(values[name]):
+        raise InputError(f"{name}:= takes a positive number, not {values[name]!r}.")
+    return float(values[name])
+
+
 def describe(arguments: Arguments, build: Callable[[dict[str, str]], Graph]) -> Any:
     """The launch description of the graph that `build` makes from the arguments' values."""
 

@@ -1,17 +1,30 @@
 """A set of processes, described once for `ecoplatoon` and for `ros2 launch`."""
 
+import atexit
+import functools
+import shutil
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from ecoplatoon.graph.topics import namespace
 
-Value = str | bool | int | float
+Parameters = dict[str, str | bool | int | float]
+
+
+@functools.cache
+def scratch_folder() -> Path:
+    """It lasts as long as this process."""
+    folder = Path(tempfile.mkdtemp(prefix="ecoplatoon-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return folder
 
 
 @dataclass(frozen=True)
 class NodeProcess:
     executable: str
-    parameters: dict[str, Value]
+    parameters: Parameters
     vehicle: int = 0
     package: str = "ecoplatoon_ros"
 
@@ -37,7 +50,7 @@ Process = NodeProcess | PlainProcess
 
 @dataclass(frozen=True)
 class Graph:
-    """When any process ends, all do. They are stopped in this order."""
+    """When any process ends, all do."""
 
     processes: list[Process]
     environment: dict[str, str]

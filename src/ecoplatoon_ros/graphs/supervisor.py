@@ -15,7 +15,7 @@ from ecoplatoon.report.terminal import say
 from ecoplatoon_ros.graphs.processes import Graph, PlainProcess, Process
 
 PR_SET_PDEATHSIG = 1
-GRACE = 10.0  # s to end in, before a process is killed.
+GRACE = 20.0  # s to end in before being killed. A CAN node first stops its vehicle.
 
 
 def command_for(process: Process) -> list[str]:
@@ -47,7 +47,7 @@ def supervise(graph: Graph) -> int:
                 say(f"Error: {name} {_fate(child.returncode)}. Stopping the rest.", stderr=True)
                 failed = True
     finally:
-        _stop(list(children.values()))
+        _stop(graph, children)
     for name, child in children.items():
         if child.returncode > 0 and not failed:
             say(f"Error: {name} {_fate(child.returncode)}.", stderr=True)
@@ -67,10 +67,13 @@ def _start(process: Process, environment: dict[str, str]) -> subprocess.Popen[by
     )
 
 
-def _stop(children: list[subprocess.Popen[bytes]]) -> None:
-    """The first process, which drives the rest, goes first."""
-    for group in (children[:1], children[1:]):
-        running = [child for child in group if child.poll() is None]
+def _stop(graph: Graph, children: dict[str, subprocess.Popen[bytes]]) -> None:
+    """First the process that drives the rest, and last the simulators and emulators."""
+    first, *rest = graph.processes
+    programs = [process for process in rest if isinstance(process, PlainProcess)]
+    for group in ([first], [process for process in rest if process not in programs], programs):
+        started = (children[process.name] for process in group if process.name in children)
+        running = [child for child in started if child.poll() is None]
         for child in running:
             os.killpg(child.pid, signal.SIGTERM)
             os.killpg(child.pid, signal.SIGCONT)

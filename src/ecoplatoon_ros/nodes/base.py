@@ -1,5 +1,6 @@
 """What all nodes share: declared parameters, typed topics and a health report."""
 
+import hashlib
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -15,9 +16,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from ecoplatoon.errors import InputError
 from ecoplatoon.formats.wire import from_wire, header_of, run_time, to_wire, type_name
 from ecoplatoon.formats.yaml_file import Document
-from ecoplatoon.graph.qos import OFFERED, Qos
-from ecoplatoon.graph.topics import DIAGNOSTICS, Topic
-from ecoplatoon.model.messages import Message
+from ecoplatoon.graph.qos import OFFERED, Qos, requested
+from ecoplatoon.graph.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, Topic
+from ecoplatoon.model.messages import Message, Tick
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.model.settings import Settings
 from ecoplatoon.workflows.choices import choose_scenario
@@ -27,7 +28,7 @@ from ecoplatoon_ros.rosidl_types import TYPES, message_class
 Parameters = TypeVar("Parameters", bound=Settings)
 OK, WARN, ERROR = range(3)
 HEALTH_INTERVAL = 1.0
-DIAGNOSTICS_TYPE = "diagnostic_msgs/msg/DiagnosticArray"
+WALL_CLOCK_POLL = 0.004
 
 
 class Health(NamedTuple):
@@ -43,7 +44,16 @@ def profile(qos: Qos) -> Any:
     )
 
 
-def scenario_from(parameters: NodeParameters) -> Scenario:
+def corridor_digest(scenario: Scenario) -> str:
+    """The same on two computers only if they mean the same road, lights and platoon."""
+    vehicles = {"__all__": {"can", "plant"}}
+    text = scenario.model_dump_json(
+        include={"road", "signals", "vehicles"}, exclude={"vehicles": vehicles}
+    )
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def _scenario_from(parameters: NodeParameters) -> Scenario:
     if not parameters.scenario:
         raise InputError(
             "The parameter `scenario` is not set. Add: --ros-args -p scenario:=bologna"
@@ -61,6 +71,7 @@ class BaseNode(Node):  # type: ignore[misc]
         """The newest time that the node has seen on the graph."""
         self._senders: dict[Topic, Any] = {}
         self._needed: list[Any] = []
+        self._corridor = ""
         self._reported: tuple[bool, Health] | None = None
         self._reported_at = 0.0
         self._diagnostics = self.offer(DIAGNOSTICS, DIAGNOSTICS_TYPE)
@@ -82,6 +93,31 @@ class BaseNode(Node):  # type: ignore[misc]
         except ParameterException as error:
             raise InputError(f"Parameters: {error}") from None
 
+    def load_scenario(self, parameters: NodeParameters) -> Scenario:
+        scenario = _scenario_from(parameters)
+        self._corridor = corridor_digest(scenario)
+        return scenario
+
+    def on_each_tick(
+        self, parameters: NodeParameters, period: float, callback: Callable[[Message], None]
+    ) -> None:
+        """Ticks come from /clock, or from the wall clock at the same instants on every computer."""
+        if not parameters.wall_clock:
+            self.listen(
+                Topic(Tick), requested(Tick, parameters.lockstep, is_trigger=True), callback
+            )
+            return
+        last, step = 0, round(period * 1e9)
+
+        def watch_clock() -> None:
+            nonlocal last
+            if (begun := time.time_ns() // step * step) != last:
+                if last:
+                    callback(Tick(run_time(begun)))
+                last = begun
+
+        self.every(WALL_CLOCK_POLL, watch_clock)
+
     def every(self, interval: float, callback: Callable[[], None]) -> Any:
         """A timer that runs on when the simulated clock does not."""
         return self.create_timer(interval, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
@@ -96,6 +132,9 @@ class BaseNode(Node):  # type: ignore[misc]
     def send(self, messages: Iterable[Message]) -> None:
         for message in messages:
             self._senders[Topic.of(message)].publish(to_wire(message, TYPES))
+
+    def is_heard(self, topic: Topic) -> bool:
+        return bool(self._senders[topic].get_subscription_count())
 
     def listen(
         self, topic: Topic, qos: Qos, callback: Callable[[Message], None], needed: bool = True
@@ -143,7 +182,12 @@ class BaseNode(Node):  # type: ignore[misc]
         self._reported, self._reported_at = state, time.monotonic()
         if self._needed and health.level == OK:
             health = Health(WARN, f"waiting for {self._needed[0].topic_name}")
-        values = {"ready": str(ready).lower(), **self.counts}
+        values = {
+            "ready": str(ready).lower(),
+            "corridor": self._corridor,
+            "wall_time": time.time(),
+            **self.counts,
+        }
         status = TYPES.make(
             "diagnostic_msgs/msg/DiagnosticStatus",
             level=TYPES.octet(health.level),

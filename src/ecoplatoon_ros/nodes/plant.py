@@ -6,15 +6,20 @@ from pathlib import Path
 
 from ecoplatoon.analysis.summary import summarise
 from ecoplatoon.control.families import family_named
+from ecoplatoon.errors import InputError
 from ecoplatoon.formats.run_folder import RunWriter, adopt_folder, write_summary
+from ecoplatoon.formats.scenario_file import scenario_to_text
+from ecoplatoon.gazebo.layout import RELEASES
 from ecoplatoon.graph.description import control_graph, plant_wiring
 from ecoplatoon.graph.qos import requested
-from ecoplatoon.model.messages import Message
+from ecoplatoon.graph.topics import Topic
+from ecoplatoon.model.messages import Message, RunInfo, Truth
 from ecoplatoon.model.run import Ending
 from ecoplatoon.report.terminal import progress_bar
 from ecoplatoon.simulation.world import World
 from ecoplatoon.workflows.plants import open_plant
-from ecoplatoon_ros.nodes.base import WARN, BaseNode, Health, scenario_from
+from ecoplatoon_ros.nodes.base import WARN, BaseNode, Health
+from ecoplatoon_ros.nodes.gazebo_pace import GazeboPace
 from ecoplatoon_ros.nodes.roll_call import RollCall
 from ecoplatoon_ros.parameters import PlantParameters
 
@@ -23,7 +28,10 @@ class PlantNode(BaseNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._parameters = parameters = self.declare(PlantParameters)
-        self._scenario = scenario = scenario_from(parameters)
+        self._scenario = scenario = self.load_scenario(parameters)
+        if scenario.outside and (parameters.lockstep or parameters.rate != 1):
+            raise InputError("Vehicles on CAN or in Gazebo run only in real time, at rate 1.")
+        self._pace: GazeboPace | None = None
         self._resources = ExitStack()
         self._world = World(scenario, self._resources.enter_context(closing(open_plant(scenario))))
         self._folder = adopt_folder(
@@ -53,11 +61,15 @@ class PlantNode(BaseNode):
                 self._fail(
                     f"No command from vehicle {silent} for {waited:.0f} s. A node is frozen."
                 )
+            elif self._pace and waited > parameters.step_timeout:
+                self._fail(
+                    f"Gazebo's clock has stood for {waited:.0f} s. Are its server and bridge running?"
+                )
         elif self.is_ready() and not self._roll_call.absent:
             self._start(self._roll_call)
         elif waited > parameters.startup_timeout:
             absent = f"Not ready after {waited:.0f} s: {', '.join(sorted(self._roll_call.absent))}."
-            if parameters.lockstep:
+            if parameters.lockstep or self._scenario.outside:
                 self._fail(absent)
             else:
                 self.get_logger().warning(f"{absent} Starting without.")
@@ -67,7 +79,11 @@ class PlantNode(BaseNode):
         roll_call.end()
         self._roll_call = None
         self._show_progress = self._resources.enter_context(progress_bar(self._scenario.name))
-        if not self._parameters.lockstep:
+        self.send([RunInfo(0.0, scenario_to_text(self._scenario), self._parameters.lockstep)])
+        if self._scenario.plant.kind == "gazebo":
+            period, release = self._scenario.control.period, RELEASES.get(self._parameters.gazebo)
+            self._pace = GazeboPace(self, period, release, self._step)
+        elif not self._parameters.lockstep:
             self.every(self._scenario.control.period / self._parameters.rate, self._step)
         self._publish()
 
@@ -81,7 +97,9 @@ class PlantNode(BaseNode):
             return
         self._late = self._world.waiting_for()
         self.counts["late commands"] += len(self._late)
-        self._world.advance()
+        truth = self._world.advance()
+        if self.is_heard(Topic(Truth)):
+            self.send([truth])
         if self._world.over:
             self.exit_code = 0
         else:
@@ -104,6 +122,8 @@ class PlantNode(BaseNode):
 
     def close(self) -> None:
         self._resources.close()
+        if self._pace:
+            self._pace.close()
         if late := self.counts["late commands"]:
             self.get_logger().warning(f"{late} commands missed their period.")
         write_summary(self._folder, summarise(self._world.run))

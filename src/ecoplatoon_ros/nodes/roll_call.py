@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from ecoplatoon.graph.qos import OFFERED
-from ecoplatoon.graph.topics import DIAGNOSTICS
-from ecoplatoon_ros.nodes.base import DIAGNOSTICS_TYPE, BaseNode, profile
+from ecoplatoon.graph.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE
+from ecoplatoon_ros.nodes.base import BaseNode, profile
 from ecoplatoon_ros.rosidl_types import message_class
 
 

@@ -1,36 +1,46 @@
 """The nodes that wrap a component: traffic lights, planner, leader and followers."""
 
 import time
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from ecoplatoon.control.families import Family, family_named
 from ecoplatoon.errors import InputError
+from ecoplatoon.extras import require
 from ecoplatoon.graph.description import Wiring, controller_wiring, planner_wiring, signals_wiring
 from ecoplatoon.graph.qos import requested
 from ecoplatoon.graph.station import Station
-from ecoplatoon.model.messages import Command, Fallback, Hazard, Message, Plan
+from ecoplatoon.model.messages import Command, Fallback, Hazard, Message, Plan, Signals, Tick
 from ecoplatoon.model.scenario import Scenario
-from ecoplatoon_ros.nodes.base import ERROR, WARN, BaseNode, Health, scenario_from
-from ecoplatoon_ros.parameters import NodeParameters, VehicleParameters
+from ecoplatoon_ros.nodes.base import ERROR, WARN, BaseNode, Health
+from ecoplatoon_ros.parameters import LightsParameters, NodeParameters, VehicleParameters
+
+if TYPE_CHECKING:
+    from ecoplatoon.spat.udp import SpatSender
 
 SILENCE = 1.0  # s without a step that make a running node report an error.
 TROUBLE_SHOWN = 1.0
 
 
 class StationNode(BaseNode):
-    def start(self, scenario: Scenario, family: Family, wiring: Wiring, lockstep: bool) -> None:
+    def start(
+        self, scenario: Scenario, family: Family, wiring: Wiring, parameters: NodeParameters
+    ) -> None:
         """The component is built, and the solver warm, before anything is subscribed to."""
-        self._station = Station(scenario, family, wiring, lockstep)
+        lockstep = parameters.lockstep
+        self._station = Station(scenario, family, wiring, lockstep=lockstep)
         self._stepped_at: float | None = None
         self._trouble, self._trouble_at = "", 0.0
         self.advertise(wiring.outputs)
         for topic in wiring.inputs:
             self.listen(topic, requested(topic.kind, lockstep, is_trigger=False), self.on_message)
-        self.listen_for_trigger(wiring, lockstep)
-
-    def listen_for_trigger(self, wiring: Wiring, lockstep: bool) -> None:
         assert wiring.trigger is not None
-        qos = requested(wiring.trigger.kind, lockstep, is_trigger=True)
-        self.listen(wiring.trigger, qos, self.on_message)
+        if wiring.trigger.kind is Tick:
+            self.on_each_tick(parameters, scenario.control.period, self.on_message)
+        else:
+            self.listen(
+                wiring.trigger, requested(wiring.trigger.kind, lockstep, True), self.on_message
+            )
 
     def on_message(self, message: Message) -> None:
         if outputs := self._station.receive(message):
@@ -70,38 +80,54 @@ def _trouble_in(message: Message) -> str | None:
 class TrafficLightsNode(StationNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
-        parameters = self.declare(NodeParameters)
-        scenario = scenario_from(parameters)
-        self.start(
-            scenario, family_named(scenario.controller), signals_wiring(), parameters.lockstep
-        )
+        parameters = self.declare(LightsParameters)
+        scenario = self.load_scenario(parameters)
+        self._by_spat = {signal.position for signal in scenario.signals if signal.spat}
+        self._spat: SpatSender | None = None
+        if self._by_spat and parameters.send_spat:
+            require("spat", "Sending SPaT")
+            from ecoplatoon.spat.udp import SpatSender as Sender
+
+            self._spat = Sender(scenario)
+        self.start(scenario, family_named(scenario.controller), signals_wiring(), parameters)
+
+    def send(self, messages: Iterable[Message]) -> None:
+        for signals in (message for message in messages if isinstance(message, Signals)):
+            if self._spat:
+                self._spat.send(signals)
+            direct = tuple(
+                light for light in signals.signals if light.position not in self._by_spat
+            )
+            super().send([Signals(signals.stamp, direct)])
 
 
 class PlannerNode(StationNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         parameters = self.declare(NodeParameters)
-        scenario = scenario_from(parameters)
+        scenario = self.load_scenario(parameters)
         family = family_named(scenario.controller)
         if family.planner is None:
             raise InputError(f"The controller {scenario.controller} has no planner to start.")
-        self.start(scenario, family, planner_wiring(), parameters.lockstep)
+        self.start(scenario, family, planner_wiring(), parameters)
 
 
 class ControllerNode(StationNode):
     def __init__(self, name: str, numbers: slice) -> None:
         super().__init__(name)
         parameters = self.declare(VehicleParameters)
-        scenario, number = scenario_from(parameters), parameters.vehicle
+        scenario, number = self.load_scenario(parameters), parameters.vehicle
         if number not in scenario.numbers[numbers]:
             raise InputError(
                 f"Vehicle {number} is not one for this node. The leader is vehicle 1, and the "
                 f"scenario has {len(scenario.vehicles)}. Set the parameter `vehicle`."
             )
+        if not scenario.safety.enabled and (
+            parameters.wall_clock or number in scenario.on_plant("can")
+        ):
+            raise InputError("safety.enabled is false, which only a simulated plant accepts.")
         family = family_named(scenario.controller)
-        self.start(
-            scenario, family, controller_wiring(scenario, family, number), parameters.lockstep
-        )
+        self.start(scenario, family, controller_wiring(scenario, family, number), parameters)
 
 
 class LeaderNode(ControllerNode):

@@ -1,0 +1,64 @@
+"""The graphs of single computers: a vehicle's, and the roadside's."""
+
+import os
+from pathlib import Path
+
+from ecoplatoon.control.families import family_named
+from ecoplatoon.errors import InputError
+from ecoplatoon.formats.run_folder import BAG, SCENARIO, prepare_folder
+from ecoplatoon.graph.description import control_graph
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.solver import warm_up
+from ecoplatoon.workflows.plants import fit_to_plant
+from ecoplatoon_ros.graphs import discovery
+from ecoplatoon_ros.graphs.members import can_processes, process_for, uses_spat
+from ecoplatoon_ros.graphs.processes import Graph, NodeProcess, Parameters, scratch_folder
+
+
+def _environment(subnet: bool) -> tuple[dict[str, str], str]:
+    """All computers must share a domain, so it is the user's, or ROS's default."""
+    domain = int(chosen) if (chosen := os.environ.get("ROS_DOMAIN_ID", "")).isdigit() else 0
+    reach = "on the local network" if subnet else "on this computer only"
+    return discovery.environment(domain, subnet), f"with ROS_DOMAIN_ID={domain}, {reach}"
+
+
+def _shared(scenario: Scenario, folder: Path) -> Parameters:
+    return {
+        "scenario": str(folder / SCENARIO),
+        "controller": scenario.controller,
+        "wall_clock": True,
+    }
+
+
+def vehicle_graph(
+    scenario: Scenario, number: int, out: Path | None, *, subnet: bool, record: bool
+) -> Graph:
+    if number not in scenario.on_plant("can"):
+        raise InputError(f"The scenario has no vehicle {number} that can be on CAN.")
+    # The others' profiles and DBC files need not be on this computer.
+    others = {f"vehicles.{n - 1}.plant": "sim" for n in scenario.numbers if n != number}
+    scenario, spat = fit_to_plant(scenario.changed(others)), uses_spat(scenario)
+    folder = prepare_folder(out, scenario, f"vehicle-{number}")
+    warm_up()
+    shared = _shared(scenario, folder)
+    wirings = control_graph(scenario, family_named(scenario.controller))
+    processes = can_processes(scenario, number, shared, engage=False)
+    processes += [process_for(wiring, shared) for wiring in wirings if wiring.vehicle == number]
+    processes += [NodeProcess("spat_receiver", shared, number)] if spat else []
+    processes += (
+        [NodeProcess("recorder", shared | {"folder": str(folder / BAG)}, number)] if record else []
+    )
+    environment, where = _environment(subnet)
+    kind = "Vehicle" if scenario.vehicle(number).can.interface else "Emulated vehicle"
+    engage = f"ecoplatoon engage --vehicle {number}"
+    banner = (
+        f"{kind} {number} {where}. Its files are in {folder}.\nIt sends nothing until: {engage}"
+    )
+    return Graph(processes, environment | {"ROS_LOG_DIR": str(folder / "log")}, banner)
+
+
+def roadside_graph(scenario: Scenario, *, subnet: bool) -> Graph:
+    folder = prepare_folder(scratch_folder() / "roadside", scenario)
+    environment, where = _environment(subnet)
+    lights = NodeProcess("traffic_lights", _shared(scenario, folder))
+    return Graph([lights], environment, f"The roadside {where}.")

@@ -1,0 +1,73 @@
+"""The processes that go with each part of a scenario."""
+
+import sys
+from pathlib import Path
+
+from ament_index_python import PackageNotFoundError, get_package_prefix
+
+from ecoplatoon.errors import InputError
+from ecoplatoon.extras import require
+from ecoplatoon.gazebo import server
+from ecoplatoon.gazebo.layout import RELEASES
+from ecoplatoon.gazebo.world import export
+from ecoplatoon.graph.description import Role, Wiring
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon_ros.graphs.processes import (
+    NodeProcess,
+    Parameters,
+    PlainProcess,
+    Process,
+    scratch_folder,
+)
+
+
+def process_for(wiring: Wiring, shared: Parameters) -> NodeProcess:
+    drives = wiring.role in (Role.LEADER, Role.FOLLOWER)
+    parameters = shared | {"vehicle": wiring.vehicle} if drives else shared
+    return NodeProcess(wiring.role.value, parameters, wiring.vehicle)
+
+
+def can_processes(
+    scenario: Scenario, number: int, shared: Parameters, engage: bool
+) -> list[Process]:
+    """The interface, and for a vehicle with no bus an emulated one, which alone may `engage` by itself."""
+    parameters = shared | {"vehicle": number}
+    if scenario.vehicle(number).can.interface:
+        return [NodeProcess("can_interface", parameters, number)]
+    # Not in the run's folder, where an @ in the path would be read as a baud rate.
+    link = str(scratch_folder() / f"vehicle_{number}.tty")
+    emulate = ["emulate", str(shared["scenario"]), "--vehicle", str(number), "--link", link]
+    return [
+        NodeProcess(
+            "can_interface", parameters | {"emulator": link, "engage_at_start": engage}, number
+        ),
+        PlainProcess(f"emulated_vehicle_{number}", [sys.executable, "-m", "ecoplatoon", *emulate]),
+    ]
+
+
+def uses_spat(scenario: Scenario) -> bool:
+    if found := any(signal.spat for signal in scenario.signals):
+        require("spat", "A signal with a `spat` key")
+    return found
+
+
+def find_gazebo() -> str:
+    release = server.installed_release()
+    try:
+        get_package_prefix("ros_gz_bridge")
+    except PackageNotFoundError:
+        raise InputError(
+            f"The gazebo plant needs the package ros_gz_bridge. {server.INSTALL}"
+        ) from None
+    return release
+
+
+def gazebo_processes(
+    scenario: Scenario, release: str, folder: Path, shared: Parameters
+) -> list[Process]:
+    world, bridge = export(scenario, folder, RELEASES[release])
+    return [
+        *(NodeProcess("gazebo_adapter", shared | {"vehicle": n}, n) for n in scenario.numbers),
+        NodeProcess("parameter_bridge", {"config_file": str(bridge)}, package="ros_gz_bridge"),
+        PlainProcess("gazebo", server.server_command(RELEASES[release], world)),
+    ]

@@ -1,0 +1,34 @@
+"""The graph that plays a bag."""
+
+from ecoplatoon.control.families import family_named
+from ecoplatoon.formats.recording import Recording
+from ecoplatoon.formats.run_folder import SCENARIO
+from ecoplatoon.formats.scenario_file import scenario_to_text
+from ecoplatoon.graph.description import control_graph
+from ecoplatoon.model.messages import VehicleState
+from ecoplatoon.solver import warm_up
+from ecoplatoon_ros.graphs import discovery
+from ecoplatoon_ros.graphs.members import process_for
+from ecoplatoon_ros.graphs.processes import Graph, NodeProcess, Parameters, scratch_folder
+
+
+def replay_graph(recording: Recording, *, rate: float, loop: bool, controllers: bool) -> Graph:
+    """It never holds a plant's adapter, and never looks beyond this computer."""
+    scenario, folder = recording.scenario, scratch_folder()
+    (folder / SCENARIO).write_text(scenario_to_text(scenario), encoding="utf-8")
+    shared: Parameters = {"scenario": str(folder / SCENARIO), "controller": scenario.controller}
+    recorded = (
+        {state.vehicle for state in recording.of_kind(VehicleState)} if controllers else set()
+    )
+    wirings = control_graph(scenario, family_named(scenario.controller))
+    live = [process_for(wiring, shared) for wiring in wirings if wiring.vehicle in recorded]
+    if live:
+        warm_up()
+    names, bag = " ".join(process.name for process in live), str(recording.bag.path.absolute())
+    player = NodeProcess("player", {"bag": bag, "rate": rate, "loop": loop, "wait_for": names})
+    domain = discovery.private_domain()
+    environment = discovery.environment(domain) | discovery.room_for(len(live) + 2, domain, folder)
+    banner = f"Playing {bag} at {rate:g} times real time, with ROS_DOMAIN_ID={domain}."
+    return Graph(
+        [player, *live, NodeProcess("view", shared)], environment, banner, main=player.name
+    )

@@ -1,0 +1,59 @@
+"""One vehicle in Gazebo, through ros_gz_bridge."""
+
+from typing import Any
+
+from ecoplatoon.extras import require
+from ecoplatoon.gazebo.layout import odometry_topic, torque_topic
+from ecoplatoon.graph.qos import requested
+from ecoplatoon.model.messages import Command, VehicleState
+from ecoplatoon_ros.nodes.base import WARN, Health, profile
+from ecoplatoon_ros.nodes.outside import OutsideNode
+from ecoplatoon_ros.parameters import VehicleParameters
+from ecoplatoon_ros.rosidl_types import TYPES, message_class
+
+TORQUE_TYPE = "std_msgs/msg/Float64"
+
+
+class GazeboAdapterNode(OutsideNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        require("gazebo", "The Gazebo adapter")
+        from ecoplatoon.gazebo.wheels import Wheels
+
+        parameters = self.declare(VehicleParameters)
+        scenario, number = self.scenario_of(parameters), parameters.vehicle
+        self._wheels = Wheels(scenario, number)
+        self._torque = self.offer(torque_topic(number), TORQUE_TYPE)
+        latest = profile(requested(VehicleState, lockstep=False, is_trigger=True))
+        odometry = message_class("nav_msgs/msg/Odometry")
+        self.need(
+            self.create_subscription(odometry, odometry_topic(number), self._on_odometry, latest)
+        )
+        self.connect(scenario, parameters)
+        self._holding = self.every(0.1, lambda: self._apply(self._wheels.torque(0.0)))
+
+    def _on_odometry(self, odometry: Any) -> None:
+        self._holding.cancel()
+        stamp, pose = odometry.header.stamp, odometry.pose.pose
+        turn = pose.orientation
+        time, orientation = stamp.sec + stamp.nanosec / 1e9, (turn.w, turn.x, turn.y, turn.z)
+        self._apply(
+            self._wheels.observe(time, pose.position.x, orientation, odometry.twist.twist.linear.x)
+        )
+
+    def _apply(self, torque: float) -> None:
+        self._torque.publish(TYPES.make(TORQUE_TYPE, data=torque))
+
+    def sense(self, stamp: float) -> VehicleState:
+        if self.run_time is not None:
+            self._wheels.gap = self.state.gap
+        return self._wheels.sense(stamp)
+
+    def obey(self, command: Command) -> None:
+        self._wheels.receive(command)
+
+    def health(self) -> Health:
+        return Health() if self._wheels.is_commanded else Health(WARN, "no valid command; braking")
+
+    def close(self) -> None:
+        self._apply(0.0)  # Gazebo would keep applying the last torque for ever.

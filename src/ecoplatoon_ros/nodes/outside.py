@@ -1,0 +1,51 @@
+"""What the adapters of real-time plants share."""
+
+from abc import ABC, abstractmethod
+
+from ecoplatoon.errors import InputError
+from ecoplatoon.graph.qos import requested
+from ecoplatoon.graph.topics import Topic
+from ecoplatoon.model.messages import Command, Message, Obstacle, VehicleState
+from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.simulation.outside import seeing
+from ecoplatoon_ros.nodes.base import BaseNode
+from ecoplatoon_ros.parameters import VehicleParameters
+
+
+class OutsideNode(BaseNode, ABC):
+    """Publishes a vehicle's state at each tick, and passes its commands on."""
+
+    def scenario_of(self, parameters: VehicleParameters) -> Scenario:
+        scenario = self.load_scenario(parameters)
+        if parameters.vehicle not in scenario.numbers:
+            raise InputError(f"The scenario has only {len(scenario.vehicles)} vehicles.")
+        if parameters.lockstep:
+            raise InputError("This plant runs only in real time. Set lockstep to false.")
+        return scenario
+
+    def connect(self, scenario: Scenario, parameters: VehicleParameters) -> None:
+        number = parameters.vehicle
+        self._obstacle: Obstacle | None = None
+        self.advertise([Topic(VehicleState, number)])
+        latest = requested(Command, lockstep=False, is_trigger=True)
+        self.commands = self.listen(Topic(Command, number), latest, self._on_message)
+        if not parameters.wall_clock:
+            self.listen(Topic(Obstacle, number), latest, self._on_message)
+        self.on_each_tick(parameters, scenario.control.period, self._on_message)
+
+    def _on_message(self, message: Message) -> None:
+        if not message.is_sound():
+            self.counts["dropped, malformed"] += 1
+        elif isinstance(message, Command):
+            self.obey(message)
+        elif isinstance(message, Obstacle):
+            self._obstacle = message
+        elif state := self.sense(message.stamp):
+            self.run_time, self.state = message.stamp, seeing(state, self._obstacle)
+            self.send([self.state])
+
+    @abstractmethod
+    def sense(self, stamp: float) -> VehicleState | None: ...
+
+    @abstractmethod
+    def obey(self, command: Command) -> None: ...

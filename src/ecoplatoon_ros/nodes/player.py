@@ -1,0 +1,70 @@
+"""Publishes a bag on the live graph, with /clock."""
+
+import time
+from pathlib import Path
+
+from ecoplatoon.formats.bag_reader import read_bag
+from ecoplatoon.formats.wire import leading_stamp, run_time, type_name
+from ecoplatoon.graph.topics import Topic
+from ecoplatoon.model.messages import Command, Plan, PlannerStatus, Prediction, Tick, VehicleState
+from ecoplatoon_ros.nodes.base import BaseNode
+from ecoplatoon_ros.nodes.roll_call import RollCall
+from ecoplatoon_ros.parameters import PlayerParameters
+
+SETTLING = 1.0  # s for discovery, before the first message and after the last.
+
+
+class PlayerNode(BaseNode):
+    """Recorded commands go out under /recorded, where no vehicle listens."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._parameters = parameters = self.declare(PlayerParameters)
+        bag, live = read_bag(Path(parameters.bag)), parameters.wait_for.split()
+        self._outputs = {}
+        for recorded, kind in bag.types.items():
+            topic = Topic.named(recorded)
+            if topic is None or type_name(topic.kind) != kind or topic.kind is Tick:
+                continue  # Above all, nothing that another program might take for a command.
+            is_output = topic.kind in (Plan, PlannerStatus, Prediction)
+            is_live = any(node.startswith(f"/vehicle_{topic.vehicle}/") for node in live)
+            if topic.kind is Command or (is_output and is_live):
+                self._outputs[recorded] = self.offer(f"/recorded{recorded}", kind)
+            else:
+                self._outputs[recorded] = self.offer(recorded, kind)
+        self._states = {
+            name for name in self._outputs if bag.types[name] == type_name(VehicleState)
+        }
+        self._entries = [entry for entry in bag.entries if entry.topic in self._outputs]
+        self.advertise([Topic(Tick)])
+        self._roll_call = RollCall(self, live)
+        self._next, self._began = 0, time.monotonic() + SETTLING
+        self.every(0.002, self._play)
+
+    def _play(self) -> None:
+        now = time.monotonic()
+        if self._roll_call.absent:
+            self._began = now + SETTLING
+        if self._next == len(self._entries):
+            if self._parameters.loop and self._entries:
+                self._next, self._began = 0, now
+            elif now > self._began:
+                self.exit_code = 0
+            return
+        until = self._entries[0].nanoseconds + (now - self._began) * self._parameters.rate * 1e9
+        for entry in self._entries[self._next : self._next + 200]:
+            if entry.nanoseconds > until:
+                break
+            if entry.topic in self._states:
+                self._tick(entry.data)
+            self._outputs[entry.topic].publish(entry.data)
+            self._next += 1
+        if self._next == len(self._entries):
+            self._began = now + SETTLING
+
+    def _tick(self, state: bytes) -> None:
+        """The clock follows the states' stamps, since a bag may have been recorded on another."""
+        stamp = run_time(leading_stamp(state))
+        if stamp != self.run_time:
+            self.run_time = stamp
+            self.send([Tick(stamp)])

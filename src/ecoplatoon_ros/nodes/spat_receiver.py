@@ -1,0 +1,47 @@
+"""SPaT frames from a V2X radio, published as the broadcaster would."""
+
+import math
+import time
+
+from ecoplatoon.extras import require
+from ecoplatoon.formats.wire import run_time
+from ecoplatoon.graph.topics import Topic
+from ecoplatoon.model.messages import Message, Signals
+from ecoplatoon_ros.nodes.base import WARN, BaseNode, Health
+from ecoplatoon_ros.parameters import NodeParameters
+
+POLL_INTERVAL = 0.01
+
+
+class SpatReceiverNode(BaseNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        require("spat", "Receiving SPaT")
+        from ecoplatoon.spat.udp import SpatListener
+
+        parameters = self.declare(NodeParameters)
+        scenario = self.load_scenario(parameters)
+        self._wall_clock, self._timeout = parameters.wall_clock, scenario.safety.signal_timeout
+        self._listener = SpatListener(scenario)
+        self.counts = self._listener.reader.counts
+        self._heard_at = -math.inf
+        self.advertise([Topic(Signals)])
+        if not self._wall_clock:
+            self.on_each_tick(parameters, scenario.control.period, self._on_tick)
+        self.every(POLL_INTERVAL, self._poll)
+
+    def _on_tick(self, tick: Message) -> None:
+        self.run_time = tick.stamp
+
+    def _poll(self) -> None:
+        now = run_time(time.time_ns()) if self._wall_clock else self.run_time or 0.0
+        if heard := list(self._listener.poll(now)):
+            self._heard_at = time.monotonic()
+            self.send(heard)
+
+    def health(self) -> Health:
+        silent = time.monotonic() - self._heard_at > self._timeout
+        return Health(WARN, "no SPaT for the scenario's intersections") if silent else Health()
+
+    def close(self) -> None:
+        self._listener.close()
