@@ -13,7 +13,8 @@ build:
 
 test:
 	@$(PYTHON) tools/build.py --dev
-	@$(IN_WORKSPACE) python -m pytest -n 2 --dist worksteal $(ARGS)
+	@$(IN_WORKSPACE) python -m pytest -n 2 --dist worksteal -m "not realtime"
+	@$(IN_WORKSPACE) python -m pytest -m realtime
 
 lint:
 	@$(PYTHON) tools/build.py --dev

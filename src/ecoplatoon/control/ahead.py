@@ -35,11 +35,11 @@ class AheadTracker:
             return None
         self._measure(state)
         if prediction and state.stamp - prediction.stamp <= OLDEST_PREDICTION:
-            fronts, speeds = prediction.at(state.stamp + self._horizon.times)
-            offset = self._rear - fronts[0]
+            fronts, speeds = prediction.at(state.stamp, self._horizon.times)
+            offset = self._rear - fronts.item(0)
             self.connected = bool(
                 abs(offset + self._predecessor_length) < self._position_mismatch
-                and abs(speeds[0] - self._speed) < SPEED_MISMATCH
+                and abs(speeds.item(0) - self._speed) < SPEED_MISMATCH
             )
             if self.connected:
                 return Path(fronts + offset, speeds)

@@ -2,15 +2,12 @@
 
 import math
 
-import numpy as np
-
 from ecoplatoon.control.ahead import OLDEST_PREDICTION
 from ecoplatoon.control.horizon import Path
 from ecoplatoon.control.interface import Decision, Forces, Inbox
 from ecoplatoon.control.leader import START_UP, UNCONNECTED_TIME_GAP, Leader
 from ecoplatoon.control.mpc import Aim, Weights
 from ecoplatoon.control.trail import Trail
-from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.messages import Fallback, Mode, VehicleState
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.model.stopping import platoon_offsets
@@ -86,9 +83,11 @@ class Follower:
     def _aim(self, state: VehicleState, rear: Path, inbox: Inbox, head: int) -> Aim:
         time_gap = self._time_gap
         spacing = rear.positions - self._own.envelope.standstill_gap
-        error = spacing[0] - state.position - time_gap * state.speed
-        spacing -= error - min(max(error, -LARGEST_ERROR), LARGEST_ERROR)
-        speeds = self._speeds_that_keep_the_gap(state, rear, time_gap)
+        error = spacing.item(0) - state.position - time_gap * state.speed
+        if abs(error) > LARGEST_ERROR:
+            spacing -= error - math.copysign(LARGEST_ERROR, error)
+        # At a constant time gap, speed follows that of the vehicle ahead with that lag.
+        speeds = self._own.horizon.lagged(state.speed, rear.speeds, time_gap)
         trail = self._on_leader_trail(state, inbox)
         if trail is None or head != 1 or abs(trail.positions[0] - state.position) > OFF_TRAIL:
             return Aim(WEIGHTS, Path(spacing, speeds), spacing, time_gap)
@@ -97,14 +96,6 @@ class Follower:
         )
         speeds = (speeds + LEADER_SHARE * trail.speeds) / (1 + LEADER_SHARE)
         return Aim(weights, Path(trail.positions, speeds), spacing, time_gap)
-
-    def _speeds_that_keep_the_gap(self, state: VehicleState, rear: Path, time_gap: float) -> Floats:
-        """At a constant time gap, speed follows that of the vehicle ahead with that lag."""
-        speeds, ahead = [state.speed], rear.speeds.tolist()
-        for index, step in enumerate(self._own.horizon.steps.tolist()):
-            mean_ahead = (ahead[index] + ahead[index + 1]) / 2
-            speeds.append(mean_ahead + (speeds[-1] - mean_ahead) * math.exp(-step / time_gap))
-        return np.array(speeds)
 
     def _on_leader_trail(self, state: VehicleState, inbox: Inbox) -> Path | None:
         """Where the leader's own motion, delayed, would put this vehicle."""

@@ -28,12 +28,24 @@ class Horizon:
         self.times: Floats = np.insert(UNIFORM_TIMES, 1, period) if split else UNIFORM_TIMES
         self.steps: Floats = np.diff(self.times)
         self._uniform = np.searchsorted(self.times, UNIFORM_TIMES)
+        self._lag = 0.0
         # The trapezoid rule as one matrix: it turns speeds into distances covered.
         earlier = np.tril(np.ones((len(self.times), len(self.steps))), -1) * self.steps / 2
         self._integral = np.pad(earlier, ((0, 0), (0, 1))) + np.pad(earlier, ((0, 0), (1, 0)))
 
     def path(self, position: float, speeds: Floats) -> Path:
-        return Path(position + self._integral @ speeds, speeds)
+        return Path(self._integral.dot(speeds) + position, speeds)
+
+    def lagged(self, start: float, speeds: Floats, lag: float) -> Floats:
+        """The speeds after a first-order lag that begins at `start`."""
+        if lag != self._lag:
+            self._lag, self._filter = lag, np.zeros((len(self.times), len(self.times)))
+            for index, kept in enumerate(np.exp(-self.steps / lag)):
+                self._filter[index + 1] = kept * self._filter[index]
+                self._filter[index + 1, index : index + 2] += (1 - kept) / 2
+            self._fading_start = np.exp(-self.times / lag)
+        filtered: Floats = self._filter.dot(speeds) + start * self._fading_start
+        return filtered
 
     def fading(self, position: float, speed: float, acceleration: float) -> Path:
         """The best guess without a plan: braking tends to last longer than speeding up."""
@@ -42,7 +54,7 @@ class Horizon:
         return self.path(position, np.maximum(speeds, 0.0))
 
     def prediction(self, state: VehicleState, path: Path, head: int) -> Prediction:
-        positions, speeds = path.positions[self._uniform], path.speeds[self._uniform]
+        positions, speeds = path.positions.take(self._uniform), path.speeds.take(self._uniform)
         return Prediction(
             state.stamp, state.vehicle, STEP, positions, np.maximum(speeds, 0.0), head
         )

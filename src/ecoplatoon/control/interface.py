@@ -19,7 +19,7 @@ class Inbox:
     planner_heard: float = -math.inf
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Forces:
     """What the vehicle is taken to feel right now, per unit mass, in m/s²."""
 
@@ -35,7 +35,7 @@ class Forces:
         return self.actuator - self.resistance
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Decision:
     """A controller's answer. Only the acceleration is needed."""
 

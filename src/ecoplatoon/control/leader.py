@@ -97,8 +97,8 @@ class Leader:
         if plan is None:
             planned, error = np.full(len(horizon.times), state.speed), 0.0
         else:
-            positions, planned = plan.at(state.stamp + horizon.times)
-            error = min(max(positions[0] - state.position, -LARGEST_ERROR), LARGEST_ERROR)
+            positions, planned = plan.at(state.stamp, horizon.times)
+            error = min(max(positions.item(0) - state.position, -LARGEST_ERROR), LARGEST_ERROR)
 
         speeds = planned
         if rear is not None:

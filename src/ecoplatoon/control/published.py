@@ -49,18 +49,18 @@ class PublishedController:
 
     def problem(self, state: VehicleState, inbox: Inbox) -> Problem | None:
         """None until there is something to track."""
-        times = state.stamp + UNIFORM_TIMES[1:]
+        times = state.stamp, UNIFORM_TIMES[1:]
         if self._number == 1:
             if inbox.plan is None:
                 return None
-            return self._tracking(state, [inbox.plan.at(times)], LEADER_TRACKING, LEADER_FUEL)
+            return self._tracking(state, [inbox.plan.at(*times)], LEADER_TRACKING, LEADER_FUEL)
         if (predecessor := inbox.predictions.get(self._number - 1)) is None:
             return None
-        fronts, speeds = predecessor.at(times)
+        fronts, speeds = predecessor.at(*times)
         rears = fronts - self._lengths_ahead[-1]
         targets = [(rears - self._gap, speeds)]
         if self._number > 2 and (leader := inbox.predictions.get(1)):
-            fronts, speeds = leader.at(times)
+            fronts, speeds = leader.at(*times)
             behind = sum(self._lengths_ahead) + (self._number - 1) * self._gap
             targets.append((fronts - behind, speeds))
         problem = self._tracking(state, targets, FOLLOWER_TRACKING, FOLLOWER_FUEL)

@@ -49,7 +49,9 @@ class LineKeeper:
 
     def holds(self, state: VehicleState, intended: Path, signals: SignalBook) -> Holds:
         envelope, times = self._envelope, self._horizon.times
-        furthest = intended.positions[-1] + envelope.stopping_distance(intended.speeds[-1])
+        furthest = intended.positions.item(-1) + envelope.stopping_distance(
+            intended.speeds.item(-1)
+        )
         reach = max(furthest, state.position + envelope.stopping_distance(state.speed))
         lines = signals.between(state.position, reach + 10.0)
         if not lines:

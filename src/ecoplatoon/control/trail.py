@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ecoplatoon.model.arrays import Floats
-from ecoplatoon.model.messages import Prediction
+from ecoplatoon.model.messages import Prediction, held_beyond
 
 LONGEST_PREDICTION = 64
 
@@ -40,6 +40,5 @@ class Trail:
         points[2, self._present : self._end] = prediction.speeds[:count]
 
     def at(self, times: Floats) -> tuple[Floats, Floats]:
-        known, positions, speeds = self._points[:, : self._end]
-        beyond = speeds[-1] * np.maximum(times - known[-1], 0.0)
-        return np.interp(times, known, positions) + beyond, np.interp(times, known, speeds)
+        known = self._points[:, : self._end]
+        return held_beyond(times, known[0], known[1], known[2])

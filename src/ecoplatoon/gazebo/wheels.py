@@ -4,7 +4,7 @@ import math
 
 from transforms3d.euler import quat2euler
 
-from ecoplatoon.gazebo.layout import WHEELS, Surface
+from ecoplatoon.gazebo.layout import PHYSICS_STEP, WHEELS, Surface
 from ecoplatoon.graph.freshness import CommandWatch
 from ecoplatoon.model.messages import Command, VehicleState
 from ecoplatoon.model.scenario import Scenario
@@ -14,6 +14,9 @@ from ecoplatoon.simulation.point_mass import Actuators
 
 # 1/s. Near rest, friction is what would stop the vehicle at this rate: a brake must never drive it.
 SETTLING_RATE = 8.0
+# s. Fortress takes the jump from the origin to the model's place for a speed, until it has
+# dropped out of the mean.
+FIRST_SPEEDS = 12 * PHYSICS_STEP
 ACCELERATION_SMOOTHING = 0.1
 
 
@@ -43,6 +46,8 @@ class Wheels:
         """Take odometry, with Gazebo's time and a quaternion with w first. Returns each wheel's torque."""
         if not math.isfinite(time + x + speed + sum(orientation)):
             return self.torque(0.0)
+        if time < FIRST_SPEEDS:
+            speed = 0.0
         elapsed = max(time - self._time, 0.0) if self._time is not None else 0.0
         self._slope = -float(quat2euler(orientation)[1])
         on_road = x + self._vehicle.wheel_radius * math.sin(self._slope)

@@ -61,7 +61,7 @@ def bridge(scenario: Scenario, release: Release) -> list[dict[str, str]]:
 
 
 def world(scenario: Scenario, release: Release) -> ET.Element:
-    root, surface = ET.Element("sdf", version="1.7"), Surface(scenario)
+    root, surface = ET.Element("sdf", version="1.6"), Surface(scenario)  # DART reads no later.
     element = ET.SubElement(root, "world", name=layout.WORLD)
     physics = ET.SubElement(element, "physics", name="default", type="ode")
     _fill(physics, max_step_size=layout.PHYSICS_STEP, real_time_factor=1)
@@ -114,6 +114,7 @@ def _pose_between(surface: Surface, start: float, end: float, height: float) -> 
 def _add_road(element: ET.Element, scenario: Scenario, surface: Surface) -> None:
     model = _fill(ET.SubElement(element, "model", name="road"), static="true")
     link = ET.SubElement(model, "link", name="road")
+    _inertia(link, 1.0, [1.0] * 3)  # Of no effect, but DART warns without it.
     for _, group in itertools.groupby(
         enumerate(surface.slopes), key=lambda slab: round(slab[1], 7)
     ):
@@ -189,6 +190,8 @@ def _add_vehicle(
         "OdometryPublisher",
         dimensions=3,
         odom_publish_frequency=rate,
+        odom_frame="world",
+        robot_base_frame=layout.model_name(number),
     )
 
 

@@ -4,12 +4,13 @@ A step sees what was sent in the periods before it, and in lockstep the signals 
 no vehicle waits for another within a period, and what a step sees does not depend on who was faster.
 """
 
+import heapq
 import math
-from collections import deque
 
 from ecoplatoon.graph.description import Wiring
 from ecoplatoon.graph.radio import Radio
-from ecoplatoon.graph.topics import NAMES, Topic
+from ecoplatoon.graph.topics import Topic
+from ecoplatoon.model.faults import NetworkSettings
 from ecoplatoon.model.messages import (
     Message,
     Plan,
@@ -21,7 +22,7 @@ from ecoplatoon.model.messages import (
 from ecoplatoon.model.scenario import Scenario
 
 ROUNDING = 1e-7
-LONGEST_DELAY = 30.0  # s. A message from further in the future has a wrong stamp.
+BY_RADIO = (Prediction, Signals)
 CAPACITY = 4_000
 
 
@@ -29,24 +30,36 @@ class Mailbox:
     def __init__(self, scenario: Scenario, wiring: Wiring, lockstep: bool) -> None:
         self._lockstep = lockstep
         self._period = scenario.control.period
-        self._radio = Radio(scenario, wiring.vehicle)
+        self._radio = (
+            None if scenario.network == NetworkSettings() else Radio(scenario, wiring.vehicle)
+        )
         self._newest = dict.fromkeys(wiring.inputs, -math.inf)
         self._announced_plan = -math.inf
-        self._waiting: deque[tuple[float, Message]] = deque(maxlen=CAPACITY)
+        self._ranks = {topic: rank for rank, topic in enumerate(wiring.inputs)}
+        self._received = 0
+        # A heap, by due time, stamp, topic and arrival.
+        self._waiting: list[tuple[float, float, int, int, Message]] = []
 
-    def put(self, message: Message) -> None:
-        topic, due = Topic.of(message), message.stamp
-        self._newest[topic] = max(self._newest[topic], message.stamp)
+    def put(self, topic: Topic, message: Message) -> None:
+        due = message.stamp
+        if due > self._newest[topic]:
+            self._newest[topic] = due
         if isinstance(message, PlannerStatus):
             self._announced_plan = max(self._announced_plan, message.plan_stamp)
-        if not (self._lockstep and isinstance(message, Signals)):
+        if not (self._lockstep and topic.kind is Signals):
             due += self._period / 2
-        if isinstance(message, Prediction | Signals):
+        if self._radio and isinstance(message, BY_RADIO):
             arrival = self._radio.arrival(message)
             if arrival is None:
                 return
             due = max(due, arrival)
-        self._waiting.append((due, message))
+        self._received += 1
+        heapq.heappush(
+            self._waiting, (due, message.stamp, self._ranks[topic], self._received, message)
+        )
+        if len(self._waiting) > CAPACITY:  # No step has taken any for long, or the stamps are wild.
+            self._waiting = sorted(self._waiting, key=lambda entry: entry[3])[CAPACITY // 2 :]
+            heapq.heapify(self._waiting)
 
     def missing(self, now: float) -> list[Topic]:
         """The topics that a lockstep run must still wait for before its step at `now`."""
@@ -60,21 +73,11 @@ class Mailbox:
 
     def take(self, trigger: Message) -> list[Message]:
         """Everything that is due by the trigger's time, in an order that is always the same."""
-        now = trigger.stamp + ROUNDING
-        due = sorted((entry for entry in self._waiting if entry[0] <= now), key=_order)
-        later = [entry for entry in self._waiting if now < entry[0] <= now + LONGEST_DELAY]
-        self._waiting.clear()
-        self._waiting.extend(later)
-        messages: list[Message] = []
-        for _, message in due:
-            if isinstance(message, Prediction | Signals) and isinstance(trigger, VehicleState):
-                if heard := self._radio.audible(message, trigger):
-                    messages.append(heard)
-            else:
+        now, waiting, messages = trigger.stamp + ROUNDING, self._waiting, []
+        while waiting and waiting[0][0] <= now:
+            message: Message | None = heapq.heappop(waiting)[-1]
+            if self._radio and isinstance(message, BY_RADIO) and isinstance(trigger, VehicleState):
+                message = self._radio.audible(message, trigger)
+            if message is not None:
                 messages.append(message)
         return messages
-
-
-def _order(entry: tuple[float, Message]) -> tuple[float, float, str]:
-    due, message = entry
-    return due, message.stamp, NAMES[type(message)]

@@ -44,19 +44,16 @@ class Station:
     def receive(self, message: Message) -> list[Message]:
         """Take one message. Returns whatever is to be published as a result."""
         topic = Topic.of(message)
-        if not message.is_sound() or not (
-            topic == self.wiring.trigger or topic in self.wiring.inputs
-        ):
+        if not message.is_sound():
             self.dropped["malformed"] += 1
-            return []
-        if topic != self.wiring.trigger:
-            self._mailbox.put(message)
+        elif topic != self.wiring.trigger:
+            self._mailbox.put(topic, message)
         elif self._is_in_order(message.stamp):
             self._triggers.append(message)
         else:
             self.dropped["out of order"] += 1
         outputs: list[Message] = []
-        while self._triggers and not self.waiting_for():
+        while self._triggers and not (self._waits and self.waiting_for()):
             trigger = self._triggers.popleft()
             outputs += self.component.step(trigger, self._mailbox.take(trigger))
         return outputs

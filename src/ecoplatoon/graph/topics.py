@@ -1,5 +1,6 @@
 """Which message goes on which topic."""
 
+import functools
 import re
 from typing import NamedTuple
 
@@ -44,7 +45,7 @@ class Topic(NamedTuple):
 
     @classmethod
     def of(cls, message: Message) -> "Topic":
-        return cls(type(message), getattr(message, "vehicle", 0))
+        return _topic(type(message), getattr(message, "vehicle", 0))
 
     @classmethod
     def named(cls, name: str) -> "Topic | None":
@@ -55,3 +56,6 @@ class Topic(NamedTuple):
     @property
     def name(self) -> str:
         return f"{namespace(self.vehicle).rstrip('/')}/{NAMES[self.kind]}"
+
+
+_topic = functools.lru_cache(maxsize=4_096)(Topic)  # Every message passes here, several times.

@@ -21,10 +21,12 @@ def spline_at(
         return coefficients[last], 0.0, 0.0
     index = int(cell + 1.0) - 1
     along = cell - index
-    before = coefficients[max(index - 1, 0)]
-    left = coefficients[max(index, 0)]
-    right = coefficients[min(index + 1, last)]
-    after = coefficients[min(index + 2, last)]
+    if 0 < index < last - 1:
+        before, left = coefficients[index - 1], coefficients[index]
+        right, after = coefficients[index + 1], coefficients[index + 2]
+    else:
+        before, left = coefficients[max(index - 1, 0)], coefficients[max(index, 0)]
+        right, after = coefficients[min(index + 1, last)], coefficients[min(index + 2, last)]
     linear = (right - before) / 2
     quadratic = (before - 2 * left + right) / 2
     cubic = (after - before + 3 * (left - right)) / 6

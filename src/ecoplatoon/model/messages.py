@@ -1,13 +1,15 @@
 """What the components say to each other. msg/ documents every field.
 
 Times are seconds of the run, in whole microseconds, so that they survive a ROS 2 stamp exactly.
+A message is shared by all who receive it, so none may change it. They are not frozen only because
+that makes them several times slower to build.
 """
 
+import functools
 import itertools
 import math
 from dataclasses import dataclass
 from enum import Enum
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +51,7 @@ class Hazard(str, Enum):
     STOP_LINE = "stop_line"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Tick:
     """The clock."""
 
@@ -59,7 +61,7 @@ class Tick:
         return math.isfinite(self.stamp)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class VehicleState:
     stamp: float
     vehicle: int
@@ -74,7 +76,7 @@ class VehicleState:
         return math.isfinite(self.stamp + motion) and self.gap > -math.inf
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Command:
     stamp: float
     vehicle: int
@@ -92,7 +94,7 @@ class Command:
         return math.isfinite(total) and self.traction >= 0 and self.brake >= 0
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Motion:
     """Positions and speeds at `stamp`, `stamp + step` and so on."""
 
@@ -106,35 +108,50 @@ class Motion:
     def end(self) -> float:
         return self.stamp + self.step * (len(self.positions) - 1)
 
-    @cached_property
+    @property
     def times(self) -> Floats:
-        return self.stamp + self.step * np.arange(len(self.positions), dtype=float)
+        return self.stamp + _offsets(self.step, len(self.positions))
 
-    def at(self, times: Floats) -> tuple[Floats, Floats]:
-        """Positions and speeds at rising times. Beyond the end, the last speed is held."""
-        positions = np.interp(times, self.times, self.positions)
-        if times[-1] > self.end:
-            positions += self.speeds[-1] * np.maximum(times - self.end, 0.0)
-        return positions, np.interp(times, self.times, self.speeds)
+    def at(self, now: float, ahead: Floats) -> tuple[Floats, Floats]:
+        """Positions and speeds at rising times after `now`. Beyond the end, the last speed is held."""
+        offsets, wanted = _offsets(self.step, len(self.positions)), ahead + (now - self.stamp)
+        return held_beyond(wanted, offsets, self.positions, self.speeds)
 
     def is_sound(self) -> bool:
         shaped = self.step > 0 and len(self.positions) == len(self.speeds) > 1
-        return shaped and math.isfinite(self.stamp + self.step + self.positions @ self.speeds)
+        return shaped and math.isfinite(self.stamp + self.step + self.positions.dot(self.speeds))
 
 
-@dataclass(frozen=True, eq=False)
+@functools.lru_cache(maxsize=64)
+def _offsets(step: float, count: int) -> Floats:
+    return step * np.arange(count, dtype=float)
+
+
+def held_beyond(
+    wanted: Floats, times: Floats, positions: Floats, speeds: Floats
+) -> tuple[Floats, Floats]:
+    """Positions and speeds at the `wanted` times, carried on at the last speed after the last one."""
+    found = np.interp(wanted, times, positions)
+    index, end = len(wanted) - 1, times[-1]
+    while index >= 0 and wanted[index] > end:  # Seldom more than one, so a loop is quickest.
+        found[index] += speeds[-1] * (wanted[index] - end)
+        index -= 1
+    return found, np.interp(wanted, times, speeds)
+
+
+@dataclass(slots=True, eq=False)
 class Prediction(Motion):
     head: int = 1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Plan(Motion):
     reason: str = ""
     solved: bool = True
     solve_time: float = 0.0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class PlannerStatus:
     stamp: float
     vehicle: int
@@ -144,7 +161,7 @@ class PlannerStatus:
         return math.isfinite(self.stamp + self.plan_stamp)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Schedule:
     """Successive phases from `start` on. They repeat every `cycle` seconds, unless that is 0."""
 
@@ -166,14 +183,14 @@ class Schedule:
         )
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class SignalTiming:
     position: float
     state: Light
     schedule: Schedule
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Signals:
     stamp: float
     signals: tuple[SignalTiming, ...]
@@ -183,7 +200,7 @@ class Signals:
         return math.isfinite(self.stamp)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Obstacle:
     stamp: float
     vehicle: int
@@ -219,7 +236,7 @@ class TrafficSample(NamedTuple):
     length: float
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Truth:
     stamp: float
     vehicles: tuple[Sample, ...]
@@ -230,7 +247,7 @@ class Truth:
         return math.isfinite(self.stamp + sum(s.position + s.speed for s in self.vehicles))
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class RunInfo:
     stamp: float
     scenario: str

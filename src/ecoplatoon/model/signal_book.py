@@ -15,6 +15,7 @@ WORTH_REPLANNING = 0.25  # s by which a schedule has moved since the last revisi
 OVERDUE = 2.0  # s within which a green that is late is expected.
 LATENCY_DECAY = 0.01  # s per second with which a long wait for a message is forgotten.
 ROUNDING = 1e-5
+GREEN, AMBER, RED = Light.GREEN, Light.AMBER, Light.RED
 
 
 class StopLine:
@@ -31,7 +32,7 @@ class StopLine:
         self._proposed: Timetable | None = None
         self._revised: Timetable | None = None
         self._last_schedule: Schedule | None = None
-        self._last_green = self._last_red = self._green_since = -math.inf
+        self._last_green = self._last_red = self.green_since = -math.inf
         self._as_scheduled = True
         self._recheck = -math.inf
 
@@ -45,19 +46,19 @@ class StopLine:
     def hear(self, stamp: float, timing: SignalTiming) -> None:
         if stamp <= self.heard:
             return
-        schedule = timing.schedule
+        schedule, state = timing.schedule, timing.state
         if self._proposed or not (
             schedule is self._last_schedule or schedule == self._last_schedule
         ):
             self._consider(stamp, schedule)
-        if timing.state is not self.state:
+        if state is not self.state:
             self._recheck = -math.inf
-            if timing.state is Light.GREEN:
-                self._green_since = stamp
-        self.state, self.heard = timing.state, stamp
-        if timing.state is Light.GREEN:
+            if state is GREEN:
+                self.green_since = stamp
+        self.state, self.heard = state, stamp
+        if state is GREEN:
             self._last_green = stamp
-        elif timing.state is Light.RED:
+        elif state is RED:
             self._last_red = stamp
         if stamp >= self._recheck:
             self._compare_with_schedule(stamp)
@@ -86,7 +87,7 @@ class StopLine:
         window = next(self._timetable.after(time), Window(math.inf, math.inf, math.inf))
         must_be_green = window.opens <= time < window.closes
         may_be_green = window.opens <= time < max(window.closes, window.may_last)
-        as_scheduled = may_be_green if self.state is Light.GREEN else not must_be_green
+        as_scheduled = may_be_green if self.state is GREEN else not must_be_green
         self.revision += as_scheduled != self._as_scheduled
         self._as_scheduled = as_scheduled
         self._recheck = min((edge for edge in window if edge > time), default=math.inf) - ROUNDING
@@ -94,7 +95,7 @@ class StopLine:
     @property
     def is_overdue(self) -> bool:
         """It should be green, and is not."""
-        return not self._as_scheduled and self.state is not Light.GREEN
+        return not self._as_scheduled and self.state is not GREEN
 
     def windows(self, now: float) -> Iterator[Window]:
         """The schedule's windows, with the first one corrected by what the light really shows."""
@@ -105,9 +106,9 @@ class StopLine:
         first = next(scheduled, None)
         if first is None:
             return
-        if self.state is Light.GREEN:
+        if self.state is GREEN:
             # A green that follows red has come early. One that just goes on may end at any time.
-            started_early = self._green_since > self._previous_red_start(first)
+            started_early = self.green_since > self._previous_red_start(first)
             if first.opens <= heard or started_early:
                 first = first._replace(opens=-math.inf)
         elif first.opens <= heard:
@@ -119,7 +120,7 @@ class StopLine:
     def _previous_red_start(self, upcoming: Window) -> float:
         assert self._timetable is not None
         red = -math.inf
-        for window in self._timetable.after(self._green_since - ROUNDING):
+        for window in self._timetable.after(self.green_since - ROUNDING):
             if window.opens >= upcoming.opens - ROUNDING:
                 break
             red = window.red
@@ -128,7 +129,7 @@ class StopLine:
     def _interrupted(self, window: Window, now: float) -> Window:
         """What is left of a window that has begun, while the light is not green."""
         was_green = self._last_green >= max(window.opens - ROUNDING, self._last_red)
-        if self.state is Light.AMBER and was_green:
+        if self.state is AMBER and was_green:
             red = min(window.red, self._last_green + window.amber)
             return Window(-math.inf, self._last_green, red)
         came_and_went = self._last_green >= window.opens - ROUNDING and window.closes < math.inf

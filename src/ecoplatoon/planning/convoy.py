@@ -1,20 +1,23 @@
 """The platoon as the planner sees it: one vehicle, as weak as the weakest, with a tail."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.curve import Curve
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.model.stopping import Envelope, platoon_offsets
-from ecoplatoon.model.vehicle import slope_and_rolling
+from ecoplatoon.model.vehicle import GRAVITY, slope_and_rolling
 from ecoplatoon.solver import Dynamics
 
 # The shares of the limits that a plan may use. The rest is for the controllers that track it.
 ACCELERATION_SHARE = 0.75
 DECELERATION_SHARE = 0.8
 DRIVE_SHARE = 0.95
+LEVELLING = 60.0  # m past a plan's end, by which the planned road has become level.
+AVERAGED_KNOTS = 7  # To either side.
 STRAGGLING = 0.08  # The share by which followers trail further than their time gaps say.
 SPEED_RESERVE = 0.02  # m/s that a follower has in hand to close a gap.
 
@@ -30,6 +33,13 @@ class FreeRun:
         return float(np.interp(position, self.positions, self.times))
 
 
+def _averaged(curve: Curve) -> Curve:
+    """A plan's steps span up to 30 m. Sampling a sharper road with them gives false local minima."""
+    window = np.hanning(2 * AVERAGED_KNOTS + 3)[1:-1]
+    padded = np.pad(curve.coefficients, AVERAGED_KNOTS, mode="edge")
+    return curve.with_coefficients(np.convolve(padded, window / window.sum(), mode="valid"))
+
+
 class Convoy:
     """Vehicle `head` and all behind it. Energies and forces are per kilogram of the head."""
 
@@ -42,6 +52,7 @@ class Convoy:
         self.size = len(members)
         self.length = float(self.trailing_distances[-1])
         self.drag = vehicle.drag_factor / vehicle.mass
+        self._rolling = GRAVITY * vehicle.rolling_resistance
         self.braking_loss = vehicle.powertrain.braking_loss
         self.time_price = vehicle.powertrain.idle_power / vehicle.mass + control.value_of_time
         self.acceleration = ACCELERATION_SHARE * control.max_acceleration
@@ -54,7 +65,7 @@ class Convoy:
 
         spare = min(m.max_traction / m.mass - climbing(m.rolling_resistance) for m in members)
         self.dynamics = Dynamics(
-            resistance=road.resistance(vehicle.rolling_resistance),
+            resistance=_averaged(road.resistance(vehicle.rolling_resistance)),
             speed_ceiling=road.speed_ceiling(
                 self.envelope.speed_margin + SPEED_RESERVE, self.length
             ),
@@ -66,6 +77,18 @@ class Convoy:
         ceilings = self.dynamics.speed_ceiling.coefficients
         self.top_speed = float(ceilings.max())
         self.min_speed = min(control.min_speed, 0.8 * float(ceilings.min()))
+
+    def dynamics_until(self, end: float) -> Dynamics:
+        """Beyond `end` the road is level and keeps its limit, so a metre there has one known price."""
+        road, ceiling = self.dynamics.resistance, self.dynamics.speed_ceiling
+        real = np.clip((end + LEVELLING - road.knots) / (LEVELLING / 2), 0.0, 1.0)
+        resistance = real * road.coefficients + (1 - real) * self._rolling
+        held = np.where(ceiling.knots <= end, ceiling.coefficients, ceiling(end))
+        return replace(
+            self.dynamics,
+            resistance=road.with_coefficients(resistance),
+            speed_ceiling=ceiling.with_coefficients(held),
+        )
 
     def cruise_speed(self, position: float) -> float:
         """The steady speed that costs least per metre, time included."""

@@ -3,14 +3,13 @@
 import math
 import time
 
-import numpy as np
-
 from ecoplatoon.model.messages import Plan, VehicleState
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.model.signal_book import SignalBook, StopLine
-from ecoplatoon.planning.convoy import Convoy
+from ecoplatoon.planning.convoy import LEVELLING, Convoy
 from ecoplatoon.planning.interface import PLAN_STEP, braking_plan, resample
 from ecoplatoon.planning.long_term import LongTermProblem, Profile
+from ecoplatoon.planning.queue import Queue, queue_in_sight
 from ecoplatoon.planning.reachability import Gate, WindowSearch
 
 # These bound the work of one replan, whatever the road.
@@ -43,6 +42,7 @@ class EcoPlanner:
         self._plan: Plan | None = None
         self._revisions: dict[float, int] = {}
         self._latency = 0.0
+        self._queue: Queue | None = None
 
     def forget(self) -> None:
         """Make the next step plan afresh."""
@@ -63,12 +63,15 @@ class EcoPlanner:
             took = time.perf_counter() - began
             self._plan = Plan(state.stamp, state.vehicle, PLAN_STEP, *motion, reason, True, took)
         self._revisions = {line.position: line.revision for line in lines}
-        self._latency = signals.latency
+        self._latency, self._queue = signals.latency, queue_in_sight(state, lines)
         return self._plan
 
     def _lookahead(self, state: VehicleState, signals: SignalBook) -> tuple[list[StopLine], float]:
         """The lines to plan for, and the position to plan to."""
-        end = max(min(self._road_end, state.position + self._reach), state.position + 100.0)
+        end = max(
+            min(self._road_end + self._convoy.length, state.position + self._reach),
+            state.position + 100.0,
+        )
         clearing = signals.between(state.position - self._convoy.length, state.position)
         ahead = signals.between(math.nextafter(state.position, math.inf), end)
         if len(ahead) > MAX_LINES:
@@ -79,22 +82,26 @@ class EcoPlanner:
         plan = self._plan
         if plan is None:
             return "start"
+        ahead = [line for line in lines if line.position > state.position]
+        if any(line.position not in self._revisions for line in ahead):
+            return "new light"
         age = state.stamp - plan.stamp
         if age < LEAST_INTERVAL - 1e-6:
             return None
         if not plan.solved:
             return "retry"
-        for line in lines:
-            if line.position > state.position:
-                if line.position not in self._revisions:
-                    return "new light"
-                if line.revision != self._revisions[line.position]:
-                    return "light changed"
-                if line.is_overdue and line.position < state.position + 100.0:
-                    return "light changed"
+        for line in ahead:
+            awaited = line.is_overdue and line.position < state.position + 100.0
+            if awaited or line.revision != self._revisions[line.position]:
+                return "light changed"
+        if state.gap < math.inf and (queue := queue_in_sight(state, ahead)):
+            if self._queue is None or abs(queue.tail - self._queue.tail) > POSITION_DRIFT:
+                return "queue"
         if age > OLDEST_PLAN or state.stamp > plan.end - RUNNING_OUT:
             return "plan ran out"
-        (position,), (speed,) = plan.at(np.array([state.stamp]))
+        point, since = divmod(age, plan.step)
+        speed = plan.speeds.item(int(point))
+        position = plan.positions.item(int(point)) + speed * since
         if (
             abs(position - state.position) > POSITION_DRIFT
             or abs(speed - state.speed) > SPEED_DRIFT
@@ -107,7 +114,9 @@ class EcoPlanner:
     ) -> Profile | None:
         """Solve the most promising routes, and learn from each that falls short."""
         convoy = self._convoy
-        free_run = convoy.free_run(state.position, max(state.speed, 0.0), end + convoy.length)
+        free_run = convoy.free_run(
+            state.position, max(state.speed, 0.0), end + convoy.length + LEVELLING
+        )
         margin = latency + self._period + OPENING_MARGIN
         search = WindowSearch(convoy, state, lines, free_run, margin)
         routes = search.routes()

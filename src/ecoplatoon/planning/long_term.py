@@ -15,7 +15,7 @@ import numpy as np
 
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.messages import VehicleState
-from ecoplatoon.planning.convoy import Convoy, FreeRun
+from ecoplatoon.planning.convoy import LEVELLING, Convoy, FreeRun
 from ecoplatoon.planning.reachability import TOLERANCE, Gate, Route
 from ecoplatoon.planning.taut_string import pull_tight
 from ecoplatoon.solver import Guess, Problem, Quantity, Solution, Start, solve
@@ -59,8 +59,9 @@ class LongTermProblem:
     ) -> None:
         self._convoy, self._state, self._route = convoy, state, route
         self._end = end
+        self._dynamics = convoy.dynamics_until(end)
         places, times = np.array(pull_tight(route.slots)).T
-        arrival = times[-1] + max(0.0, free_run.time_to(end) - places[-1])
+        arrival = times[-1] + max(0.0, free_run.time_to(end + LEVELLING) - places[-1])
         # A low value of time cruises below the limit, and the horizon must reach the end even so.
         slowness = convoy.dynamics.speed_ceiling(end) / convoy.cruise_speed(end)
         horizon = max(arrival, min(slowness * free_run.time_to(end), 2 * arrival)) + RUN_ON
@@ -131,7 +132,7 @@ class LongTermProblem:
         speed = max(state.speed, 0.0)
         acceleration = min(max(state.acceleration, -convoy.deceleration), convoy.acceleration)
         force = acceleration + convoy.dynamics.resistance(state.position) + convoy.drag * speed**2
-        problem = Problem(convoy.dynamics, Start(state.position, speed, force), steps, convoy.drag)
+        problem = Problem(self._dynamics, Start(state.position, speed, force), steps, convoy.drag)
         self._add_costs(problem)
         self._add_driving_limits(problem, speed_aims)
         self._add_gates(problem)
@@ -167,10 +168,12 @@ class LongTermProblem:
     def _add_gates(self, problem: Problem) -> None:
         ends = self.times[1:]
         behind, beyond = np.full(len(ends), math.inf), np.full(len(ends), -math.inf)
+        # Staying at the top of a long descent would save its braking, and look like a gain.
+        beyond[-1] = self._end + LEVELLING
         for gate in self._route.gates:
             if gate.opens > 0:
                 step = np.abs(ends - gate.opens).argmin()
-                line = gate.position - self._convoy.envelope.line_margin
+                line = max(gate.waits_at - self._convoy.envelope.line_margin, self._state.position)
                 behind[step] = min(behind[step], line)
             time, position = self._deadline(gate)
             if LEAST_STEP <= time <= ends[-1]:

@@ -14,6 +14,7 @@ from ecoplatoon.model.messages import VehicleState
 from ecoplatoon.model.signal_book import StopLine
 from ecoplatoon.model.stopping import stopping_distance
 from ecoplatoon.planning.convoy import Convoy, FreeRun
+from ecoplatoon.planning.queue import queue_in_sight
 from ecoplatoon.planning.taut_string import Slot, pull_tight
 
 # Seconds by which a window is rounded inwards, and how far a plan may then fall short.
@@ -38,6 +39,8 @@ class Gate(NamedTuple):
     vehicles: int
     earliest: float
     """The soonest that the head can be there, given the gates before."""
+    waits_at: float
+    """What it must be able to stop behind until `opens`: the line, or a queue before it."""
 
 
 class Route(NamedTuple):
@@ -65,6 +68,7 @@ class WindowSearch:
         self._opening_margin = opening_margin
         self._lines = [line for line in lines if line.position > state.position]
         self._passed = [line for line in lines if line.position <= state.position]
+        self._queue = queue_in_sight(state, self._lines)
         self._ruled_out: list[Gate] = []
         self._places = {line.position: free_run.time_to(line.position) for line in lines}
         # How long after the head each vehicle can cross a line, at best.
@@ -104,7 +108,7 @@ class WindowSearch:
             for opens, deadline, _ in itertools.islice(self._windows(line), 1):
                 vehicles = self._vehicles_through(line.position, deadline, 0.0)
                 if opens == -math.inf and vehicles > 1:
-                    yield Gate(line.position, opens, deadline, vehicles, 0.0)
+                    yield Gate(line.position, opens, deadline, vehicles, 0.0, line.position)
 
     def _windows(self, line: StopLine) -> Iterator[tuple[float, float, float]]:
         """When each opens, when the last vehicle must be through, and when red can come."""
@@ -135,7 +139,16 @@ class WindowSearch:
         gates = list(itertools.islice(self._reachable(line, arrival), WINDOWS_PER_LINE - 1))
         if not gates:
             opens = min(arrival + UNKNOWN_WAIT, LONGEST_WAIT)
-            gates = [Gate(line.position, opens, math.inf, self._convoy.size, max(opens, arrival))]
+            gates = [
+                Gate(
+                    line.position,
+                    opens,
+                    math.inf,
+                    self._convoy.size,
+                    max(opens, arrival),
+                    line.position,
+                )
+            ]
         for gate in gates:
             latest = gate.deadline - self._clearing[gate.position][gate.vehicles - 1]
             slot = Slot(self._places[gate.position], gate.earliest, max(latest, gate.earliest))
@@ -149,16 +162,23 @@ class WindowSearch:
         run_up = envelope.reaction_time + math.sqrt(
             2 * envelope.line_margin / envelope.deceleration
         )
+        queue, waits_at = self._queue, position
+        if queue and queue.line == position:
+            waits_at = queue.tail - envelope.standstill_gap + envelope.line_margin
+            run_up += math.sqrt((position - waits_at) / self._convoy.acceleration)
         for opens, deadline, red in self._windows(line):
+            if queue and queue.line == position:
+                green = opens if opens > -math.inf else line.green_since - self._state.stamp
+                opens = max(green + queue.delay, self._opening_margin)
             if opens > LONGEST_WAIT:
                 earliest = max(arrival, LONGEST_WAIT)
-                yield Gate(position, LONGEST_WAIT, math.inf, self._convoy.size, earliest)
+                yield Gate(position, LONGEST_WAIT, math.inf, self._convoy.size, earliest, position)
                 return
             earliest = max(arrival, opens + run_up)
             if deadline < earliest < red and self._cannot_stop_before(position):
                 deadline = earliest + TOLERANCE
             if vehicles := self._vehicles_through(position, deadline, earliest):
-                yield Gate(position, opens, deadline, vehicles, earliest)
+                yield Gate(position, opens, deadline, vehicles, earliest, waits_at)
 
     def _cannot_stop_before(self, position: float) -> bool:
         braking = stopping_distance(self._state.speed, 1.15 * self._convoy.deceleration)

@@ -32,6 +32,8 @@ def counted(counts: dict[str, int]) -> str:
 
 
 def verdict(summary: Summary) -> str:
+    if summary.safe and summary.ending is Ending.FAILED:
+        return f"Failed after {summary.duration:g} s, with no red crossing or collision until then."
     if summary.safe:
         return f"Safe: no red crossing and no collision; {ENDINGS[summary.ending]}."
     faults = {"red crossing": summary.red_crossings, "collision": summary.collisions}

@@ -15,7 +15,7 @@ from ecoplatoon.simulation.world import World
 class LocalGraph:
     """The same stations as in the nodes, with a queue in the place of the middleware.
 
-    The queue delivers everything in time, so they need not check for missing inputs.
+    What a message sets off is delivered before the next message, so no input is ever missing.
     """
 
     def __init__(self, stations: Iterable[Station]) -> None:
@@ -37,7 +37,7 @@ class LocalGraph:
         while queue:
             sent.append(message := queue.popleft())
             for station in self._subscribers[Topic.of(message)]:
-                queue += station.receive(message)
+                queue.extendleft(reversed(station.receive(message)))
         return sent
 
 

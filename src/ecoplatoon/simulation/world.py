@@ -57,7 +57,7 @@ class World:
             for number, (sensors, body, ahead) in enumerate(views, start=1)
         ]
         signals = self._plant.signals(self.time)
-        return [Tick(self.time), *([signals] if signals else []), *states]
+        return [*([signals] if signals else []), Tick(self.time), *states]
 
     def receive(self, message: Message) -> None:
         if not message.is_sound() or message.stamp > self.time:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecoplatoon.model.arrays import Floats
-from ecoplatoon.solver.compiled import Records, compiled
+from ecoplatoon.solver.compiled import Records, compiled, compiled_allocating
 from ecoplatoon.solver.problem import FIRST_INPUT, QUANTITIES
 
 ROW = np.dtype(
@@ -28,7 +28,7 @@ def cell_of(quantity: int, step: int) -> int:
     return knot * QUANTITIES + quantity
 
 
-@compiled
+@compiled_allocating
 def gather_rows(
     limited: NDArray[np.int64], signs: Floats, bounds: Floats, penalties: Floats, limit_count: int
 ) -> Records:

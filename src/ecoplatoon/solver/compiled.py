@@ -13,8 +13,21 @@ Records = Any
 """A structured array."""
 
 
-def compiled(function: Function, *, cache: bool = False) -> Function:
+def compiled(function: Function) -> Function:
+    """For a function that makes no array, and so can do without counting references."""
+    return _jit(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def compiled_allocating(function: Function) -> Function:
+    return _jit(function, no_cpython_wrapper=True)
+
+
+def compiled_entry(function: Function) -> Function:
+    """For the one function that Python calls. It is cached on disk, with all that it calls."""
+    return _jit(function, cache=True)
+
+
+def _jit(function: Function, **options: bool) -> Function:
     # Not the whole of fastmath: the solver must still be able to see NaN and infinity.
-    options = {"fastmath": {"contract", "arcp", "nsz"}, "error_model": "numpy"}
-    wrappers = {"no_cpython_wrapper": not cache, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(cache=cache, **options, **wrappers)(function))
+    exactness = {"fastmath": {"contract", "arcp", "nsz", "reassoc"}, "error_model": "numpy"}
+    return cast(Function, numba.njit(no_cfunc_wrapper=True, **exactness, **options)(function))

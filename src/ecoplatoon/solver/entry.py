@@ -1,13 +1,58 @@
-"""The compiled solver, cached on disk."""
+"""The compiled solver as one call, cached on disk."""
 
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ecoplatoon.model import curve
-from ecoplatoon.solver.compiled import compiled
-from ecoplatoon.solver.newton import minimise
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.solver import barrier
+from ecoplatoon.solver.compiled import compiled_allocating, compiled_entry
+from ecoplatoon.solver.newton import iterate, linearise
+from ecoplatoon.solver.stage import Constants
+from ecoplatoon.solver.work import Work, by_cell, new_table, start_knots, write_solution
+
+
+@compiled_allocating
+def minimise(
+    scalars: tuple[float, ...],
+    curves: tuple[Floats, Floats],
+    grid: tuple[Floats, Floats],
+    costs: tuple[Floats, Floats, Floats],
+    limits: tuple[NDArray[np.int64], Floats, Floats, Floats, int],
+    start: tuple[tuple[float, float, float], Floats, Floats, bool, float],
+    tolerance: float,
+    max_iterations: int,
+) -> tuple[bool, int, float]:
+    """Returns (converged, iterations, cost). A solution overwrites the points and multipliers."""
+    constants = Constants(*scalars)
+    state, points, multipliers, roll_out, first_product = start
+    count, duals = points.shape[1], multipliers.reshape(multipliers.size)
+    work = Work(
+        start_knots(state, points, grid[0], grid[1], constants.lag),
+        barrier.gather_rows(*limits),
+        constants,
+        curves[0],
+        curves[1],
+        by_cell(costs[0]),
+        by_cell(costs[1]),
+        by_cell(costs[2]),
+        new_table(count),
+        new_table(count),
+        new_table(count),
+        new_table(count),
+        new_table(count),
+    )
+    linearise(work, roll_out)
+    barrier.start_rows(work.rows, work.values.cells, duals, first_product)
+    converged, iterations, cost = iterate(work, tolerance, max_iterations)
+    if converged:
+        write_solution(work, points, duals)
+    return converged, iterations, cost
 
 
 def cached_minimise() -> Callable[..., tuple[bool, int, float]]:
@@ -18,4 +63,4 @@ def cached_minimise() -> Callable[..., tuple[bool, int, float]]:
         _ = digest  # numba's cache watches one file only, but its key includes the closure.
         return minimise(*arguments)
 
-    return compiled(entry, cache=True)
+    return compiled_entry(entry)

@@ -10,8 +10,8 @@ def _floats(*names: str) -> np.dtype[np.void]:
     return np.dtype([(name, np.float64) for group in names for name in group.split()])
 
 
-POINT = _floats("position speed force traction brake")
-"""One point of a trajectory. The inputs hold until the next point, and are 0 at the last."""
+POSITION, SPEED, FORCE, TRACTION, BRAKE = range(5)
+"""The rows of a trajectory. The inputs hold until the next point, and are 0 at the last."""
 
 KNOT = _floats(
     # The step that starts here, and the shares of the present force in its end and mean force.

@@ -8,36 +8,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ecoplatoon.model.arrays import Floats
 from ecoplatoon.solver import barrier, riccati, stage
-from ecoplatoon.solver.compiled import Records, compiled
-from ecoplatoon.solver.knots import KNOT
-from ecoplatoon.solver.problem import QUANTITIES
-from ecoplatoon.solver.stage import Constants
+from ecoplatoon.solver.compiled import compiled
+from ecoplatoon.solver.work import Work
 
 TO_BOUNDARY = 0.995
 PATIENCE = 5  # Iterations without progress before the line search takes over.
 DIVERGED = 1e13  # No costate of a feasible problem comes near this.
-
-
-class Work(NamedTuple):
-    """The iterate, the problem's data, and tables with a row per knot and a column per quantity."""
-
-    knots: Records
-    rows: Records
-    constants: Constants
-    resistance: Floats
-    ceiling: Floats
-    weights: Floats
-    targets: Floats
-    prices: Floats
-    values: Floats
-    slopes: Floats
-    curvatures: Floats
-    pulls: Floats
-    changes: Floats
 
 
 class Progress(NamedTuple):
@@ -49,44 +27,16 @@ class Progress(NamedTuple):
 
 
 @compiled
-def _flat(table: Floats) -> Floats:
-    return table.reshape(table.size)
-
-
-@compiled
-def _by_knot(by_quantity: Floats) -> Floats:
-    steps = by_quantity.shape[1]
-    cells = np.zeros((steps + 1) * QUANTITIES)
-    for quantity in range(QUANTITIES):
-        for step in range(steps):
-            cells[barrier.cell_of(quantity, step)] = by_quantity[quantity, step]
-    return cells
-
-
-@compiled
-def _start_knots(points: Records, steps: Floats, drag: Floats, lag: float) -> Records:
-    knots = np.zeros(len(points), KNOT)
-    for k in range(len(points)):
-        knot, point = knots[k], points[k]
-        knot.position, knot.speed, knot.force = point.position, point.speed, point.force
-        if k < len(steps):
-            knot.traction, knot.brake = point.traction, point.brake
-            knot.drag = knots[k + 1].arriving_drag = drag[k]
-            stage.set_step(knot, steps[k], lag)
-    return knots
-
-
-@compiled
-def _linearise(work: Work, roll_out: bool) -> None:
+def linearise(work: Work, roll_out: bool) -> None:
     stage.linearise(
-        work.knots, work.constants, work.resistance, work.ceiling, work.values, roll_out
+        work.knots, work.constants, work.resistance, work.ceiling, work.values.by_knot, roll_out
     )
 
 
 @compiled
 def _measure(work: Work) -> Progress:
     """The Lagrangian's derivatives at the linearised iterate, and its distance from optimal."""
-    values, slopes, curvatures = _flat(work.values), _flat(work.slopes), _flat(work.curvatures)
+    values, slopes, curvatures = work.values.cells, work.slopes.cells, work.curvatures.cells
     weights, targets, prices = work.weights, work.targets, work.prices
     cost = 0.0
     for cell in range(len(values)):
@@ -96,7 +46,7 @@ def _measure(work: Work) -> Progress:
         curvatures[cell] = 2.0 * weights[cell]
     residuals, gap, penalties = barrier.add_rows(work.rows, values, slopes, curvatures)
     defects, stationarity, largest = riccati.residuals(
-        work.knots, work.constants.time_gap, work.slopes
+        work.knots, work.constants.time_gap, work.slopes.by_knot
     )
     return Progress(cost + penalties, defects + residuals, stationarity, gap, largest)
 
@@ -105,7 +55,9 @@ def _measure(work: Work) -> Progress:
 def _factor(work: Work) -> bool:
     """Use the exact Hessian, or as much of its indefinite part as still gives a minimum."""
     for exactness in (1.0, 0.7, 0.3, 0.0):
-        if riccati.factor(work.knots, work.constants, work.slopes, work.curvatures, exactness):
+        if riccati.factor(
+            work.knots, work.constants, work.slopes.by_knot, work.curvatures.by_knot, exactness
+        ):
             return True
     return False
 
@@ -113,14 +65,14 @@ def _factor(work: Work) -> bool:
 @compiled
 def _newton_step(work: Work, product: float, correction: float) -> float:
     """Aim at slack * multiplier = `product`. Returns the length that meets a boundary."""
-    pulls, slopes = _flat(work.pulls), _flat(work.slopes)
+    pulls, slopes = work.pulls.cells, work.slopes.cells
     for cell in range(len(pulls)):
         pulls[cell] = slopes[cell]
     barrier.aim_rows(work.rows, product, correction, pulls)
-    riccati.sweep_backward(work.knots, work.constants.time_gap, work.pulls)
+    riccati.sweep_backward(work.knots, work.constants.time_gap, work.pulls.by_knot)
     riccati.sweep_forward(work.knots)
-    stage.push_forward(work.knots, work.constants.time_gap, work.changes)
-    return barrier.step_rows(work.rows, _flat(work.changes))
+    stage.push_forward(work.knots, work.constants.time_gap, work.changes.by_knot)
+    return barrier.step_rows(work.rows, work.changes.cells)
 
 
 @compiled
@@ -135,7 +87,7 @@ def _move(work: Work, length: float) -> Progress:
         knot.costate_v += length * knot.d_costate_v
         knot.costate_w += length * knot.d_costate_w
     barrier.move_rows(work.rows, length)
-    _linearise(work, bool(np.False_))  # A literal would compile a second copy.
+    linearise(work, bool(np.False_))  # A literal would compile a second copy.
     return _measure(work)
 
 
@@ -151,7 +103,7 @@ def _predict_and_correct(work: Work, now: Progress, least_product: float) -> Pro
 
 @compiled
 def _cost_slope(work: Work) -> float:
-    values, changes = _flat(work.values), _flat(work.changes)
+    values, changes = work.values.cells, work.changes.cells
     total = 0.0
     for cell in range(len(values)):
         error = values[cell] - work.targets[cell]
@@ -179,7 +131,7 @@ def _search_line(work: Work, now: Progress, product: float) -> Progress:
 
 
 @compiled
-def _iterate(work: Work, tolerance: float, max_iterations: int) -> tuple[bool, int, float]:
+def iterate(work: Work, tolerance: float, max_iterations: int) -> tuple[bool, int, float]:
     now = _measure(work)
     best, stalled, product = math.inf, 0, 0.0
     for iteration in range(max_iterations + 1):
@@ -207,53 +159,3 @@ def _iterate(work: Work, tolerance: float, max_iterations: int) -> tuple[bool, i
                 product = max(0.2 * product, least_product)
             now = _search_line(work, now, product)
     return False, max_iterations, now.cost
-
-
-@compiled
-def minimise(
-    scalars: tuple[float, ...],
-    curves: tuple[Floats, Floats],
-    grid: tuple[Floats, Floats],
-    costs: tuple[Floats, Floats, Floats],
-    limits: tuple[NDArray[np.int64], Floats, Floats, Floats, int],
-    start: tuple[Records, Floats, bool, float],
-    tolerance: float,
-    max_iterations: int,
-) -> tuple[bool, int, float]:
-    """Returns (converged, iterations, cost). A solution overwrites the points and multipliers."""
-    constants = Constants(*scalars)
-    points, multipliers, roll_out, first_product = start
-    table = (len(points), QUANTITIES)
-    work = Work(
-        _start_knots(points, grid[0], grid[1], constants.lag),
-        barrier.gather_rows(*limits),
-        constants,
-        curves[0],
-        curves[1],
-        _by_knot(costs[0]),
-        _by_knot(costs[1]),
-        _by_knot(costs[2]),
-        np.empty(table),
-        np.empty(table),
-        np.empty(table),
-        np.empty(table),
-        np.empty(table),
-    )
-    _linearise(work, roll_out)
-    barrier.start_rows(work.rows, _flat(work.values), _flat(multipliers), first_product)
-    converged, iterations, cost = _iterate(work, tolerance, max_iterations)
-    if converged:
-        _write_solution(work, points, _flat(multipliers))
-    return converged, iterations, cost
-
-
-@compiled
-def _write_solution(work: Work, points: Records, multipliers: Floats) -> None:
-    for k in range(len(points)):
-        knot, point = work.knots[k], points[k]
-        point.position, point.speed, point.force = knot.position, knot.speed, knot.force
-        point.traction, point.brake = knot.traction, knot.brake
-    for index in range(len(multipliers)):
-        multipliers[index] = 0.0
-    for row in work.rows:
-        multipliers[row.origin] = row.multiplier

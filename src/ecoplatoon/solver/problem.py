@@ -11,6 +11,7 @@ Forces are per unit mass, in m/s². Over a step of length h, with traction T and
 import math
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -63,9 +64,15 @@ class Dynamics:
     max_traction: float
     max_brake: float
     lag: float = 0.0
-    time_gap: float = 0.0
     reaction_time: float = 0.0
     deceleration: float = 1.0
+
+    @cached_property
+    def scalars(self) -> tuple[float, ...]:
+        """In the order of the compiled code's constants. An int would compile it a second time."""
+        road, ceiling = self.resistance, self.speed_ceiling
+        places = road.start, road.spacing, ceiling.start, ceiling.spacing
+        return tuple(map(float, (*places, self.lag, self.reaction_time, self.deceleration)))
 
 
 class Problem:
@@ -77,8 +84,9 @@ class Problem:
         count = len(steps)
         self.dynamics = dynamics
         self.start = start
-        self.steps = steps
+        self.steps = np.ascontiguousarray(steps, dtype=float)
         self.bias = bias
+        self.time_gap = 0.0
         self.drag = np.empty(count)
         self.drag[:] = drag
         self.weights = np.zeros((QUANTITIES, count))
@@ -104,18 +112,19 @@ class Problem:
         """Charge price * quantity at each step, in place of any earlier price."""
         self.prices[quantity] = price
 
-    def at_most(self, quantity: Quantity, bound: PerStep, penalty: PerStep = math.inf) -> None:
+    def at_most(self, quantity: Quantity, bound: PerStep, penalty: PerStep = math.inf) -> Floats:
         """An upper limit, absent where the bound is infinite.
 
         A finite penalty makes it soft: it may be broken, for penalty * excess².
+        Returns the bounds, which may be changed in place between solves.
         """
-        self._limit(quantity, 1.0, bound, penalty)
+        return self._limit(quantity, 1.0, bound, penalty)
 
-    def at_least(self, quantity: Quantity, bound: PerStep, penalty: PerStep = math.inf) -> None:
+    def at_least(self, quantity: Quantity, bound: PerStep, penalty: PerStep = math.inf) -> Floats:
         """A lower limit, otherwise like `at_most`."""
-        self._limit(quantity, -1.0, bound, penalty)
+        return self._limit(quantity, -1.0, bound, penalty)
 
-    def _limit(self, quantity: Quantity, sign: float, bound: PerStep, penalty: PerStep) -> None:
+    def _limit(self, quantity: Quantity, sign: float, bound: PerStep, penalty: PerStep) -> Floats:
         index = self.limit_count
         if index == MAX_LIMITS:
             raise ValueError(f"A problem takes at most {MAX_LIMITS} limits.")
@@ -124,3 +133,5 @@ class Problem:
         self.bounds[index] = bound
         self.penalties[index] = penalty
         self.limit_count += 1
+        bounds: Floats = self.bounds[index]
+        return bounds

@@ -4,16 +4,14 @@ import copy
 import functools
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.curve import Curve
-from ecoplatoon.solver.knots import POINT
+from ecoplatoon.solver.knots import BRAKE, POSITION, SPEED, TRACTION
 from ecoplatoon.solver.problem import Dynamics, Problem, Quantity, Start
 
 # The first value of slack * multiplier. A warm start stays close to its solution's boundaries.
@@ -34,14 +32,13 @@ class Guess(NamedTuple):
     speeds: Floats
 
 
-@dataclass(frozen=True, eq=False)
-class Solution:
+class Solution(NamedTuple):
     """Unless solved, the cost is infinite and the trajectory is only the starting point."""
 
     status: Status
     iterations: int
     cost: float
-    points: NDArray[np.void]
+    points: Floats
     multipliers: Floats
 
     @property
@@ -51,26 +48,22 @@ class Solution:
     @property
     def positions(self) -> Floats:
         """At the start, and at the end of each step."""
-        return self._column("position")
+        return self.points[POSITION, :]
 
     @property
     def speeds(self) -> Floats:
         """At the start, and at the end of each step."""
-        return self._column("speed")
+        return self.points[SPEED, :]
 
     @property
     def traction(self) -> Floats:
         """During each step."""
-        return self._column("traction")[:-1]
+        return self.points[TRACTION, :-1]
 
     @property
     def brake(self) -> Floats:
         """During each step."""
-        return self._column("brake")[:-1]
-
-    def _column(self, name: str) -> Floats:
-        column: Any = self.points[name]
-        return column  # type: ignore[no-any-return]
+        return self.points[BRAKE, :-1]
 
 
 @functools.cache
@@ -96,11 +89,7 @@ def solve(
     if solution.solved:
         return solution
     _reject_nan(problem, solution)
-    if _is_infeasible(problem):
-        return Solution(
-            Status.INFEASIBLE, solution.iterations, math.inf, solution.points, solution.multipliers
-        )
-    return solution
+    return solution._replace(status=Status.INFEASIBLE) if _is_infeasible(problem) else solution
 
 
 def warm_up() -> None:
@@ -121,21 +110,21 @@ def _attempt(
         points, multipliers = start_from.points.copy(), start_from.multipliers.copy()
     else:
         points, multipliers = _points_along(problem, start_from), np.zeros(shape)
-    warm = isinstance(start_from, Solution)
-    points[0] = (*problem.start, points[0]["traction"], points[0]["brake"])
-    dynamics = problem.dynamics
-    resistance, ceiling = dynamics.resistance, dynamics.speed_ceiling
-    scalars = (
-        *(resistance.start, resistance.spacing, ceiling.start, ceiling.spacing, problem.bias),
-        *(dynamics.lag, dynamics.time_gap, dynamics.reaction_time, dynamics.deceleration),
-    )
+    warm, dynamics = isinstance(start_from, Solution), problem.dynamics
+    position, speed, force = map(float, problem.start)
     converged, iterations, cost = _compiled_minimise()(
-        tuple(map(float, scalars)),  # An int here would compile the solver a second time.
-        (resistance.coefficients, ceiling.coefficients),
-        (np.ascontiguousarray(problem.steps, dtype=float), problem.drag),
+        (*dynamics.scalars, float(problem.bias), float(problem.time_gap)),
+        (dynamics.resistance.coefficients, dynamics.speed_ceiling.coefficients),
+        (problem.steps, problem.drag),
         (problem.weights, problem.targets, problem.prices),
         (problem.limited, problem.signs, problem.bounds, problem.penalties, problem.limit_count),
-        (points, multipliers, warm, WARM_PRODUCT if warm else COLD_PRODUCT),
+        (
+            (position, speed, force),
+            points,
+            multipliers,
+            warm,
+            WARM_PRODUCT if warm else COLD_PRODUCT,
+        ),
         tolerance,
         max_iterations,
     )
@@ -144,14 +133,13 @@ def _attempt(
     return Solution(Status.OUT_OF_ITERATIONS, iterations, math.inf, points, multipliers)
 
 
-def _points_along(problem: Problem, guess: Guess | None) -> NDArray[np.void]:
-    start = problem.start
-    points = np.zeros(len(problem.steps) + 1, POINT)
+def _points_along(problem: Problem, guess: Guess | None) -> Floats:
+    start, points = problem.start, np.zeros((5, len(problem.steps) + 1))
     if guess is None:
-        points["position"][1:] = start.position + start.speed * np.cumsum(problem.steps)
-        points["speed"] = start.speed
+        points[POSITION, 1:] = start.position + start.speed * np.cumsum(problem.steps)
+        points[SPEED] = start.speed
     else:
-        points["position"][1:], points["speed"][1:] = guess
+        points[POSITION, 1:], points[SPEED, 1:] = guess
     return points
 
 

@@ -19,11 +19,11 @@ class Constants(NamedTuple):
     resistance_spacing: float
     ceiling_start: float
     ceiling_spacing: float
-    bias: float
     lag: float
-    time_gap: float
     reaction_time: float
     deceleration: float
+    bias: float
+    time_gap: float
 
 
 class Gradient(NamedTuple):

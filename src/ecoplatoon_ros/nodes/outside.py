@@ -29,7 +29,8 @@ class OutsideNode(BaseNode, ABC):
         self.advertise([Topic(VehicleState, number)])
         latest = requested(Command, lockstep=False, is_trigger=True)
         self.commands = self.listen(Topic(Command, number), latest, self._on_message)
-        if not parameters.wall_clock:
+        self._among_simulated = not parameters.wall_clock
+        if self._among_simulated:
             self.listen(Topic(Obstacle, number), latest, self._on_message)
         self.on_each_tick(parameters, scenario.control.period, self._on_message)
 
@@ -40,6 +41,8 @@ class OutsideNode(BaseNode, ABC):
             self.obey(message)
         elif isinstance(message, Obstacle):
             self._obstacle = message
+        elif self._obstacle is None and self._among_simulated:
+            return  # A state that said "nothing ahead" might be false.
         elif state := self.sense(message.stamp):
             self.run_time, self.state = message.stamp, seeing(state, self._obstacle)
             self.send([self.state])

@@ -13,7 +13,7 @@ from ecoplatoon.gazebo.layout import RELEASES
 from ecoplatoon.graph.description import control_graph, plant_wiring
 from ecoplatoon.graph.qos import requested
 from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Message, RunInfo, Truth
+from ecoplatoon.model.messages import Message, Obstacle, RunInfo, Truth
 from ecoplatoon.model.run import Ending
 from ecoplatoon.report.terminal import progress_bar
 from ecoplatoon.simulation.world import World
@@ -67,7 +67,10 @@ class PlantNode(BaseNode):
                 )
         elif self.is_ready() and not self._roll_call.absent:
             self._start(self._roll_call)
-        elif waited > parameters.startup_timeout:
+        elif waited <= parameters.startup_timeout:
+            if self._scenario.outside:  # They must know what is ahead by the first tick.
+                self.send(m for m in self._world.sense() if isinstance(m, Obstacle))
+        else:
             absent = f"Not ready after {waited:.0f} s: {', '.join(sorted(self._roll_call.absent))}."
             if parameters.lockstep or self._scenario.outside:
                 self._fail(absent)

@@ -1,0 +1,85 @@
+"""The solver's working memory, and how a problem is loaded into it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.solver import barrier, stage
+from ecoplatoon.solver.compiled import Records, compiled, compiled_allocating
+from ecoplatoon.solver.knots import BRAKE, FORCE, KNOT, POSITION, SPEED, TRACTION
+from ecoplatoon.solver.problem import QUANTITIES
+from ecoplatoon.solver.stage import Constants
+
+
+class Table(NamedTuple):
+    """A number for each knot and quantity, seen as a matrix and as one row of cells."""
+
+    by_knot: Floats
+    cells: Floats
+
+
+class Work(NamedTuple):
+    knots: Records
+    rows: Records
+    constants: Constants
+    resistance: Floats
+    ceiling: Floats
+    # The cost, by cell.
+    weights: Floats
+    targets: Floats
+    prices: Floats
+    # Of each quantity: its value, the Lagrangian's first and second derivative, the right-hand
+    # side of the Newton system, and its change along the Newton step.
+    values: Table
+    slopes: Table
+    curvatures: Table
+    pulls: Table
+    changes: Table
+
+
+@compiled_allocating
+def new_table(knots: int) -> Table:
+    cells = np.empty(knots * QUANTITIES)
+    return Table(cells.reshape(knots, QUANTITIES), cells)
+
+
+@compiled_allocating
+def by_cell(by_quantity: Floats) -> Floats:
+    steps = by_quantity.shape[1]
+    cells = np.zeros((steps + 1) * QUANTITIES)
+    for quantity in range(QUANTITIES):
+        for step in range(steps):
+            cells[barrier.cell_of(quantity, step)] = by_quantity[quantity, step]
+    return cells
+
+
+@compiled_allocating
+def start_knots(
+    state: tuple[float, float, float], points: Floats, steps: Floats, drag: Floats, lag: float
+) -> Records:
+    knots = np.zeros(len(steps) + 1, KNOT)
+    knots[0].position, knots[0].speed, knots[0].force = state
+    for k in range(len(steps)):
+        knot, following = knots[k], knots[k + 1]
+        knot.traction, knot.brake = points[TRACTION, k], points[BRAKE, k]
+        following.position, following.speed = points[POSITION, k + 1], points[SPEED, k + 1]
+        following.force = points[FORCE, k + 1]
+        knot.drag = following.arriving_drag = drag[k]
+        stage.set_step(knot, steps[k], lag)
+    return knots
+
+
+@compiled
+def write_solution(work: Work, points: Floats, multipliers: Floats) -> None:
+    for k, knot in enumerate(work.knots):
+        points[POSITION, k], points[SPEED, k], points[FORCE, k] = (
+            knot.position,
+            knot.speed,
+            knot.force,
+        )
+        points[TRACTION, k], points[BRAKE, k] = knot.traction, knot.brake
+    for index in range(len(multipliers)):
+        multipliers[index] = 0.0
+    for row in work.rows:
+        multipliers[row.origin] = row.multiplier

@@ -1,0 +1,25 @@
+import os
+import warnings
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+os.environ.update(ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST", OPENBLAS_NUM_THREADS="1")
+os.environ.pop("ROS_DOMAIN_ID", None)  # Each test takes a domain of its own.
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+pytest.register_assert_rewrite("support")
+warnings.filterwarnings("error", category=RuntimeWarning, module="ecoplatoon")
+
+
+@pytest.fixture(autouse=True)
+def _work_in_a_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
