@@ -45,7 +45,7 @@ STEPS_PER_ODOMETRY = round(1 / layout.ODOMETRY_RATE / layout.PHYSICS_STEP)
 
 class DartWorld:
     def __init__(self, sdf: Path) -> None:
-        self.world = dartpy.utils.SdfParser.readWorld(str(sdf))
+        self.world = dartpy.utils.SdfParser.readWorld(str(sdf.absolute()))
         self.world.getSkeleton("road").setMobile(False)
         self.world.getConstraintSolver().setCollisionDetector(
             dartpy.collision.DARTCollisionDetector()

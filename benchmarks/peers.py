@@ -20,6 +20,7 @@ from ecoplatoon.solver import Guess, Problem
 from ecoplatoon.solver.problem import FIRST_INPUT
 
 FORCE_LIMITS = 4  # A problem's first limits, which become bounds on variables.
+ABSENT = 1e4  # For a limit that only other problems of the set have. PIQP warns of infinite ones.
 PEERS = ("ipopt", "fatrop", "piqp", "qrqp")
 
 
@@ -168,7 +169,9 @@ class Transcription:
         ubg = np.where(self.is_equality, 0.0, np.inf)
         lbg = -ubg
         for row, limit, k in self._limit_rows:
-            (ubg if problem.signs[limit] > 0 else lbg)[row] = problem.bounds[limit, k]
+            (ubg if problem.signs[limit] > 0 else lbg)[row] = np.clip(
+                problem.bounds[limit, k], -ABSENT, ABSENT
+            )
         parameters = np.array([read(problem) for _, read in self._parameters], dtype=float)
         return {"x0": x0, "p": parameters, "lbx": lbx, "ubx": ubx, "lbg": lbg, "ubg": ubg}
 

@@ -100,7 +100,7 @@ def test_the_planner_holds_back_for_a_queue_that_it_sees():
     # Five cars' worth of queue: its tail moves off 6 s after green.
     queue = [{"position": 215, "speeds": [[0, 0], [36, 0], [44, 15]]}]
     run, summary = drive(corridor(light(250), traffic=queue))
-    plan = [plan for plan in run.plans if plan.vehicle == 1][0]
+    plan = run.plans[0]
     assert np.interp(36, plan.times, plan.positions) < 208
     assert summary.stops == 0
 

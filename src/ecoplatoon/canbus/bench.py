@@ -14,6 +14,7 @@ import can
 from ecoplatoon.canbus.emulator import FAULTS, EmulatedVehicle, Fault
 from ecoplatoon.canbus.fitting import can_vehicle
 from ecoplatoon.canbus.port import SEND_TIMEOUT, open_bus
+from ecoplatoon.canbus.shared_track import SharedTrack
 from ecoplatoon.errors import InputError, RunError
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.model.vehicle import CanSettings
@@ -45,7 +46,7 @@ def virtual_cable(link: Path) -> Iterator[can.BusABC]:
 
 
 def emulate_vehicle(
-    scenario: Scenario, number: int, link: Path | None, faults: Sequence[str]
+    scenario: Scenario, number: int, link: Path | None, track: Path | None, faults: Sequence[str]
 ) -> None:
     """Until interrupted. A fault is written KIND=SECONDS."""
     profile, codec = can_vehicle(scenario, number)
@@ -59,7 +60,9 @@ def emulate_vehicle(
             suppress(KeyboardInterrupt),
             virtual_cable(link) if link else open_bus(settings) as bus,
         ):
-            run_vehicle(vehicle, bus, profile.period, starts)
+            run_vehicle(
+                vehicle, bus, profile.period, SharedTrack(track, number) if track else None, starts
+            )
     except can.CanError as error:
         raise RunError(f"The emulated vehicle's bus failed: {error}") from None
 
@@ -74,7 +77,11 @@ def _parse_fault(text: str) -> tuple[Fault, float]:
 
 
 def run_vehicle(
-    vehicle: EmulatedVehicle, bus: can.BusABC, period: float, faults: Mapping[Fault, float]
+    vehicle: EmulatedVehicle,
+    bus: can.BusABC,
+    period: float,
+    track: SharedTrack | None,
+    faults: Mapping[Fault, float],
 ) -> None:
     """Until interrupted. Each fault sets in when the vehicle has driven for that long."""
     last = time.monotonic()
@@ -86,6 +93,7 @@ def run_vehicle(
                 frames.append(frame)
         now = time.monotonic()
         vehicle.faults |= {fault for fault, start in faults.items() if vehicle.time >= start}
+        vehicle.others = track.exchange(vehicle.motion.body) if track else []
         for report in vehicle.step(frames, now - last):
             with suppress(can.CanOperationError):  # Nobody is listening yet.
                 bus.send(report, timeout=SEND_TIMEOUT)

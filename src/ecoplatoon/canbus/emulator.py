@@ -10,7 +10,7 @@ from ecoplatoon.canbus.codec import BadFrameError, Codec
 from ecoplatoon.canbus.profile import CanProfile, Condition
 from ecoplatoon.canbus.requests import to_force
 from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.plant import Effort
+from ecoplatoon.simulation.plant import Body, Effort
 from ecoplatoon.simulation.point_mass import PointMass
 from ecoplatoon.simulation.sensors import bodies_ahead, gap_between
 from ecoplatoon.simulation.traffic import ScriptedTraffic
@@ -33,6 +33,8 @@ class EmulatedVehicle:
         # Its radar sees the traffic that is placed on the road. Cut-ins need the whole platoon.
         placed = [other for other in scenario.traffic if other.cut_in is None]
         self._traffic = ScriptedTraffic(placed, [])
+        self.others: list[Body] = []
+        """Further vehicles for its radar to see."""
         self.time = 0.0
         self.faults: set[Fault] = set()
         self.obeying = False
@@ -101,7 +103,7 @@ class EmulatedVehicle:
             driven = body.position - self._vehicle.position
             values[profile.odometer] = driven % self._codec.span(profile.odometer)
         if profile.range and profile.range_rate:
-            (ahead,) = bodies_ahead([body], self._traffic.bodies.values())
+            (ahead,) = bodies_ahead([body], [*self._traffic.bodies.values(), *self.others])
             values[profile.range] = min(gap_between(body, ahead), profile.no_target + 1)
             values[profile.range_rate] = (ahead.speed - body.speed) / self._rate_factor
 

@@ -88,6 +88,12 @@ def emulate(
             metavar="PATH", help="Make a serial line here, instead of using the vehicle's bus."
         ),
     ] = None,
+    track: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Emulated vehicles that share this folder see each other."
+        ),
+    ] = None,
     faults: Annotated[
         list[str] | None,
         typer.Option(
@@ -107,4 +113,4 @@ def emulate(
     chosen = load_scenario(scenario)
     if number not in chosen.numbers:
         raise InputError(f"The scenario has only {len(chosen.vehicles)} vehicles.")
-    emulate_vehicle(chosen, number, link, faults or [])
+    emulate_vehicle(chosen, number, link, track, faults or [])

@@ -142,6 +142,8 @@ class Mpc:
         self._last, speeds = solution, solution.speeds
 
         acceleration = solution.traction.item(0) - solution.brake.item(0) - forces.resistance
+        if forces.acceleration < -self._comfortable:  # Traction is no way to undo a lagging brake.
+            acceleration = min(acceleration, -forces.resistance)
         if state.speed < CREEPING:
             threshold = PULLING_AWAY if state.speed < 0.02 else CREEPING
             if speeds[: self._soon].max() < threshold:

@@ -1,6 +1,7 @@
 """A bag as this project's messages."""
 
 import struct
+from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
@@ -116,6 +117,15 @@ def read_recording(path: Path, scenario: str | None = None) -> Recording:
         )
     messages.sort(key=lambda message: message.stamp)
     info = next((message for message in messages if isinstance(message, RunInfo)), None)
+    if info and info.lockstep:
+        states = Counter(
+            message.vehicle for message in messages if isinstance(message, VehicleState)
+        )
+        periods = len(
+            {message.stamp for message in messages if isinstance(message, VehicleState | Command)}
+        )
+        if (missed := periods - min(states.values())) > 1:
+            bag.warnings.append(f"The recorder missed {missed} periods, so a replay will differ.")
     if scenario is not None:
         return Recording(bag, load_scenario(scenario), bool(info and info.lockstep), messages)
     if info is None:

@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from ecoplatoon.model.messages import (
@@ -58,4 +59,5 @@ class Topic(NamedTuple):
         return f"{namespace(self.vehicle).rstrip('/')}/{NAMES[self.kind]}"
 
 
-_topic = functools.lru_cache(maxsize=4_096)(Topic)  # Every message passes here, several times.
+# Every message passes here, several times.
+_topic: Callable[[type[Message], int], Topic] = functools.lru_cache(maxsize=4_096)(Topic)

@@ -94,9 +94,9 @@ class EcoPlanner:
             awaited = line.is_overdue and line.position < state.position + 100.0
             if awaited or line.revision != self._revisions[line.position]:
                 return "light changed"
-        if state.gap < math.inf and (queue := queue_in_sight(state, ahead)):
-            if self._queue is None or abs(queue.tail - self._queue.tail) > POSITION_DRIFT:
-                return "queue"
+        queue, planned = queue_in_sight(state, ahead), self._queue
+        if queue and (planned is None or abs(queue.tail - planned.tail) > POSITION_DRIFT):
+            return "queue"
         if age > OLDEST_PLAN or state.stamp > plan.end - RUNNING_OUT:
             return "plan ran out"
         point, since = divmod(age, plan.step)

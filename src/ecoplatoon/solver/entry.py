@@ -12,7 +12,7 @@ from ecoplatoon.model import curve
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.solver import barrier
 from ecoplatoon.solver.compiled import compiled_allocating, compiled_entry
-from ecoplatoon.solver.newton import iterate, linearise
+from ecoplatoon.solver.newton import iterate, linearise, tracking_cost
 from ecoplatoon.solver.stage import Constants
 from ecoplatoon.solver.work import Work, by_cell, new_table, start_knots, write_solution
 
@@ -30,7 +30,7 @@ def minimise(
 ) -> tuple[bool, int, float]:
     """Returns (converged, iterations, cost). A solution overwrites the points and multipliers."""
     constants = Constants(*scalars)
-    state, points, multipliers, roll_out, first_product = start
+    state, points, multipliers, warm, first_product = start
     count, duals = points.shape[1], multipliers.reshape(multipliers.size)
     work = Work(
         start_knots(state, points, grid[0], grid[1], constants.lag),
@@ -47,7 +47,9 @@ def minimise(
         new_table(count),
         new_table(count),
     )
-    linearise(work, roll_out)
+    linearise(work, warm)
+    if not warm:  # A barrier that is small beside the cost allows only short steps.
+        first_product = max(first_product, tracking_cost(work) / len(work.rows))
     barrier.start_rows(work.rows, work.values.cells, duals, first_product)
     converged, iterations, cost = iterate(work, tolerance, max_iterations)
     if converged:

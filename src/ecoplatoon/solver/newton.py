@@ -34,6 +34,14 @@ def linearise(work: Work, roll_out: bool) -> None:
 
 
 @compiled
+def tracking_cost(work: Work) -> float:
+    total = 0.0
+    for cell, value in enumerate(work.values.cells):
+        total += work.weights[cell] * (value - work.targets[cell]) ** 2
+    return total
+
+
+@compiled
 def _measure(work: Work) -> Progress:
     """The Lagrangian's derivatives at the linearised iterate, and its distance from optimal."""
     values, slopes, curvatures = work.values.cells, work.slopes.cells, work.curvatures.cells

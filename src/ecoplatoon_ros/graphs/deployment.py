@@ -42,13 +42,15 @@ def vehicle_graph(
     warm_up()
     shared = _shared(scenario, folder)
     wirings = control_graph(scenario, family_named(scenario.controller))
-    processes = can_processes(scenario, number, shared, engage=False)
+    environment, where = _environment(subnet)
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    track = cache / "ecoplatoon" / f"track-{environment['ROS_DOMAIN_ID']}"
+    processes = can_processes(scenario, number, shared, track, engage=False)
     processes += [process_for(wiring, shared) for wiring in wirings if wiring.vehicle == number]
     processes += [NodeProcess("spat_receiver", shared, number)] if spat else []
     processes += (
         [NodeProcess("recorder", shared | {"folder": str(folder / BAG)}, number)] if record else []
     )
-    environment, where = _environment(subnet)
     kind = "Vehicle" if scenario.vehicle(number).can.interface else "Emulated vehicle"
     engage = f"ecoplatoon engage --vehicle {number}"
     banner = (

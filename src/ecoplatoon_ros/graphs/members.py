@@ -28,7 +28,7 @@ def process_for(wiring: Wiring, shared: Parameters) -> NodeProcess:
 
 
 def can_processes(
-    scenario: Scenario, number: int, shared: Parameters, engage: bool
+    scenario: Scenario, number: int, shared: Parameters, track: Path, engage: bool
 ) -> list[Process]:
     """The interface, and for a vehicle with no bus an emulated one, which alone may `engage` by itself."""
     parameters = shared | {"vehicle": number}
@@ -37,6 +37,7 @@ def can_processes(
     # Not in the run's folder, where an @ in the path would be read as a baud rate.
     link = str(scratch_folder() / f"vehicle_{number}.tty")
     emulate = ["emulate", str(shared["scenario"]), "--vehicle", str(number), "--link", link]
+    emulate += ["--track", str(track)]
     return [
         NodeProcess(
             "can_interface", parameters | {"emulator": link, "engage_at_start": engage}, number

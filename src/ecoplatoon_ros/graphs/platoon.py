@@ -20,7 +20,7 @@ from ecoplatoon_ros.graphs.members import (
     process_for,
     uses_spat,
 )
-from ecoplatoon_ros.graphs.processes import Graph, NodeProcess, Parameters, Process
+from ecoplatoon_ros.graphs.processes import Graph, NodeProcess, Parameters, Process, scratch_folder
 
 A_DAY = 86_400.0
 
@@ -48,7 +48,7 @@ def platoon_graph(
     others: list[Process] = [NodeProcess("view", shared)]
     others += [NodeProcess("spat_receiver", shared)] if spat else []
     for number in scenario.on_plant("can"):
-        others += can_processes(scenario, number, shared, engage=True)
+        others += can_processes(scenario, number, shared, scratch_folder(), engage=True)
     if gazebo:
         others += gazebo_processes(scenario, gazebo, folder, shared)
         environment |= server.environment(RELEASES[gazebo], domain)

@@ -1,0 +1,80 @@
+"""The launch files under the real `ros2 launch`, wherever that is installed."""
+
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+import psutil
+import pytest
+
+from ecoplatoon.graph.topics import Topic
+from ecoplatoon.model.messages import Command, Signals
+from live import node_of, summary_in
+from support import cli, corridor, light, save
+
+pytest.importorskip("launch_ros")  # No wheel has it, so CI cannot insist on it.
+pytestmark = pytest.mark.skipif(
+    not shutil.which("ros2"), reason="the ros2 command is not installed"
+)
+
+
+def launch(live, name, **arguments):
+    command = ["ros2", "launch", "ecoplatoon_bringup", f"{name}.launch.py"]
+    return live.start(
+        [*command, *(f"{key}:={value}" for key, value in arguments.items())], stdout=subprocess.PIPE
+    )
+
+
+def test_the_platoon_runs_as_it_does_in_one_process_and_its_bag_plays(live):
+    scenario = save(corridor(light(), duration=5))
+    platoon = launch(
+        live,
+        "platoon",
+        scenario=scenario,
+        controller="acc",
+        plant="sim",
+        record="true",
+        out="a run",
+    )
+    assert "Report:" in platoon.communicate(timeout=120)[0]
+    assert platoon.returncode == 0
+    cli("simulate", scenario, "--controller", "acc", "--out", "alone")
+    assert Path("a run/trajectory.csv").read_bytes() == Path("alone/trajectory.csv").read_bytes()
+
+    commands, player = live.collect(Topic(Command, 3)), launch(live, "replay", bag="a run", rate=2)
+    live.until(lambda: player.poll() is not None)
+    assert (player.returncode, len(commands) > 30) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("victim", "code", "ending"), [(None, 0, "interrupted"), ("leader", 1, "failed")]
+)
+def test_ctrl_c_or_a_dead_node_ends_everything(live, victim, code, ending):
+    commands = live.collect(Topic(Command, 1))
+    platoon = launch(
+        live,
+        "platoon",
+        scenario=save(corridor(vehicles=1, length=100_000)),
+        out="run",
+        report="false",
+    )
+    live.until(lambda: len(commands) > 30)
+    nodes = psutil.Process(platoon.pid).children()
+    if victim:
+        node_of(platoon, victim).kill()
+    else:
+        for process in (platoon, *nodes):  # As a terminal does.
+            process.send_signal(signal.SIGINT)
+    platoon.communicate(timeout=60)
+    assert (platoon.returncode, summary_in("run")["ending"]) == (code, ending)
+    assert not any(node.is_running() for node in nodes)
+
+
+def test_a_vehicle_and_the_roadside_start_on_their_own(live):
+    scenario = save(corridor(light(), vehicles=1, speed=0))
+    commands, signals = live.collect(Topic(Command, 1)), live.collect(Topic(Signals))
+    launch(live, "roadside", scenario=scenario)
+    launch(live, "vehicle", scenario=scenario, vehicle=1)
+    live.until(lambda: commands and signals)
+    assert commands[0].stamp > 1e9  # The wall clock.

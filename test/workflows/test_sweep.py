@@ -1,0 +1,137 @@
+import csv
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+
+from support import ECOPLATOON, cli, corridor, light, require, save
+
+require("distributed")
+
+from distributed import Client
+from scipy import stats
+
+from ecoplatoon.workflows.sweep import Result, read_results
+from ecoplatoon.workflows.sweep_table import sweep_table
+
+FAILING = """
+from ecoplatoon.control.acc import AdaptiveCruise
+
+def controller(scenario, number):
+    if scenario.seed == 1:
+        raise ValueError("seed 1 is cursed")
+    return AdaptiveCruise(scenario, number)
+"""
+
+
+def rows(folder):
+    with Path(folder, "runs.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def wait_for_results(process, count):
+    while len(read_results(Path("out"))) < count:
+        assert process.poll() is None
+        time.sleep(0.02)
+
+
+def test_the_difference_is_paired_by_seed_and_has_students_interval():
+    fuel = {"acc": [100, 200, 300, 250], "eco": [90, 185, 289, 243]}
+    safe = {"finished": 1, "red_crossings": 0, "collisions": 0}
+    results = [
+        Result("", d, seed, {}, safe | {"fuel": v}) for d in fuel for seed, v in enumerate(fuel[d])
+    ]
+    low, high = stats.ttest_rel(fuel["eco"], fuel["acc"]).confidence_interval()
+    assert sweep_table(results).rows[1][-1] == f"{(low + high) / 2:+.1f} ± {(high - low) / 2:.1f}"
+
+
+def test_a_failed_run_is_recorded_without_losing_the_rest(monkeypatch):
+    Path("cursed.py").write_text(FAILING)
+    grid = ["--vary", "control.time_gap=1,2", "--seeds", 3, "--workers", 1]
+    cli(
+        "sweep",
+        save(corridor()),
+        "--controller",
+        "cursed:controller",
+        *grid,
+        "--out",
+        "out",
+        code=1,
+    )
+    assert [(row["seed"], row["control.time_gap"], row["error"][:10]) for row in rows("out")] == [
+        (seed, gap, "ValueError" * (seed == "1")) for seed in "012" for gap in "12"
+    ]
+
+
+def test_an_interrupted_sweep_resumes_and_repeats_nothing():
+    arguments = [
+        "sweep",
+        save(corridor(light())),
+        "--seeds",
+        "8",
+        "--random-offsets",
+        "--workers",
+        "1",
+        "--out",
+        "out",
+    ]
+    with subprocess.Popen([*ECOPLATOON, *arguments], stderr=subprocess.DEVNULL) as process:
+        wait_for_results(process, 2)
+        process.send_signal(signal.SIGINT)
+    assert len(read_results(Path("out"))) < 16
+    cli(*arguments)
+    assert len(Path("out/results.jsonl").read_text().split('"key"')) - 1 == len(rows("out")) == 16
+
+
+def test_a_sweep_on_a_real_scheduler_survives_a_killed_worker():
+    local = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        "scheduler.json",
+    ]
+    with ExitStack() as stack:
+
+        def start(*command):
+            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            stack.callback(process.kill)
+            return process
+
+        start(sys.executable, "-m", "dask", "scheduler", "--port", "0", *local)
+        workers = [
+            start(sys.executable, "-m", "dask", "worker", "--no-nanny", "--nthreads", "1", *local)
+            for _ in range(2)
+        ]
+        with Client(scheduler_file="scheduler.json") as client:
+            client.wait_for_workers(2, timeout=60)
+            address = client.scheduler.address
+        sweep = start(
+            *ECOPLATOON,
+            "sweep",
+            save(corridor(light())),
+            "--seeds",
+            "8",
+            "--scheduler",
+            address,
+            "--out",
+            "out",
+        )
+        wait_for_results(sweep, 2)
+        workers[0].kill()
+        assert sweep.wait(200) == 0
+    assert [row["finished"] for row in rows("out")] == ["1"] * 16
+
+
+@pytest.mark.parametrize(
+    "option", ["control.time_gab=1,2", "control.time_gap=-1", "nowhere.key=1", "control.time_gap"]
+)
+def test_a_wrong_grid_is_refused_before_anything_runs(option):
+    assert "--vary" in cli("sweep", "bologna", "--vary", option, code=2).stderr
+    assert not Path("runs").exists()
