@@ -68,8 +68,8 @@ def main() -> None:
         latencies, request = [], None
         for period in range(PERIODS + SETTLING):
             readings = {
-                "Motion.Speed": 13.5 + 0.02 * (period % 2),
-                "Motion.Odometer": 1.351 * period,
+                "Motion.Speed": 13.5 + 0.1 * (period % 2),
+                "Motion.Odometer": 1.355 * period,
                 "Motion.Active": 1,
                 "Radar.Range": 300,
             }
@@ -86,8 +86,10 @@ def main() -> None:
                     answered = time.perf_counter() - began
                 request = frame.data[:5]
             latencies.append(np.inf if answered is None else 1e3 * answered)
-    median, p99 = np.percentile(latencies[SETTLING:], [50, 99])
-    print(f"{machine()}: {median:.1f} ms median, {p99:.1f} ms at the 99th percentile of {PERIODS}.")
+    timed = [latency for latency in latencies[SETTLING:] if latency < np.inf]
+    median, p99 = np.percentile(timed, [50, 99])
+    print(f"{machine()}: {median:.1f} ms median, {p99:.1f} ms at the 99th percentile.")
+    print(f"In {PERIODS - len(timed)} of {PERIODS} periods the force did not change.")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """The platoon in DART, Gazebo's physics engine, through the real nodes and the exported world.
 
-This plays the part of Gazebo's server and bridge, on the topics of the exported bridge.yaml. It waits
+This plays Gazebo's server and bridge, on the topics of the exported bridge.yaml. It waits
 for every answer, so it runs faster than real time.
 """
 

@@ -1,7 +1,7 @@
 """Our solver's problems, written out for CasADi's solvers.
 
-A soft limit gets a slack variable with a quadratic cost. A problem's numbers are parameters, so that
-one compiled peer serves every problem of the same shape.
+A soft limit gets a slack variable with a quadratic cost. A problem's numbers are parameters, so
+that one compiled peer serves every problem of the same shape.
 """
 
 import math

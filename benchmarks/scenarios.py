@@ -25,7 +25,7 @@ def undisturbed(seed: int) -> Scenario:
 
 
 def faulty(seed: int) -> Scenario:
-    """Two lights close together, with each kind of fault at even odds, all within docs/safety.md."""
+    """Two close lights, and each kind of fault at even odds, all within docs/safety.md."""
     draw = random.Random(f"faulty {seed}")
     corridor = random_corridor(
         seed,

@@ -41,7 +41,7 @@ Times = dict[str, list[float]]
 
 
 def eco_problems() -> dict[str, list[Captured]]:
-    """From `hills` at many start times, and once with a late green, an outage and a car that brakes hard."""
+    """From `hills` at many start times, and once with a late green, an outage and a hard stop."""
     hills = load_scenario("hills")
     trouble = {
         "plant.actuator_lag": 0.3,

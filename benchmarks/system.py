@@ -82,30 +82,39 @@ def growth() -> Iterator[Row]:
         yield name, f"{time_ratio:.1f} times the time, {memory_ratio:.1f} times the memory"
 
 
-def lockstep() -> Iterator[Row]:
-    """An hour of driving, timed from the first row of the trajectory."""
-    process, folder = start("run", random_corridor(0, lights=120).changed({"duration": 3600}))
+def driving(scenario: Scenario) -> tuple[subprocess.Popen[bytes], Path]:
+    """A lockstep graph, once its first rows are written."""
+    process, folder = start("run", scenario)
     trajectory = folder / "trajectory.csv"
     while not (trajectory.exists() and trajectory.stat().st_size > 200):
         time.sleep(0.02)
-    began, memory = time.perf_counter(), []
-    nodes = psutil.Process(process.pid).children()
-    followers = [
-        node for node in nodes if node.cmdline()[1].endswith(("follower", "leader", "planner"))
+    return process, folder
+
+
+def lockstep() -> Iterator[Row]:
+    process, folder = driving(random_corridor(0))
+    began = time.time()
+    process.wait()
+    took = (folder / "trajectory.csv").stat().st_mtime - began
+    rate = read_run(folder).samples[-1].time / took
+    yield "Lockstep graph, three vehicles", f"{rate:.0f} times real time"
+
+
+def memory() -> Iterator[Row]:
+    an_hour = random_corridor(0, lights=12, spacing=(4000, 5000)).changed({"duration": 3600})
+    process, folder = driving(an_hour)
+    controllers = [
+        node
+        for node in psutil.Process(process.pid).children()
+        if node.cmdline()[1].endswith(("follower", "leader", "planner"))
     ]
+    sizes = []
     while not (folder / "summary.json").exists():
-        memory.append(max(node.memory_info().rss for node in followers) / 1e6)
-        ended = time.perf_counter()
+        sizes.append(max(node.memory_info().rss for node in controllers) / 1e6)
         time.sleep(1)
     process.wait()
-    yield (
-        "Lockstep graph, three vehicles",
-        f"{read_run(folder).samples[-1].time / (ended - began):.0f} times real time",
-    )
-    yield (
-        "The largest controller node",
-        f"{memory[len(memory) // 6]:.0f} MB after ten minutes of driving, {memory[-1]:.0f} MB after an hour",
-    )
+    early, late = sizes[len(sizes) // 6], sizes[-3]
+    yield "The largest controller node", f"{early:.0f} MB after 10 minutes, {late:.0f} MB after 60"
 
 
 def real_time() -> Iterator[Row]:
@@ -124,7 +133,7 @@ def real_time() -> Iterator[Row]:
     for count in (3, 10):
         rclpy.init()
         node, sent = rclpy.create_node("stopwatch"), {}
-        process, folder = start(
+        process, _ = start(
             "run", random_corridor(1, vehicles=count).changed({"duration": 60}), "--realtime"
         )
         for number in range(1, count + 1):
@@ -143,7 +152,7 @@ def real_time() -> Iterator[Row]:
                     profile(EVERYTHING),
                     raw=True,
                 )
-        process.wait()  # The messages queue up meanwhile, so that measuring takes no processor time.
+        process.wait()  # The messages queue up, so that measuring takes no processor time.
         while (before := len(sent)) is not None:
             rclpy.spin_once(node, timeout_sec=0.5)
             if len(sent) == before:
@@ -161,7 +170,9 @@ def real_time() -> Iterator[Row]:
         )
 
 
-PARTS = {part.__name__: part for part in (commands, in_process, growth, lockstep, real_time)}
+PARTS = {
+    part.__name__: part for part in (commands, in_process, growth, lockstep, memory, real_time)
+}
 
 
 def main() -> None:

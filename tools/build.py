@@ -121,7 +121,10 @@ def install_packages(extras: list[str], with_ros: bool) -> None:
 
 def point_wheels_at_local_headers() -> None:
     """The wheels' CMake files name the include folders of the machine that built them."""
-    script = "import numpy, sysconfig; print(sysconfig.get_path('include'), numpy.get_include(), sep=';')"
+    script = (
+        "import numpy, sysconfig; print(sysconfig.get_path('include'), "
+        "numpy.get_include(), sep=';')"
+    )
     local = output(PYTHON, "-c", script).strip()
     for path in VENV.glob("share/*/cmake/*generator_pyExport.cmake"):
         text = re.sub(r'"/opt/python/[^"]*"', lambda _: f'"{local}"', path.read_text())

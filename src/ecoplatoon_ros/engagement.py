@@ -26,7 +26,8 @@ def set_engaged(number: int, subnet: bool, *, engaged: bool) -> int:
     if response is None:
         domain = os.environ.get("ROS_DOMAIN_ID", "0")
         raise RunError(
-            f"Nothing answers {service} with ROS_DOMAIN_ID={domain}. Is the vehicle's CAN node running?"
+            f"Nothing answers {service} with ROS_DOMAIN_ID={domain}. "
+            "Is the vehicle's CAN node running?"
         )
     say(f"Vehicle {number} {'is' if response.success else 'refuses:'} {response.message}.")
     return 0 if response.success else 1

@@ -22,7 +22,7 @@ class LightsParameters(NodeParameters):
     """Of `traffic_lights`."""
 
     send_spat: bool = False
-    """Send the lights that have a `spat` key as SPaT frames. Otherwise they are left to a live feed."""
+    """Send the lights that have a `spat` key as SPaT frames. Otherwise leave them out."""
 
 
 class RecorderParameters(NodeParameters):
@@ -74,6 +74,6 @@ class PlantParameters(NodeParameters):
     step_timeout: float = Field(30.0, gt=0)
     """s that lockstep waits for a command before it fails. Raise it to use a debugger."""
     gazebo: str = ""
-    """`harmonic` or `fortress`: the server to unpause at the start. Empty if you unpause it yourself."""
+    """`harmonic` or `fortress`: the server to unpause at the start. Empty to do so yourself."""
     rate: float = Field(1.0, gt=0, le=100)
     """Simulated seconds per second, in real time. If too high, commands come late and expire."""

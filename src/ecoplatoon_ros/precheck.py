@@ -102,7 +102,10 @@ def _peers(scenario: Scenario, number: int, subnet: bool) -> Iterator[Finding]:
         advice = (
             ""
             if close
-            else f"; at most {1e3 * LARGEST_OFFSET:.0f} ms will do. Synchronise them with chrony or PTP"
+            else (
+                f"; at most {1e3 * LARGEST_OFFSET:.0f} ms will do. "
+                "Synchronise them with chrony or PTP"
+            )
         )
         yield Finding(
             close, "clock", f"{name} is {1e3 * offset:+.1f} ms from this computer{advice}"

@@ -1,4 +1,5 @@
 import math
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -13,6 +14,7 @@ from crccheck.crc import Crc8SaeJ1850
 
 from ecoplatoon.canbus.checksums import j1850, toyota
 from ecoplatoon.canbus.codec import BadFrameError, Codec
+from ecoplatoon.canbus.feedback import Feedback
 from ecoplatoon.canbus.fitting import can_vehicle
 from ecoplatoon.canbus.profile import load_profile
 from ecoplatoon.errors import InputError
@@ -88,3 +90,21 @@ def test_a_profile_that_does_not_fit_its_dbc_or_its_vehicle_is_refused(tmp_path)
         can_vehicle(corridor().changed({"vehicles.0.can": {"profile": "toyota", "dbc": "-"}}), 1)
     with pytest.raises(InputError, match="only a simulated plant"):
         can_vehicle(corridor(safety={"enabled": False}), 1)
+
+
+def with_lengths_in(unit):
+    dbc = shipped_files("can")["ecoplatoon"].with_suffix(".dbc").read_text()
+    Path("units.dbc").write_text(dbc.replace('"m"', f'"{unit}"'))
+    return corridor(vehicles=1).changed({"vehicles.0.can.dbc": "units.dbc"})
+
+
+def test_odometer_and_range_are_read_in_the_dbc_files_unit():
+    profile, sender = can_vehicle(with_lengths_in("ft"), 1)
+    feedback = Feedback(profile, can_vehicle(with_lengths_in("ft"), 1)[1])
+    for reading in (0, 100):
+        for frame in sender.encode(sender.feedback, {profile.odometer: reading, profile.range: 10}):
+            feedback.hear(frame, 0.0)
+    assert feedback.distance(0.0) == pytest.approx(30.48)
+    assert feedback.state(0.0, 1, 0.0).gap == pytest.approx(3.048)
+    with pytest.raises(InputError, match="is in 'ticks'"):
+        can_vehicle(with_lengths_in("ticks"), 1)

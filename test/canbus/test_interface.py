@@ -1,4 +1,4 @@
-"""The real controller, interface and emulator over a python-can bus, on a clock of the test's own."""
+"""The real controller, interface and emulator over a python-can bus, on the test's own clock."""
 
 import dataclasses
 import math
@@ -28,7 +28,8 @@ from ecoplatoon.workflows.plants import fit_to_plant
 PEDALS = """
 drive: {kind: pedal, signal: DriveRequest.DriveTorque, pedals: [0, 20, 100], speeds: [0, 20],
         forces: [[0, 1500, 4260], [0, 900, 3500]]}
-brake: {kind: pedal, signal: DriveRequest.BrakeTorque, pedals: [0, 50, 100], forces: [[0, 2000, 9000]]}
+brake: {kind: pedal, signal: DriveRequest.BrakeTorque, pedals: [0, 50, 100],
+        forces: [[0, 2000, 9000]]}
 """
 
 

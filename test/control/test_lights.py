@@ -123,3 +123,9 @@ def test_an_actuated_light_that_tells_only_its_present_phase(offset):
     _, summary = drive(corridor(light(300, red=26, green=50, offset=offset, actuation=44)))
     assert summary.trip_time < 110
     assert summary.safety_actions == {}
+
+
+def test_old_news_and_a_short_amber_do_not_keep_it_standing_at_green():
+    scenario = corridor(light(60, amber=1), vehicles=1, speed=5, network={"delay": 0.8})
+    _, summary = drive(scenario.changed({"control.min_speed": 5}))
+    assert crossing_times(summary, 60)[0] < 40

@@ -88,3 +88,14 @@ def test_nan_from_a_controller_becomes_braking():
     run = simulate(corridor(duration=10), Family(Broken))
     assert [track.speed[-1] for track in run.tracks] == [0, 0, 0]
     assert summarise(run).fallbacks == {"solve_failed": 3}
+
+
+def test_a_vehicle_too_heavy_for_its_hill_is_refused_or_else_stands_on_its_brake():
+    weak = {"vehicles.0.mass": 1420, "vehicles.0.max_traction": 2000, "duration": 60}
+    scenario = corridor(vehicles=1, speed=0, grade=0.12).changed(weak)
+    with pytest.raises(ValueError, match="cannot move 1633 kg"):
+        scenario.changed({"plant.mass_error": 0.15})
+    overloaded = scenario.plant.model_copy(update={"mass_error": 0.15})
+    (track,) = simulate(scenario.model_copy(update={"plant": overloaded})).tracks
+    assert track.position[-1] > track.position[0] - 0.5
+    assert track.speed[-1] == 0

@@ -39,8 +39,9 @@ def gpx(*segments):
         'distance_m,"Elevation (ft)"\n0,32.8084\n5e2,41.0105\n"1,500.0",24.6063\n',
         "# s z\n0 10\n500   12.5\n1500 7.5\n",
         "distance,height\n0,10 m\n0.5 km,12.5 m\n1.5 km,7.5 m\n",
+        "Elevation vs distance\ndistance,height\n0,10\n500,12.5\n1500,7.5\n",
     ],
-    ids=["clean", "spreadsheet", "tabs", "feet", "spaces", "units in values"],
+    ids=["clean", "spreadsheet", "tabs", "feet", "spaces", "units in values", "title"],
 )
 def test_tables_as_people_save_them_give_the_same_heights(text, encoding):
     assert np.array(read(text, encoding=encoding).rows) == pytest.approx(np.array(ROWS), abs=1e-3)

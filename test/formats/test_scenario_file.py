@@ -152,3 +152,15 @@ def test_text_written_to_csv_cannot_become_a_formula():
     assert (
         to_csv([{"a": "=1+1", "b": "-2.5", "c": -1, "d": "@x"}]) == "a,b,c,d\n'=1+1,-2.5,-1,'@x\n"
     )
+
+
+def test_another_profile_replaces_the_vehicle_but_not_its_place_or_other_changes():
+    hills = load_scenario("hills")
+    lorry = hills.changed({"vehicles.0.mass": 9000, "vehicles.0.profile": "lorry"}).vehicle(1)
+    assert (lorry.mass, lorry.position) == (9000, hills.vehicle(1).position)
+    assert lorry.length > 2 * hills.vehicle(1).length
+
+
+def test_a_profiles_key_that_was_set_to_null_stays_so_in_the_copy():
+    scenario = load_scenario("hills").changed({"vehicles.0.max_power": None, "duration": 9})
+    assert scenario_from_text(scenario_to_text(scenario), "copy") == scenario

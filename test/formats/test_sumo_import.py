@@ -20,7 +20,8 @@ PHASES = [("G", 11), ("y", 3), ("r", 9), ("g", 5), ("r", 6), ("u", 1), ("G", 4)]
 def network():
     """Three edges up a slope, with one light and a lower limit."""
     Path("n.nod.xml").write_text(
-        '<nodes><node id="A" x="0" y="0" z="0"/><node id="B" x="300" y="0" z="9" type="traffic_light"/>'
+        '<nodes><node id="A" x="0" y="0" z="0"/><node id="B" x="300" y="0" z="9" '
+        'type="traffic_light"/>'
         '<node id="C" x="400" y="40" z="9"/><node id="D" x="600" y="40" z="3"/></nodes>'
     )
     edges = (

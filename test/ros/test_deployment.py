@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from live import end
-from support import ECOPLATOON, ROOT, cli, corridor, light, require, save
+from support import ECOPLATOON, ROOT, cli, corridor, light, public_data, require, save
 
 require("cantools", "ip")
 
@@ -36,7 +36,8 @@ class Network(ExitStack):
             self.callback(subprocess.run, ["ip", "netns", "delete", self.prefix + host], check=True)
             self.ip(
                 "",
-                f"link add {host} up master air type veth peer name radio netns {self.prefix}{host}",
+                f"link add {host} up master air type veth peer name radio netns "
+                f"{self.prefix}{host}",
             )
             for command in (
                 f"address add 10.77.0.{number}/24 dev radio",
@@ -126,3 +127,11 @@ def test_the_systemd_unit_starts_a_command_that_exists():
     usage = cli("deploy", "vehicle", "--help").stdout
     assert command.split()[:2] == ["deploy", "vehicle"]
     assert all(word.strip("'") in usage for word in command.split() if word.startswith("--"))
+
+
+def test_a_follower_without_a_range_sensor_is_not_deployed():
+    kit = {"profile": "new_eagle", "dbc": str(public_data("dbc/New_Eagle_DBW_3.4.dbc"))}
+    changes = {"vehicles.1.can": kit, "vehicles.1.max_brake": 4000}
+    scenario = save(corridor(vehicles=2).changed(changes))
+    result = cli("deploy", "vehicle", scenario, "--vehicle", 2, code=2, timeout=60)
+    assert "no range signal" in " ".join(result.stderr.split())

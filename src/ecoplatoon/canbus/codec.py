@@ -13,6 +13,7 @@ from ecoplatoon.canbus.checksums import CHECKSUMS
 from ecoplatoon.canbus.profile import CanProfile, Frame
 from ecoplatoon.errors import InputError
 from ecoplatoon.formats.text import read_text
+from ecoplatoon.model.units import LENGTH, Units
 
 SPEED_UNITS = {"m/s": 1.0, "km/h": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704}
 MOST_LOST = 3  # Frames that may go missing in a row before the counter counts as wrong.
@@ -80,12 +81,19 @@ class Codec:
 
     def speed_factor(self, name: str) -> float:
         """m/s per unit of this signal."""
+        return self._factor(name, "speed", SPEED_UNITS)
+
+    def length_factor(self, name: str | None) -> float:
+        """Metres per unit of this signal, if the vehicle has it."""
+        return self._factor(name, "length", LENGTH) if name else 1.0
+
+    def _factor(self, name: str, quantity: str, units: Units) -> float:
         unit = (self.signal(name).unit or "").lower()
-        if unit not in SPEED_UNITS:
+        if unit not in units:
             raise InputError(
-                f"{self._dbc}: {name} is in {unit!r}; a speed must be in {', '.join(SPEED_UNITS)}."
+                f"{self._dbc}: {name} is in {unit!r}; a {quantity} must be in {', '.join(units)}."
             )
-        return SPEED_UNITS[unit]
+        return units[unit]
 
     def span(self, name: str) -> float:
         """The amount at which this signal wraps around."""

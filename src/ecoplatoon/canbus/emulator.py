@@ -101,10 +101,12 @@ class EmulatedVehicle:
         values = {profile.speed: body.speed / self._speed_factor}
         if profile.odometer:
             driven = body.position - self._vehicle.position
+            driven /= self._codec.length_factor(profile.odometer)
             values[profile.odometer] = driven % self._codec.span(profile.odometer)
         if profile.range and profile.range_rate:
             (ahead,) = bodies_ahead([body], [*self._traffic.bodies.values(), *self.others])
-            values[profile.range] = min(gap_between(body, ahead), profile.no_target + 1)
+            gap = min(gap_between(body, ahead), profile.no_target + 1)
+            values[profile.range] = gap / self._codec.length_factor(profile.range)
             values[profile.range_rate] = (ahead.speed - body.speed) / self._rate_factor
 
         def show(condition: Condition, holds: bool) -> None:

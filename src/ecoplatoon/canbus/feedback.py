@@ -24,6 +24,8 @@ class Feedback:
         self._speed_factor = codec.speed_factor(profile.speed)
         self._rate_factor = codec.speed_factor(profile.range_rate) if profile.range_rate else 0.0
         self._odometer_span = codec.span(profile.odometer) if profile.odometer else 0.0
+        self._odometer_factor = codec.length_factor(profile.odometer)
+        self._range_factor = codec.length_factor(profile.range)
         self._values: dict[str, float] = {}
         self._heard = dict.fromkeys(codec.feedback, -math.inf)
         self._bad: deque[tuple[float, str]] = deque(maxlen=BAD_FRAMES)
@@ -45,7 +47,7 @@ class Feedback:
         if profile.odometer in values:
             half, reading = self._odometer_span / 2, values[profile.odometer]
             moved = reading - self._values.get(profile.odometer, reading)
-            self._distance += (moved + half) % self._odometer_span - half
+            self._distance += ((moved + half) % self._odometer_span - half) * self._odometer_factor
             self._distance_time = now
         if profile.speed in values:
             self._hear_speed(values[profile.speed] * self._speed_factor, now)
@@ -55,7 +57,7 @@ class Feedback:
     def _hear_speed(self, speed: float, now: float) -> None:
         if self._speed_time is not None:
             elapsed = now - self._speed_time
-            # The backward-Euler form needs no division by `elapsed`, which is 0 for frames in a burst.
+            # This form does not divide by `elapsed`, which is 0 for frames in a burst.
             lagged = self.acceleration * ACCELERATION_SMOOTHING + speed - self.speed
             self.acceleration = lagged / (ACCELERATION_SMOOTHING + elapsed)
             if self._profile.odometer is None:
@@ -89,8 +91,9 @@ class Feedback:
 
     def state(self, stamp: float, vehicle: int, position: float) -> VehicleState:
         profile, gap, speed_ahead = self._profile, math.inf, 0.0
-        if profile.range and profile.range_rate and self._values[profile.range] < profile.no_target:
-            gap = self._values[profile.range]
+        reading = self._values[profile.range] * self._range_factor if profile.range else math.inf
+        if profile.range_rate and reading < profile.no_target:
+            gap = reading
             speed_ahead = self.speed + self._values[profile.range_rate] * self._rate_factor
         return VehicleState(
             stamp, vehicle, position, self.speed, self.acceleration, gap, speed_ahead

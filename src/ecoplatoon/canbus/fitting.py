@@ -25,6 +25,8 @@ def can_vehicle(scenario: Scenario, number: int) -> tuple[CanProfile, Codec]:
     codec = Codec(profile, dbc)
     for name in filter(None, (profile.speed, profile.range_rate)):
         codec.speed_factor(name)
+    for name in filter(None, (profile.odometer, profile.range)):
+        codec.length_factor(name)
     return profile, codec
 
 

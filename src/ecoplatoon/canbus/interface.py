@@ -25,7 +25,7 @@ class Status(str, Enum):
 
 
 class CanInterface:
-    """Times called `now` are this computer's monotonic ones, so that no stopped clock can fool it."""
+    """Times called `now` are this computer's monotonic ones, which no plant can stop."""
 
     def __init__(
         self, scenario: Scenario, number: int, profile: CanProfile, codec: Codec, port: Port

@@ -9,7 +9,7 @@ import can
 
 from ecoplatoon.model.vehicle import CanSettings
 
-SEND_TIMEOUT = 0.005
+SEND_TIMEOUT = 0.0  # With any other, pyserial reports a timeout if the process is merely preempted.
 MOST_PER_POLL = 2_000  # So that a flooded bus cannot hold up the sending.
 
 logging.getLogger("can").setLevel(logging.ERROR)
@@ -30,10 +30,6 @@ class Port:
     def __init__(self, opener: Callable[[], can.BusABC]) -> None:
         self._opener = opener
         self._bus: can.BusABC | None = None
-
-    @property
-    def is_open(self) -> bool:
-        return self._bus is not None
 
     def _opened(self) -> can.BusABC:
         if self._bus is None:

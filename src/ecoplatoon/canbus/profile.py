@@ -115,11 +115,11 @@ class CanProfile(Settings):
     speed: SignalName
     """The speed, in the DBC file's unit: m/s, km/h or mph."""
     odometer: SignalName | None = None
-    """Distance in m, which may wrap around. Without it, the speed is integrated."""
+    """In the DBC file's unit. It may wrap around. Without it, the speed is integrated."""
     range: SignalName | None = None
-    """m to the rear bumper ahead. Without it, the vehicle sees only simulated ones."""
+    """To the rear bumper ahead. Without it, the vehicle sees only simulated ones."""
     range_rate: SignalName | None = None
-    """m/s at which that distance grows."""
+    """The rate at which that distance grows."""
     no_target: Metres = Field(250, gt=0)
     """A range from here up means that nothing is ahead."""
     active: Condition | None = None
@@ -156,7 +156,8 @@ def load_profile(settings: CanSettings) -> tuple[CanProfile, Path]:
     path = shipped.get(settings.profile, Path(settings.profile))
     if not path.exists():
         raise InputError(
-            f"There is no CAN profile {settings.profile!r}. Give a path, or one of {', '.join(shipped)}."
+            f"There is no CAN profile {settings.profile!r}. Give a path, "
+            f"or one of {', '.join(shipped)}."
         )
     profile = parse(read_text(path, 2**20), str(path)).validate(CanProfile)
     if settings.dbc:

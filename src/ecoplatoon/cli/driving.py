@@ -32,11 +32,13 @@ def run(
     no_report: NoReport = False,
 ) -> None:
     """Drive the platoon as ROS 2 nodes."""
+    from ecoplatoon.report.understood import print_warnings
     from ecoplatoon.workflows.choices import choose_scenario
 
     chosen = choose_scenario(
         scenario, controller=controller, seed=seed, plant=plant, assignments=assignments or ()
     )
+    print_warnings(chosen)
     require_ros()
     from ecoplatoon_ros.graphs.platoon import platoon_graph
     from ecoplatoon_ros.graphs.supervisor import supervise
@@ -60,6 +62,7 @@ def simulate(
     """Drive the platoon in one process. Needs no ROS."""
     from ecoplatoon.formats.run_folder import prepare_folder
     from ecoplatoon.report.terminal import progress_bar
+    from ecoplatoon.report.understood import print_warnings
     from ecoplatoon.workflows.choices import choose_scenario
     from ecoplatoon.workflows.plants import simulated
     from ecoplatoon.workflows.results import conclude
@@ -69,6 +72,7 @@ def simulate(
         scenario, controller=controller, seed=seed, plant=plant, assignments=assignments or ()
     )
     chosen = simulated(chosen)
+    print_warnings(chosen)
     folder = prepare_folder(out, chosen)
     with progress_bar(chosen.name) as on_progress:
         result, ended_by = simulate_into(folder, chosen, record, on_progress)

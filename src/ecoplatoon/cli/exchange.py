@@ -48,7 +48,8 @@ def import_sumo(
     for warning in warnings:
         say(f"Warning: {warning}", stderr=True)
     say(
-        f"Wrote {out}: {scenario.road.length:g} m, {len(scenario.signals)} signals, three petrol cars."
+        f"Wrote {out}: {scenario.road.length:g} m, {len(scenario.signals)} signals, "
+        "three petrol cars."
     )
 
 

@@ -10,5 +10,6 @@ def require_ros() -> None:
         if importlib.util.find_spec(module) is None:
             raise InputError(
                 f"This command starts ROS 2 nodes, and {module} is not installed. In the project's "
-                "folder run `make build` and `source setup.bash`. `ecoplatoon simulate` needs no ROS."
+                "folder run `make build` and `source setup.bash`. "
+                "`ecoplatoon simulate` needs no ROS."
             )

@@ -11,6 +11,7 @@ from ecoplatoon.model.vehicle import GRAVITY, drafting_factor
 STANDSTILL = 0.02  # m/s
 PULL_AWAY = 0.03  # m/s² asked for, from which a standing vehicle lets go of the brake.
 HOLD_MARGIN = 0.3  # m/s² of brake at rest, beyond what the worst slope needs.
+ROLLING_BACK = 0.1  # m/s
 LEARNING_TIME = 1.0  # s in which a wrong mass or grade is learnt.
 LARGEST_BIAS = 2.0
 # A stop eases off at this jerk down to this deceleration, so that it ends without a jolt.
@@ -34,7 +35,7 @@ class Drive:
         self._position_gain = 0.1 if scenario.sensors.position_noise else 1.0
         self._last: VehicleState | None = None
         self._command = self._resistance = self._bias = 0.0
-        self._holding = False
+        self._holding = self._stalled = False
         self.force = 0.0
         """What the actuators give now, after the lag."""
 
@@ -47,6 +48,9 @@ class Drive:
         if self._last is None:
             self.force = self._resistance + state.acceleration
         self._last = state
+        # Too heavy for this hill, it stands on its brake rather than roll into the next vehicle.
+        at_full_traction = self.force > 0.99 * self._vehicle.max_traction / self._vehicle.mass
+        self._stalled |= at_full_traction and measured.speed < -ROLLING_BACK - 3 * self._standstill
         # A brake that holds a standing vehicle does not decelerate it.
         standing = state.speed < self._standstill
         actuator = max(self.force, self._resistance) if standing else self.force
@@ -81,7 +85,7 @@ class Drive:
             acceleration = max(acceleration, -max(easing, LAST_DECELERATION))
         force = acceleration + self._resistance
         standing = state.speed < self._standstill
-        self._holding = standing and acceleration < PULL_AWAY
+        self._holding = standing and (acceleration < PULL_AWAY or self._stalled)
         if standing:
             grade, safety = self._grade(state.position), self._safety
             weight = GRAVITY * (1 + safety.mass_tolerance)
@@ -97,7 +101,7 @@ class Drive:
     def apply(self, force: float) -> float:
         """Note the command that was really sent. Returns the acceleration that it asks for.
 
-        That keeps the bias in, so that a vehicle which takes an acceleration is corrected by it too.
+        That keeps the bias in, so that it also corrects a vehicle that takes an acceleration.
         """
         self._command = force
         acceleration = force - self._resistance + self._bias

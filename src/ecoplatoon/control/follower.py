@@ -12,7 +12,7 @@ from ecoplatoon.model.messages import Fallback, Mode, VehicleState
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.model.stopping import platoon_offsets
 
-# Loose on the gap and dear on the brake: a follower coasts with the leader and lets the gap breathe.
+# Loose on the gap and dear on the brake: a follower coasts when the leader does.
 WEIGHTS = Weights(spacing=0.06, speed=0.5, acceleration=0.1, jerk=0.5, braking=0.1)
 LEADER_SHARE = 0.25  # Of those weights, which the leader's trail gets on top.
 OFF_TRAIL = 8.0  # m from the leader's trail beyond which that trail is no guide.

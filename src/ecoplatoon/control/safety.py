@@ -89,6 +89,9 @@ class SafetyLayer:
     def _must_stop(self, line: StopLine, state: VehicleState, braking_now: float) -> bool:
         distance, speed = line.position - state.position, max(state.speed, WALKING_PACE)
         needed_amber = braking_now / speed + self._period + SPARE_AMBER
+        if state.speed < WALKING_PACE:
+            # Or old news and a short amber together would keep it standing through every green.
+            needed_amber += min(state.stamp - line.heard, self._tolerances.signal_timeout)
         in_time = state.stamp + distance / speed < line.passable_until(state.stamp, needed_amber)
         if in_time and (line.is_fresh(state.stamp) or braking_now > distance):
             return False

@@ -156,7 +156,10 @@ def _check_counts(bag: Bag, listed: Counter[str]) -> None:
     found = Counter(entry.topic for entry in bag.entries)
     for topic in sorted({*found, *listed}):
         if found[topic] != listed[topic]:
-            problem = f"{bag.path} holds {found[topic]} messages on {topic}, but its {METADATA} lists {listed[topic]}."
+            problem = (
+                f"{bag.path} holds {found[topic]} messages on {topic}, "
+                f"but its {METADATA} lists {listed[topic]}."
+            )
             if not bag.warnings:
                 raise InputError(f"{problem} To use what is there, remove that file.")
             bag.warnings.append(problem)

@@ -63,9 +63,9 @@ class Sheet:
 def read_sheet(
     path: Path, text: str, meanings: Mapping[str, str], suffices: Callable[[set[str]], bool]
 ) -> Sheet | None:
-    """`meanings` maps lower-case names to what they mean. None if no line is a header that suffices."""
+    """`meanings` goes by lower-case name. None if no line is a header that suffices."""
     lines = text.split("\n")
-    for start, delimiter in itertools.product(range(min(len(lines), HEADER_WITHIN)), DELIMITERS):
+    for start, delimiter in itertools.product(_header_lines(lines), DELIMITERS):
         headings = next(_records([lines[start].lstrip("#")], delimiter, path, start), (0, []))[1]
         found = [
             (m, Column(i, h, unit))
@@ -76,12 +76,20 @@ def read_sheet(
             for meaning, column in found:
                 if column != columns[meaning]:
                     raise InputError(
-                        f"{path}:{start + 1}: both {column.heading!r} and {columns[meaning].heading!r} "
+                        f"{path}:{start + 1}: both {column.heading!r} and "
+                        f"{columns[meaning].heading!r} "
                         f"could be the {meaning}; rename one."
                     )
             rows = list(_rows(lines[start + 1 :], delimiter, path, start + 1, headings))
             return Sheet(path, columns, rows, _mark_of(path, columns, rows, delimiter))
     return None
+
+
+def _header_lines(lines: list[str]) -> list[int]:
+    """Upwards from the first row of numbers, since a title may name the columns too."""
+    count = min(len(lines), HEADER_WITHIN)
+    first = next((i for i in range(1, count) if re.match(r'[\s"]*[-+.]?\d', lines[i])), count)
+    return [*reversed(range(first)), *range(first, count)]
 
 
 def _meaning(heading: str, meanings: Mapping[str, str]) -> list[tuple[str, str]]:
@@ -136,6 +144,7 @@ def _mark_of(
     if not proofs and delimiter == ";" and dotted:
         raise InputError(
             f"{path}:{dotted[0]}: in a file with semicolons, the dot in {dotted[1]!r} could mark "
-            "decimals or thousands. Save it without thousands separators, or with commas between cells."
+            "decimals or thousands. Save it without thousands separators, "
+            "or with commas between cells."
         )
     return next(iter(proofs), None)

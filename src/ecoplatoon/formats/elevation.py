@@ -64,14 +64,16 @@ def read_elevation(path: Path) -> Elevation:
         elevation.notes.append(f"{repeated} points repeat a place; their heights were averaged.")
     if not 2 <= len(elevation.rows) <= MOST_HEIGHTS:
         raise InputError(
-            f"{path} gives heights at {len(elevation.rows):,} places; it takes 2 to {MOST_HEIGHTS:,}."
+            f"{path} gives heights at {len(elevation.rows):,} places; "
+            f"it takes 2 to {MOST_HEIGHTS:,}."
         )
     (start, _), (end, _) = elevation.rows[0], elevation.rows[-1]
     steepest = max(
         abs((b[1] - a[1]) / (b[0] - a[0])) for a, b in itertools.pairwise(elevation.rows)
     )
     elevation.notes.append(
-        f"It covers {start:.0f} to {end:.0f} m. Before smoothing, its steepest grade is {steepest:.1%}."
+        f"It covers {start:.0f} to {end:.0f} m. Before smoothing, "
+        f"its steepest grade is {steepest:.1%}."
     )
     return elevation
 
@@ -169,7 +171,8 @@ def _rising(sheet: Sheet, meaning: str, known: units.Units) -> list[float]:
     for (line, _), (before, value) in zip(sheet.rows[1:], itertools.pairwise(values), strict=True):
         if value < before:
             raise InputError(
-                f"{sheet.path}:{line}: the {meaning} falls from {before:g} to {value:g}. Sort the rows."
+                f"{sheet.path}:{line}: the {meaning} falls from {before:g} to "
+                f"{value:g}. Sort the rows."
             )
     return values
 

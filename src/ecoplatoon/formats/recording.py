@@ -109,7 +109,8 @@ def read_recording(path: Path, scenario: str | None = None) -> Recording:
                 messages.append(from_wire(topic.kind, wire))
             except (SerdeError, AssertionError, IndexError, ValueError, struct.error):
                 raise InputError(
-                    f"{bag.path}: a message on {entry.topic} is not a valid {bag.types[entry.topic]}."
+                    f"{bag.path}: a message on {entry.topic} is not a valid "
+                    f"{bag.types[entry.topic]}."
                 ) from None
     if not any(isinstance(message, VehicleState) for message in messages):
         raise InputError(

@@ -83,7 +83,11 @@ def scenario_from_text(text: str, source: str) -> Scenario:
 
 def scenario_to_text(scenario: Scenario) -> str:
     """With every default filled in, so that the text repeats the run in any later release."""
-    data = scenario.model_dump(mode="json", exclude_none=True) | {"duration": scenario.end_time}
+    data = scenario.model_dump(mode="json", exclude_none=True)
+    data["duration"] = scenario.end_time
+    for vehicle, dumped in zip(scenario.vehicles, data["vehicles"], strict=True):
+        if vehicle.profile:  # Which would otherwise fill in a key that was set to null.
+            dumped.update(vehicle.model_dump(mode="json"))
     return to_yaml({key: data[key] for key in Scenario.model_fields if key in data})
 
 

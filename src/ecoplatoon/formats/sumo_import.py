@@ -166,7 +166,8 @@ def _lanes_along(net: Any, edges: list[Any]) -> list[tuple[Any, Any]]:
         if not connections:
             leads_to = ", ".join(repr(other.getID()) for other in edge.getOutgoing()) or "nowhere"
             raise InputError(
-                f"Edge {edge.getID()!r} does not lead to {following.getID()!r}; it leads to {leads_to}."
+                f"Edge {edge.getID()!r} does not lead to {following.getID()!r}; "
+                f"it leads to {leads_to}."
             )
         # The rightmost lane that is not a bus lane.
         connection = min(

@@ -56,7 +56,7 @@ def decode(data: bytes, path: Path) -> str:
 
 
 def read_xml(path: Path, largest: int) -> str:
-    """The document, also from a .gz file, without its declaration and certain to expand to no more."""
+    """The document, also from a .gz file, without its declaration and free of entities."""
     data = read_bytes(path, largest)
     if data.startswith(b"\x1f\x8b"):
         try:

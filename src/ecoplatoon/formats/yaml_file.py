@@ -62,7 +62,8 @@ def parse(text: str, source: str) -> Document:
         line = text.split("\n")[mark.line : mark.line + 1] if mark else []
         hint = " Indent with spaces, not tabs." if line and "\t" in line[0] else ""
         raise InputError(
-            f"{source}:{mark.line + 1 if mark else 1}: this is not valid YAML: {error.problem}.{hint}"
+            f"{source}:{mark.line + 1 if mark else 1}: this is not valid YAML: "
+            f"{error.problem}.{hint}"
         ) from None
     except yaml.YAMLError as error:
         raise InputError(

@@ -20,7 +20,8 @@ def installed_release() -> str:
             if release.simulator in answer.stdout.split():
                 return name
     raise InputError(
-        f"The gazebo plant needs Gazebo Harmonic or Fortress and ros_gz_bridge, and neither `gz sim` "
+        "The gazebo plant needs Gazebo Harmonic or Fortress and ros_gz_bridge, "
+        "and neither `gz sim` "
         f"nor `ign gazebo` is installed. {INSTALL}"
     )
 

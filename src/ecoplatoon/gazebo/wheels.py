@@ -43,7 +43,7 @@ class Wheels:
         return self._time is not None and self._watch.valid_command(self._time) is not None
 
     def observe(self, time: float, x: float, orientation: tuple[float, ...], speed: float) -> float:
-        """Take odometry, with Gazebo's time and a quaternion with w first. Returns each wheel's torque."""
+        """Take odometry, whose quaternion has w first. Returns each wheel's torque."""
         if not math.isfinite(time + x + speed + sum(orientation)):
             return self.torque(0.0)
         if time < FIRST_SPEEDS:

@@ -97,7 +97,7 @@ class VehicleComponent:
         return (decision.plan, command, prediction) if decision.plan else (command, prediction)
 
     def assume_sent(self, command: Command) -> None:
-        """In a replay the vehicle obeyed the recorded command, and the model must learn from that."""
+        """In a replay the vehicle obeyed the recorded command, so the model must use that."""
         self._drive.apply((command.traction - command.brake) / self._mass)
 
     def _file(self, message: Message, now: float) -> None:

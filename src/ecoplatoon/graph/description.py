@@ -46,7 +46,7 @@ class Wiring:
 
 
 def plant_wiring(scenario: Scenario) -> Wiring:
-    """A vehicle that moves outside the plant's node sends its own state, and is told what is ahead."""
+    """A vehicle that moves outside this node sends its own state, and is told what is ahead."""
     numbers, outside = scenario.numbers, scenario.outside
     inputs = [Topic(kind, number) for kind in (Command, Plan) for number in numbers]
     inputs += [Topic(VehicleState, number) for number in outside]

@@ -1,7 +1,7 @@
 """Holds a node's incoming messages until they are due.
 
 A step sees what was sent in the periods before it, and in lockstep the signals of its own too. So
-no vehicle waits for another within a period, and what a step sees does not depend on who was faster.
+no vehicle waits for another within a period, and who was faster makes no difference.
 """
 
 import heapq

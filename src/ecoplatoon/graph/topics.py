@@ -60,4 +60,4 @@ class Topic(NamedTuple):
 
 
 # Every message passes here, several times.
-_topic: Callable[[type[Message], int], Topic] = functools.lru_cache(maxsize=4_096)(Topic)
+_topic: Callable[..., Topic] = functools.lru_cache(maxsize=4_096)(Topic)

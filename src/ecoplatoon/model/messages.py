@@ -113,7 +113,7 @@ class Motion:
         return self.stamp + _offsets(self.step, len(self.positions))
 
     def at(self, now: float, ahead: Floats) -> tuple[Floats, Floats]:
-        """Positions and speeds at rising times after `now`. Beyond the end, the last speed is held."""
+        """Positions and speeds at rising times after `now`."""
         offsets, wanted = _offsets(self.step, len(self.positions)), ahead + (now - self.stamp)
         return held_beyond(wanted, offsets, self.positions, self.speeds)
 
@@ -130,7 +130,7 @@ def _offsets(step: float, count: int) -> Floats:
 def held_beyond(
     wanted: Floats, times: Floats, positions: Floats, speeds: Floats
 ) -> tuple[Floats, Floats]:
-    """Positions and speeds at the `wanted` times, carried on at the last speed after the last one."""
+    """Positions and speeds at the `wanted` times, with the last speed held after the end."""
     found = np.interp(wanted, times, positions)
     index, end = len(wanted) - 1, times[-1]
     while index >= 0 and wanted[index] > end:  # Seldom more than one, so a loop is quickest.

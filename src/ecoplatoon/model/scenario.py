@@ -1,6 +1,7 @@
 """A whole scenario, and the checks that span its parts."""
 
 import math
+import re
 from ipaddress import IPv4Address
 from typing import Any
 
@@ -17,13 +18,18 @@ from ecoplatoon.model.vehicle import GRAVITY, Vehicle, slope_and_rolling
 # m/s² that must be left of the brakes and of the drive on the steepest part of the road.
 LEAST_BRAKING = 0.8
 LEAST_CLIMBING = 0.05
+PLACEMENT = {"position", "speed", "plant", "can"}  # A vehicle's keys that no profile gives.
+
+
+def _is_profile(path: str) -> bool:
+    return re.fullmatch(r"vehicles\.\d+\.profile", path) is not None
 
 
 class SpatSettings(Settings):
     """Where SPaT frames arrive."""
 
     address: IPv4Address = IPv4Address("127.0.0.1")
-    """To listen on. Anyone who can reach it can turn a light green, so it is loopback by default."""
+    """To listen on. Anyone who can reach it can turn a light green."""
     port: int = Field(1516, ge=1, le=65_535)
     """UDP."""
 
@@ -125,12 +131,16 @@ class Scenario(Settings):
     def changed(self, changes: dict[str, Any]) -> "Scenario":
         """A validated copy. A key is a path such as `control.time_gap` or `vehicles.0.mass`."""
         data = self.model_dump(mode="json")
-        for path, value in changes.items():
+        # A new profile comes first, because it replaces all that the old one filled in.
+        for path, value in sorted(changes.items(), key=lambda item: not _is_profile(item[0])):
             *parents, last = path.split(".")
             try:
                 holder: Any = data
                 for key in parents:
                     holder = holder[int(key) if isinstance(holder, list) else key]
+                if _is_profile(path) and value is not None:
+                    for key in set(holder) - PLACEMENT:
+                        del holder[key]
                 holder[int(last) if isinstance(holder, list) else last] = value
             except (KeyError, IndexError, ValueError, TypeError):
                 raise KeyError(path) from None
@@ -187,10 +197,12 @@ class Scenario(Settings):
                 f"it needs at least {math.ceil(needed)} N",
                 *("vehicles", index, "max_brake"),
             )
-        resistance = sum(slope_and_rolling(self.road.steepest_climb, vehicle.rolling_resistance))
-        if vehicle.max_traction < (needed := vehicle.mass * (resistance + LEAST_CLIMBING)):
+        mass = vehicle.mass * (1 + max(self.plant.mass_error, 0.0))
+        climb = self.road.steepest_climb + max(self.plant.grade_error, 0.0)
+        resistance = sum(slope_and_rolling(climb, vehicle.rolling_resistance))
+        if vehicle.max_traction < (needed := mass * (resistance + LEAST_CLIMBING)):
             raise BadValueError(
-                f"cannot move {vehicle.mass:g} kg up a grade of {self.road.steepest_climb:.1%}; "
+                f"cannot move {mass:g} kg up a grade of {climb:.1%}; "
                 f"it needs at least {math.ceil(needed)} N",
                 *("vehicles", index, "max_traction"),
             )

@@ -52,7 +52,7 @@ class CanSettings(Settings):
     """A vehicle's bus, for when it is on the `can` plant."""
 
     profile: str = "ecoplatoon"
-    """A shipped profile (`ecoplatoon`, `new_eagle`, `toyota`) or a file, relative to the scenario."""
+    """`ecoplatoon`, `new_eagle`, `toyota`, or a file relative to the scenario."""
     dbc: str | None = None
     """The DBC file, relative to the scenario, if the profile comes without one."""
     interface: str | None = None
@@ -99,7 +99,7 @@ class Vehicle(Settings):
     speed: Speed = Field(0, ge=0, le=60)
     """m/s at the start."""
     plant: Annotated[Literal["sim", "can"], ANY_CASE] | None = None
-    """In place of `plant.kind` for this vehicle, so that a real one can drive among simulated ones."""
+    """In place of `plant.kind` for this vehicle, to put a real one among simulated ones."""
     can: CanSettings = CanSettings()
     """Its bus."""
 

@@ -78,7 +78,7 @@ def _phases(schedule: Schedule, shift: float) -> list[_Phase]:
 
 
 def _continued(phases: list[_Phase], signal: Signal) -> list[_Phase]:
-    """The listed phases, then the map's. A guessed green is planned for, but never driven through."""
+    """The listed phases, then the map's. A guessed green is only ever planned for."""
     lights, durations = zip(*signal.program, strict=True)
     if not phases or phases[-1].state not in lights:
         return phases

@@ -34,7 +34,7 @@ class FreeRun:
 
 
 def _averaged(curve: Curve) -> Curve:
-    """A plan's steps span up to 30 m. Sampling a sharper road with them gives false local minima."""
+    """A plan's steps span up to 30 m. A sharper road than that gives false local minima."""
     window = np.hanning(2 * AVERAGED_KNOTS + 3)[1:-1]
     padded = np.pad(curve.coefficients, AVERAGED_KNOTS, mode="edge")
     return curve.with_coefficients(np.convolve(padded, window / window.sum(), mode="valid"))
@@ -79,7 +79,7 @@ class Convoy:
         self.min_speed = min(control.min_speed, 0.8 * float(ceilings.min()))
 
     def dynamics_until(self, end: float) -> Dynamics:
-        """Beyond `end` the road is level and keeps its limit, so a metre there has one known price."""
+        """Beyond `end` the road is level and keeps its limit, so a metre has one known price."""
         road, ceiling = self.dynamics.resistance, self.dynamics.speed_ceiling
         real = np.clip((end + LEVELLING - road.knots) / (LEVELLING / 2), 0.0, 1.0)
         resistance = real * road.coefficients + (1 - real) * self._rolling

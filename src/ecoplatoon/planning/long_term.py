@@ -20,7 +20,7 @@ from ecoplatoon.planning.reachability import TOLERANCE, Gate, Route
 from ecoplatoon.planning.taut_string import pull_tight
 from ecoplatoon.solver import Guess, Problem, Quantity, Solution, Start, solve
 
-# The grid: fine for the part that will be driven, coarser beyond, with a knot at each window's edge.
+# The grid: fine for what will be driven, coarser beyond, with a knot at each window's edge.
 NEAR_STEP = 1.0
 NEAR_TIME = 90.0
 FAR_STEP = 2.0
@@ -28,7 +28,7 @@ LEAST_STEP = 0.05
 RUN_ON = 25.0  # s past the end, so that the horizon's end does not shape the part that counts.
 
 # Weights in J/kg, per second and per squared unit.
-ACCELERATION_WEIGHT = 0.8
+ACCELERATION_WEIGHT = 1.0
 JERK_WEIGHT = 1.0
 BRAKE_WEIGHT = 0.01  # Keeps traction and brake apart at rest, where neither does any work.
 CRAWL_PENALTY = 0.5

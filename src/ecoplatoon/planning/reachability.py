@@ -64,7 +64,7 @@ class WindowSearch:
         free_run: FreeRun,
         opening_margin: float,
     ) -> None:
-        self._convoy, self._state, self._free_run = convoy, state, free_run
+        self._convoy, self._state = convoy, state
         self._opening_margin = opening_margin
         self._lines = [line for line in lines if line.position > state.position]
         self._passed = [line for line in lines if line.position <= state.position]

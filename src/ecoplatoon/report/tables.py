@@ -71,7 +71,8 @@ def vehicle_table(summary: Summary) -> Table:
 
 def notes(summary: Summary) -> list[str]:
     lines = [
-        f"Fallbacks: {counted(summary.fallbacks)}. Safety actions: {counted(summary.safety_actions)}."
+        f"Fallbacks: {counted(summary.fallbacks)}. Safety actions: "
+        f"{counted(summary.safety_actions)}."
     ]
     if summary.speeding > 0.005:
         lines.append(f"The speed limit was exceeded by up to {summary.speeding:.2f} m/s.")

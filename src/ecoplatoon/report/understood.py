@@ -5,6 +5,8 @@ from ecoplatoon.model.stopping import Envelope
 from ecoplatoon.report.tables import Table
 from ecoplatoon.report.terminal import print_table, say
 
+BRIEF_OPENING = 2.5  # s: a second to reach the line, and the margins at both ends.
+
 
 def print_understood(scenario: Scenario, notes: list[str]) -> None:
     road = scenario.road
@@ -16,10 +18,12 @@ def print_understood(scenario: Scenario, notes: list[str]) -> None:
     if road.steepest_climb or road.steepest_descent:
         say(
             f"Elevation: {len(road.elevation)} points, smoothed over {road.smoothing:g} m. "
-            f"Steepest climb {road.steepest_climb:.1%}, steepest descent {road.steepest_descent:.1%}."
+            f"Steepest climb {road.steepest_climb:.1%}, "
+            f"steepest descent {road.steepest_descent:.1%}."
         )
     say(
-        f"Run: controller {scenario.controller}, plant {scenario.plant.kind}, seed {scenario.seed}, "
+        f"Run: controller {scenario.controller}, plant {scenario.plant.kind}, "
+        f"seed {scenario.seed}, "
         f"a command every {scenario.control.period:g} s, for at most {scenario.end_time:g} s."
     )
     if scenario.signals:
@@ -30,8 +34,12 @@ def print_understood(scenario: Scenario, notes: list[str]) -> None:
             say(f"{section}: {', '.join(f'{key} = {value}' for key, value in changed.items())}")
     if scenario.traffic:
         say(f"Unconnected vehicles: {len(scenario.traffic)}.")
+    print_warnings(scenario, stderr=False)
+
+
+def print_warnings(scenario: Scenario, stderr: bool = True) -> None:
     for warning in _warnings(scenario):
-        say(f"Warning: {warning}")
+        say(f"Warning: {warning}", stderr=stderr)
 
 
 def _signals(scenario: Scenario) -> Table:
@@ -71,6 +79,11 @@ def _warnings(scenario: Scenario) -> list[str]:
         for signal in scenario.signals
         if all(light.value != "green" for light, _ in signal.program)
     ]
+    warnings += [
+        f"the light at {signal.position:g} m is open too briefly to be taken from rest."
+        for signal in scenario.signals
+        if 0 < sum(time for light, time in signal.program if light.value != "red") < BRIEF_OPENING
+    ]
     road = scenario.road
     if len(road.elevation) > 1 and not (
         road.elevation[0][0] <= 0 and road.elevation[-1][0] >= road.length
@@ -84,6 +97,11 @@ def _warnings(scenario: Scenario) -> list[str]:
         warnings.append(
             "plant.grade_error is beyond safety.grade_tolerance, so nothing is promised."
         )
+    if (
+        scenario.signals
+        and scenario.network.delay + scenario.control.period > safety.signal_timeout
+    ):
+        warnings.append("network.delay outlasts safety.signal_timeout, so no light can be passed.")
     if not safety.enabled:
         warnings.append("the safety layer is off.")
     return warnings

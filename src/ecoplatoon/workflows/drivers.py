@@ -54,7 +54,7 @@ def drive_with(scenario: Scenario, driver: str) -> Run:
 
 
 def figures_of(run: Run, meters: Sequence[str] = ()) -> Figures:
-    """Consumption is the platoon's, with each vehicle charged for the speed that it ends without."""
+    """Consumption is the platoon's, adjusted for each vehicle's end speed."""
     summary = summarise(run)
     figures: Figures = {}
     for name, unit in (("fuel", "g"), ("electricity", "kWh")):

@@ -95,12 +95,14 @@ def print_replay(replay: Replay) -> int:
     """Returns the exit code."""
     verdict = "differ" if replay.first else "match"
     say(
-        f"Replayed {replay.commands} commands. They {verdict}, at a tolerance of {replay.tolerance:g} m/s²."
+        f"Replayed {replay.commands} commands. They {verdict}, "
+        f"at a tolerance of {replay.tolerance:g} m/s²."
     )
     if replay.first:
         say(f"First difference: {_describe(replay.first)}")
     say(
-        f"Largest difference: {_describe(replay.largest) if replay.largest.size else 'none at all.'}"
+        "Largest difference: "
+        f"{_describe(replay.largest) if replay.largest.size else 'none at all.'}"
     )
     return 1 if replay.first else 0
 
@@ -113,5 +115,6 @@ def _describe(difference: Difference) -> str:
     size, recorded, replayed = difference
     return (
         f"{size:.3g} m/s², vehicle {recorded.vehicle} at {recorded.stamp:.2f} s: recorded "
-        f"{_net_force(recorded):.1f} N ({recorded.mode.value}), now {_net_force(replayed):.1f} N ({replayed.mode.value})."
+        f"{_net_force(recorded):.1f} N ({recorded.mode.value}), "
+        f"now {_net_force(replayed):.1f} N ({replayed.mode.value})."
     )

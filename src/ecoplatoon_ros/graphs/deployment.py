@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from ecoplatoon.canbus.fitting import can_vehicle
 from ecoplatoon.control.families import family_named
 from ecoplatoon.errors import InputError
 from ecoplatoon.formats.run_folder import BAG, SCENARIO, prepare_folder
@@ -38,6 +39,11 @@ def vehicle_graph(
     # The others' profiles and DBC files need not be on this computer.
     others = {f"vehicles.{n - 1}.plant": "sim" for n in scenario.numbers if n != number}
     scenario, spat = fit_to_plant(scenario.changed(others)), uses_spat(scenario)
+    if number > 1 and can_vehicle(scenario, number)[0].range is None:
+        raise InputError(
+            f"Vehicle {number} follows another, but its CAN profile has no range signal, so it "
+            "could not see it. Add range and range_rate, or let it lead."
+        )
     folder = prepare_folder(out, scenario, f"vehicle-{number}")
     warm_up()
     shared = _shared(scenario, folder)

@@ -20,7 +20,7 @@ def discovery_port(domain: int, participant: int) -> int:
 
 
 def private_domain() -> int:
-    """`ROS_DOMAIN_ID` if the user has set it. Otherwise a free one, held until this process ends."""
+    """`ROS_DOMAIN_ID` if it is set. Otherwise a free one, held until this process ends."""
     if (chosen := os.environ.get("ROS_DOMAIN_ID", "")).isdigit():
         return int(chosen)
     for domain in random.sample(DOMAINS, len(DOMAINS)):

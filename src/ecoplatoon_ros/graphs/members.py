@@ -30,7 +30,7 @@ def process_for(wiring: Wiring, shared: Parameters) -> NodeProcess:
 def can_processes(
     scenario: Scenario, number: int, shared: Parameters, track: Path, engage: bool
 ) -> list[Process]:
-    """The interface, and for a vehicle with no bus an emulated one, which alone may `engage` by itself."""
+    """The interface, and without a bus an emulated vehicle, which alone may `engage` by itself."""
     parameters = shared | {"vehicle": number}
     if scenario.vehicle(number).can.interface:
         return [NodeProcess("can_interface", parameters, number)]

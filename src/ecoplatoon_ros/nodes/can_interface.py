@@ -34,7 +34,8 @@ class CanInterfaceNode(OutsideNode):
         vehicle_profile, codec = can_vehicle(scenario, number)
         if scenario.safety.command_delay < vehicle_profile.delay:
             raise InputError(
-                f"For this CAN profile, set safety.command_delay to {vehicle_profile.delay:g} or more."
+                "For this CAN profile, set safety.command_delay to "
+                f"{vehicle_profile.delay:g} or more."
             )
         self._port = Port(
             functools.partial(open_bus, _bus(parameters, scenario.vehicle(number).can))

@@ -25,7 +25,7 @@ class GazeboPace:
         )
 
     def _on_clock(self, message: Any) -> None:
-        """A paused server sends its clock too. That shows that it has loaded, and can be unpaused."""
+        """A paused server sends its clock too. That shows that it can now be unpaused."""
         now = message.clock.sec + message.clock.nanosec / 1e9
         if self._due is None:
             self._due = now + self._period

@@ -63,7 +63,8 @@ class PlantNode(BaseNode):
                 )
             elif self._pace and waited > parameters.step_timeout:
                 self._fail(
-                    f"Gazebo's clock has stood for {waited:.0f} s. Are its server and bridge running?"
+                    f"Gazebo's clock has stood for {waited:.0f} s. "
+                    "Are its server and bridge running?"
                 )
         elif self.is_ready() and not self._roll_call.absent:
             self._start(self._roll_call)
