@@ -122,3 +122,8 @@ def test_the_fastsim_trip_gives_its_distance_and_grades():
     road = on_road(public_data("elevation/TSDC_tripno_42648_cycle.csv")).road
     assert road.length == pytest.approx(3410, abs=10)
     assert (road.steepest_descent, road.steepest_climb) == pytest.approx((0.041, 0.05), abs=0.002)
+
+
+def test_a_spreadsheets_error_is_not_taken_for_a_comment():
+    with pytest.raises(InputError, match=r"e\.csv:3: distance: '#REF!'"):
+        read("distance,height\n# surveyed\n#REF!,10\n500,12\n900,7\n")

@@ -12,6 +12,7 @@ from ecoplatoon.model.units import DecimalMark, Units, decimal_mark, read_number
 
 DELIMITERS = ",;\t| "
 HEADER_WITHIN = 50  # Lines, so that a title or a note can stand above it.
+COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # But not a spreadsheet's error, as #REF! is.
 MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 
 
@@ -120,7 +121,7 @@ def _rows(
     lines: list[str], delimiter: str, path: Path, before: int, headings: list[str]
 ) -> Iterator[tuple[int, list[str]]]:
     for line, cells in _records(lines, delimiter, path, before):
-        if not any(cells) or cells[0].startswith("#") or cells == headings:
+        if not any(cells) or COMMENT.match(cells[0]) or cells == headings:
             continue
         if any(cells[len(headings) :]):
             raise InputError(

@@ -62,7 +62,7 @@ def vehicle_table(summary: Summary) -> Table:
             f"{v.trip_time:.1f} s" if v.finished else "unfinished",
             *map(str, (v.stops, v.red_crossings, v.amber_crossings)),
             metres(v.least_gap),
-            f"-{v.max_deceleration:.1f} to {v.max_acceleration:.1f}",
+            f"{0.0 - round(v.max_deceleration, 1):.1f} to {v.max_acceleration:.1f}",
         ]
         for v in summary.vehicles
     ]
