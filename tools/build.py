@@ -98,7 +98,10 @@ def create_environment(underlay: Path | None) -> None:
     lines += [
         f"VIRTUAL_ENV_DISABLE_PROMPT=1 source {venv}/bin/activate",
         'export ROS_AUTOMATIC_DISCOVERY_RANGE="${ROS_AUTOMATIC_DISCOVERY_RANGE:-LOCALHOST}"',
+        # colcon's script does not quote its Python, so it gets one from outside a path with spaces.
+        f"COLCON_PYTHON_EXECUTABLE={shlex.quote(str(base))}",
         f"if [ -f {install} ]; then source {install}; fi",
+        "unset COLCON_PYTHON_EXECUTABLE",
     ]
     (VENV / "environment.bash").write_text("\n".join(lines) + "\n")
 
