@@ -12,6 +12,7 @@ NODES = {
     "planner": "stations:PlannerNode",
     "leader": "stations:LeaderNode",
     "follower": "stations:FollowerNode",
+    "watchdog": "watchdog:WatchdogNode",
     "recorder": "recorder:RecorderNode",
     "view": "view:ViewNode",
     "player": "player:PlayerNode",

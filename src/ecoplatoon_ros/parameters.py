@@ -45,6 +45,15 @@ class PlayerParameters(Settings):
     """Live controller nodes, by full name. If there are any, their recorded output is left out."""
 
 
+class WatchdogParameters(Settings):
+    """Of `watchdog`, which takes no others."""
+
+    node: str = "/plant"
+    """The full name of the node to watch, from its first report on /diagnostics."""
+    timeout: float = Field(30.0, gt=1)
+    """s without a report after which the watchdog fails, and so ends the run."""
+
+
 class VehicleParameters(NodeParameters):
     """Of the nodes that belong to one vehicle."""
 

@@ -152,6 +152,16 @@ def test_a_frozen_node_ends_a_lockstep_run_with_its_name(live):
     assert plant.returncode == 1
 
 
+def test_the_watchdog_fails_when_the_plant_freezes_and_not_before(live):
+    plant = live.start(NodeProcess("plant", {"scenario": save(corridor()), "lockstep": True}))
+    watchdog = live.start(NodeProcess("watchdog", {"timeout": 4}), stderr=subprocess.PIPE)
+    live.until(lambda: len(live.health["/watchdog"]) > 6 and len(live.health["/plant"]) > 2)
+    assert watchdog.poll() is None
+    plant.send_signal(signal.SIGSTOP)
+    assert "/plant has not reported for 4 s" in watchdog.communicate(timeout=60)[1]
+    assert watchdog.returncode == 1
+
+
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [

@@ -45,7 +45,7 @@ def platoon_graph(
         process_for(wiring, shared | {"send_spat": spat} if wiring.role is Role.SIGNALS else shared)
         for wiring in control_graph(scenario, family_named(scenario.controller))
     ]
-    others: list[Process] = [NodeProcess("view", shared)]
+    others: list[Process] = [NodeProcess("view", shared), NodeProcess("watchdog", {})]
     others += [NodeProcess("spat_receiver", shared)] if spat else []
     for number in scenario.on_plant("can"):
         others += can_processes(scenario, number, shared, scratch_folder(), engage=True)

@@ -1,0 +1,35 @@
+"""Ends a run whose plant has frozen. The plant watches the other nodes, but cannot watch itself."""
+
+from typing import Any
+
+from ecoplatoon.graph.qos import OFFERED
+from ecoplatoon.graph.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE
+from ecoplatoon_ros.nodes.base import BaseNode, profile
+from ecoplatoon_ros.parameters import WatchdogParameters
+from ecoplatoon_ros.rosidl_types import message_class
+
+CHECK_INTERVAL = 0.5
+
+
+class WatchdogNode(BaseNode):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._parameters = self.declare(WatchdogParameters)
+        # Counted in checks, so that a whole graph that was suspended carries on.
+        self._silence: float | None = None
+        qos = profile(OFFERED._replace(latched=False, depth=1_000))
+        self.create_subscription(message_class(DIAGNOSTICS_TYPE), DIAGNOSTICS, self._on_report, qos)
+        self.every(CHECK_INTERVAL, self._check)
+
+    def _on_report(self, report: Any) -> None:
+        if any(status.name == self._parameters.node for status in report.status):
+            self._silence = 0.0
+
+    def _check(self) -> None:
+        if self._silence is None:
+            return
+        self._silence += CHECK_INTERVAL
+        if self._silence > self._parameters.timeout:
+            node, timeout = self._parameters.node, self._parameters.timeout
+            self.get_logger().error(f"{node} has not reported for {timeout:g} s. It is frozen.")
+            self.exit_code = 1
