@@ -15,7 +15,9 @@ from ecoplatoon.model.signal_book import SignalBook
 from ecoplatoon.model.stopping import Envelope
 from ecoplatoon.planning.eco import EcoPlanner
 
-WEIGHTS = Weights(position=0.4, speed=1.0, jerk=0.3, braking=0.02)
+# The plan is made on a smoother road than the real one. Held to it tightly, the leader would pull
+# towards a crest and brake behind it.
+WEIGHTS = Weights(position=0.1, speed=0.5, jerk=0.3, braking=0.1)
 LARGEST_ERROR = 3.0  # m behind or ahead of the plan that are made up. The rest is a new plan's job.
 PLANNER_TIMEOUT = 3.0
 UNCONNECTED_TIME_GAP = 0.5  # s more behind a vehicle that tells nothing of its intentions.
