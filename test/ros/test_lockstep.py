@@ -139,6 +139,20 @@ def test_an_early_end_keeps_what_was_recorded_and_leaves_no_process(
     )
 
 
+def test_a_recorder_that_falls_behind_still_gets_the_end_of_the_run(live):
+    trajectory, scenario = Path("run/trajectory.csv"), corridor(vehicles=3, length=600)
+    run = live.start(
+        [*ECOPLATOON, "run", save(scenario), "--record", "--no-report", "--out", "run"]
+    )
+    live.until(lambda: trajectory.exists() and trajectory.stat().st_size > 1_000)
+    recorder = node_of(run, "recorder")
+    recorder.suspend()
+    live.until(Path("run/summary.json").exists)
+    recorder.resume()
+    assert run.wait(60) == 0
+    assert len(read_recording(Path("run")).run().samples) == len(read_run(Path("run")).samples)
+
+
 def test_a_frozen_node_ends_a_lockstep_run_with_its_name(live):
     scenario = corridor(vehicles=2, length=100_000, controller="acc")
     shared, ticks = {"scenario": save(scenario), "lockstep": True}, live.collect(Topic(Tick))

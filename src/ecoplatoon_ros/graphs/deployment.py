@@ -12,15 +12,19 @@ from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.solver import warm_up
 from ecoplatoon.workflows.plants import fit_to_plant
 from ecoplatoon_ros.graphs import discovery
+from ecoplatoon_ros.graphs.dds_profile import dds_profile
 from ecoplatoon_ros.graphs.members import can_processes, process_for, uses_spat
 from ecoplatoon_ros.graphs.processes import Graph, NodeProcess, Parameters, scratch_folder
+
+NODES_PER_COMPUTER = 5  # At most.
 
 
 def _environment(subnet: bool) -> tuple[dict[str, str], str]:
     """All computers must share a domain, so it is the user's, or ROS's default."""
     domain = int(chosen) if (chosen := os.environ.get("ROS_DOMAIN_ID", "")).isdigit() else 0
     reach = "on the local network" if subnet else "on this computer only"
-    return discovery.environment(domain, subnet), f"with ROS_DOMAIN_ID={domain}, {reach}"
+    environment = discovery.environment(domain, subnet) | dds_profile(NODES_PER_COMPUTER, domain)
+    return environment, f"with ROS_DOMAIN_ID={domain}, {reach}"
 
 
 def _shared(scenario: Scenario, folder: Path) -> Parameters:

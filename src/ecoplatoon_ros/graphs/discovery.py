@@ -3,13 +3,10 @@
 import os
 import random
 import socket
-from pathlib import Path
 
 from ecoplatoon.errors import RunError
 
 DOMAINS = range(1, 101)  # Higher ones have ports in Linux's ephemeral range.
-# With discovery on localhost, Fast DDS looks for no more participants than this.
-DEFAULT_PEERS = 32
 
 _held: list[socket.socket] = []
 
@@ -41,23 +38,3 @@ def environment(domain: int, subnet: bool = False) -> dict[str, str]:
     # Always set, because sourcing a ROS 2 installation sets it to SUBNET.
     reach = "SUBNET" if subnet else "LOCALHOST"
     return {"ROS_DOMAIN_ID": str(domain), "ROS_AUTOMATIC_DISCOVERY_RANGE": reach}
-
-
-def room_for(nodes: int, domain: int, folder: Path) -> dict[str, str]:
-    """What a graph too large for the default needs in its environment."""
-    peers = nodes + 8  # The user's own tools take places too.
-    if peers <= DEFAULT_PEERS or "FASTRTPS_DEFAULT_PROFILES_FILE" in os.environ:
-        return {}
-    locators = "".join(
-        f"<locator><udpv4><address>127.0.0.1</address><port>{discovery_port(domain, peer)}</port>"
-        "</udpv4></locator>"
-        for peer in range(DEFAULT_PEERS, peers)
-    )
-    path = folder / "dds.xml"
-    path.write_text(
-        '<profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">'
-        '<participant profile_name="large" is_default_profile="true"><rtps><builtin>'
-        f"<initialPeersList>{locators}</initialPeersList><mutation_tries>{peers}</mutation_tries>"
-        "</builtin></rtps></participant></profiles>\n"
-    )
-    return {"FASTRTPS_DEFAULT_PROFILES_FILE": str(path)}

@@ -13,6 +13,7 @@ from ecoplatoon.solver import warm_up
 from ecoplatoon.workflows.plants import fit_to_plant
 from ecoplatoon.workflows.results import conclude
 from ecoplatoon_ros.graphs import discovery
+from ecoplatoon_ros.graphs.dds_profile import dds_profile
 from ecoplatoon_ros.graphs.members import (
     can_processes,
     find_gazebo,
@@ -70,5 +71,5 @@ def platoon_graph(
     mode = "lockstep" if lockstep else "real time"
     banner = [f"Starting {len(processes)} processes in {mode}, with ROS_DOMAIN_ID={domain}."]
     banner += [f"Waiting for: ROS_DOMAIN_ID={domain} ecoplatoon engage --vehicle {n}" for n in real]
-    environment |= discovery.room_for(len(processes), domain, folder)
+    environment |= dds_profile(len(processes), domain)
     return Graph(processes, environment, "\n".join(banner), finish, plant.name)

@@ -8,6 +8,7 @@ from ecoplatoon.graph.description import control_graph
 from ecoplatoon.model.messages import VehicleState
 from ecoplatoon.solver import warm_up
 from ecoplatoon_ros.graphs import discovery
+from ecoplatoon_ros.graphs.dds_profile import dds_profile
 from ecoplatoon_ros.graphs.members import process_for
 from ecoplatoon_ros.graphs.processes import Graph, NodeProcess, Parameters, scratch_folder
 
@@ -27,7 +28,7 @@ def replay_graph(recording: Recording, *, rate: float, loop: bool, controllers: 
     names, bag = " ".join(process.name for process in live), str(recording.bag.path.absolute())
     player = NodeProcess("player", {"bag": bag, "rate": rate, "loop": loop, "wait_for": names})
     domain = discovery.private_domain()
-    environment = discovery.environment(domain) | discovery.room_for(len(live) + 2, domain, folder)
+    environment = discovery.environment(domain) | dds_profile(len(live) + 2, domain)
     banner = f"Playing {bag} at {rate:g} times real time, with ROS_DOMAIN_ID={domain}."
     return Graph(
         [player, *live, NodeProcess("view", shared)], environment, banner, main=player.name

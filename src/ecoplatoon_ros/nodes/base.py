@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from pydantic import ValidationError
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
+from rclpy.duration import Duration
 from rclpy.exceptions import ParameterException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
@@ -29,6 +30,7 @@ Parameters = TypeVar("Parameters", bound=Settings)
 OK, WARN, ERROR = range(3)
 HEALTH_INTERVAL = 1.0
 WALL_CLOCK_POLL = 0.004
+LONGEST_HANDOVER = 4.0  # s. `ros2 launch` kills a node 10 s after telling it to end.
 
 
 class Health(NamedTuple):
@@ -70,6 +72,7 @@ class BaseNode(Node):  # type: ignore[misc]
         self.run_time: float | None = None
         """The newest time that the node has seen on the graph."""
         self._senders: dict[Topic, Any] = {}
+        self._offered: list[Any] = []
         self._needed: list[Any] = []
         self._corridor = ""
         self._reported: tuple[bool, Health] | None = None
@@ -123,7 +126,9 @@ class BaseNode(Node):  # type: ignore[misc]
         return self.create_timer(interval, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def offer(self, topic: str, message_type: str) -> Any:
-        return self.create_publisher(message_class(message_type), topic, profile(OFFERED))
+        publisher = self.create_publisher(message_class(message_type), topic, profile(OFFERED))
+        self._offered.append(publisher)
+        return publisher
 
     def advertise(self, topics: Iterable[Topic]) -> None:
         for topic in topics:
@@ -174,6 +179,19 @@ class BaseNode(Node):  # type: ignore[misc]
 
     def close(self) -> None:
         """Called once at the end, whatever ended the node."""
+
+    def hand_over(self) -> None:
+        """Wait for a recorder that is behind, since only a live publisher can send again."""
+        deadline = time.monotonic() + LONGEST_HANDOVER
+        for publisher in self._offered:
+            topic = publisher.topic_name
+            readers = self.get_subscriptions_info_by_topic(topic)
+            if topic == DIAGNOSTICS or not any("recorder" in r.node_name for r in readers):
+                continue
+            patience = Duration(seconds=max(deadline - time.monotonic(), 0.001))
+            if not publisher.wait_for_all_acked(patience):
+                self.get_logger().warning(f"A reader of {topic} is silent. The bag may end early.")
+                return
 
     def _report_health(self) -> None:
         ready, health = state = self.is_ready(), self.health()

@@ -2,6 +2,7 @@
 
 import time
 from pathlib import Path
+from typing import Any
 
 from ecoplatoon.errors import InputError
 from ecoplatoon.formats.bag_recorder import BagRecorder, bag_topics
@@ -13,8 +14,9 @@ from ecoplatoon_ros.nodes.base import BaseNode, profile
 from ecoplatoon_ros.parameters import RecorderParameters
 from ecoplatoon_ros.rosidl_types import message_class
 
-QUIET = 0.3  # s without a message of ours, after which nothing more is on its way.
-LONGEST_DRAIN = 3.0
+QUIET_SPINS = 8  # Not seconds, which also pass while this process is not scheduled.
+LONGEST_DRAIN = 8.0  # s. `ros2 launch` kills a node 10 s after telling it to end.
+DEPLOYED_DRAIN = 1.0  # s. There, other computers' nodes go on publishing.
 
 
 class RecorderNode(BaseNode):
@@ -31,13 +33,16 @@ class RecorderNode(BaseNode):
             raise InputError(
                 f"{parameters.folder} exists, and a bag is never overwritten."
             ) from None
-        self._newest, self._heard_at = nanoseconds(start), 0.0
+        self._newest, self._quiet_spins = nanoseconds(start), 0
+        self._longest_drain = DEPLOYED_DRAIN if parameters.wall_clock else LONGEST_DRAIN
+        self._sources: list[Any] = []
         self._ending_since: float | None = None
         for topic, kind in bag_topics(scenario).items():
             ours = Topic.named(topic)
             if ours == Topic(RunInfo):
                 continue  # Written already.
             subscription = self._subscribe(topic, kind, ours is not None)
+            self._sources += [subscription] if ours else []
             if ours and ours.kind not in (PlannerStatus, Obstacle) and not parameters.wall_clock:
                 self.need(subscription)
         self.every(0.25, self._recorder.writer.keep_up)
@@ -47,7 +52,7 @@ class RecorderNode(BaseNode):
             stamp = self._newest
             if is_stamped:
                 stamp = self._newest = max(leading_stamp(data), 1)
-                self._heard_at = time.monotonic()
+            self._quiet_spins = 0
             self._recorder.writer.write(topic, stamp, data)
 
         return self.create_subscription(
@@ -57,10 +62,12 @@ class RecorderNode(BaseNode):
     def is_draining(self) -> bool:
         now = time.monotonic()
         self._ending_since = self._ending_since or now
-        return (
-            now - max(self._heard_at, self._ending_since) < QUIET
-            and now - self._ending_since < LONGEST_DRAIN
-        )
+        waited = now - self._ending_since
+        # A publisher that was killed lingers in the graph, so it gets only half of the time.
+        if waited < self._longest_drain / 2 and any(s.get_publisher_count() for s in self._sources):
+            self._quiet_spins = 0
+        self._quiet_spins += 1
+        return self._quiet_spins <= QUIET_SPINS and waited < self._longest_drain
 
     def close(self) -> None:
         self._recorder.close()

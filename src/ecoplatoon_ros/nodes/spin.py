@@ -47,6 +47,7 @@ def run_node(build: Callable[[str], BaseNode], name: str) -> int:
                 executor.spin_once(timeout_sec=0.05)
         finally:
             node.close()
+            node.hand_over()
             executor.shutdown()
             node.destroy_node()
     except (InputError, RunError, OSError) as error:
