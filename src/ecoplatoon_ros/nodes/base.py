@@ -72,7 +72,6 @@ class BaseNode(Node):  # type: ignore[misc]
         self.run_time: float | None = None
         """The newest time that the node has seen on the graph."""
         self._senders: dict[Topic, Any] = {}
-        self._offered: list[Any] = []
         self._needed: list[Any] = []
         self._corridor = ""
         self._reported: tuple[bool, Health] | None = None
@@ -126,9 +125,7 @@ class BaseNode(Node):  # type: ignore[misc]
         return self.create_timer(interval, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def offer(self, topic: str, message_type: str) -> Any:
-        publisher = self.create_publisher(message_class(message_type), topic, profile(OFFERED))
-        self._offered.append(publisher)
-        return publisher
+        return self.create_publisher(message_class(message_type), topic, profile(OFFERED))
 
     def advertise(self, topics: Iterable[Topic]) -> None:
         for topic in topics:
@@ -183,7 +180,7 @@ class BaseNode(Node):  # type: ignore[misc]
     def hand_over(self) -> None:
         """Wait for a recorder that is behind, since only a live publisher can send again."""
         deadline = time.monotonic() + LONGEST_HANDOVER
-        for publisher in self._offered:
+        for publisher in self.publishers:
             topic = publisher.topic_name
             readers = self.get_subscriptions_info_by_topic(topic)
             if topic == DIAGNOSTICS or not any("recorder" in r.node_name for r in readers):

@@ -42,7 +42,8 @@ class RecorderNode(BaseNode):
             if ours == Topic(RunInfo):
                 continue  # Written already.
             subscription = self._subscribe(topic, kind, ours is not None)
-            self._sources += [subscription] if ours else []
+            if ours:
+                self._sources.append(subscription)
             if ours and ours.kind not in (PlannerStatus, Obstacle) and not parameters.wall_clock:
                 self.need(subscription)
         self.every(0.25, self._recorder.writer.keep_up)
