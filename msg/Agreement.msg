@@ -9,4 +9,4 @@ float64 slack           # m/s by which its speed may fall below a line of that s
 float64 lasts           # s after the stamp for which that holds
 bool asks               # Whether it counts on a promise from the one ahead, or would like to
 float64 heard_age       # s by which the newest message that it has from that one is older than this
-float64 straggling      # m by which it and those behind it would like to close up
+float64 easing     # m/s by which it asks the front to ease off, so that those behind close up

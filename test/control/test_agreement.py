@@ -42,6 +42,7 @@ class Car:
         self.sent = [self.force] * round(abs(self.within(safety.command_delay)) // STEP)
         self.position, self.speeds, self.wanted = position, [speed], 0.0
         self.dies_at, self.promises = math.inf, []
+        self.driver = None  # The force of one who has taken over.
 
     def within(self, bound):
         return self.draw.choice([-bound, bound, self.draw.uniform(-bound, bound)])
@@ -57,6 +58,10 @@ class Car:
         state = VehicleState(now, self.number, self.position, speed, 0.0, gap, ahead)
         self.fail_safe.see(state)
         command = agreement = None
+        if self.driver is not None:
+            self.command = self.driver
+            self.promises.append(self.loop.stand_by(state, self.inbox).agreement)
+            return self.promises[-1]
         if now < self.dies_at:
             _, command, _, agreement = self.loop.drive(state, self.inbox, stopping=False)
             self.fail_safe.hear(agreement)
@@ -77,9 +82,10 @@ class Car:
 class Chain:
     """Three cars behind a fourth that is no member."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, alike=False):
         self.draw = draw = random.Random(seed)
         self.speed = draw.choice([12.0, 20.0, 27.0])
+        brakes = [6_000] if alike else [6_000, 6_000, 5_000]
         scenario = exact(
             vehicles=3,
             road={
@@ -91,14 +97,15 @@ class Chain:
             plant__actuator_lag=draw.choice([0, 0.2, 0.4]),
             safety={"lag_tolerance": draw.choice([0, 0.1]), "command_delay": draw.choice([0, 0.1])},
             sensors={"speed_noise": draw.choice([0, 0.03]), "gap_noise": draw.choice([0, 0.1])},
-            **{f"vehicles__{i}__max_brake": draw.choice([6_000, 6_000, 5_000]) for i in range(3)},
+            **{f"vehicles__{i}__max_brake": draw.choice(brakes) for i in range(3)},
         )
         self.cars, self.rear, self.speed_ahead, self.on_air, rear = [], 0.0, self.speed, [], 0.0
         for number in scenario.numbers:
             knowledge = scenario.known_to(number)
             envelope = Envelope.of(knowledge, Terms(knowledge.planned_terms.own))
             position = rear - envelope.standstill_gap - envelope.time_gap * self.speed
-            self.cars.append(Car(knowledge, draw, position, self.speed))
+            errors = random.Random(seed) if alike else draw
+            self.cars.append(Car(knowledge, errors, position, self.speed))
             rear = position - LENGTH
         self.steps, self.least_gap = 0, math.inf
 
@@ -164,6 +171,24 @@ def test_every_promise_is_kept_and_nobody_collides_in_an_emergency_with_the_radi
     for car, promise in zip(chain.cars, promises, strict=True):
         if promise.limit < math.inf:
             assert shed_beyond(promise.limit, car.speeds[100:]) <= promise.slack
+
+
+@pytest.mark.parametrize("seed", range(CASES // 3))
+def test_a_driver_who_takes_over_may_brake_at_the_limit_even_with_the_radio_dead(seed):
+    chain = Chain(seed).close_up()
+    car = chain.cars[seed % 2]
+    car.driver = max((car.slope - car.promises[-1].limit) * car.mass, -5.0)
+    chain.run(14, lambda car: 3, loss=seed // 2 % 2)
+    assert (car.speeds[-1], car.promises[-1].limit) == (0, math.inf)
+    assert chain.least_gap > 1.1
+
+
+@pytest.mark.parametrize("seed", range(CASES // 3))
+def test_between_vehicles_that_are_alike_a_driver_may_brake_fully_while_the_radio_works(seed):
+    chain = Chain(seed, alike=True).close_up()
+    chain.cars[seed % 2].driver = -6.0
+    chain.run(10, lambda car: chain.speed - car.speeds[-1], loss=0)
+    assert chain.least_gap > 1.1
 
 
 def reliance_after(*steps):

@@ -76,6 +76,18 @@ def test_a_green_that_fits_only_some_is_taken_unless_a_split_costs_more_than_a_c
     assert (times[0] > 60, times[-1] > 60) == (together, True)
 
 
+@pytest.mark.parametrize(("road", "meets"), [(2_000, True), (1_000, False)])
+def test_the_front_waits_for_those_that_a_light_left_behind_if_there_is_road_to_meet_on(
+    road, meets
+):
+    signal = light(150, red=40, green=9, offset=40)
+    run, summary = drive(corridor(signal, vehicles=4, length=road))
+    assert np.ptp(crossing_times(summary, 150)) > 40
+    assert summary.safety_actions == {}
+    assert (max(track.gap[-1] for track in run.tracks[1:]) < 20) == meets
+    assert (at(run.tracks[0], 55, "speed") < 10) == meets
+
+
 @pytest.mark.parametrize("leaver", [0, 1])
 def test_a_vehicle_leaves_and_the_rest_close_up_under_whoever_then_leads(leaver):
     run, summary = drive(

@@ -40,7 +40,7 @@ class Cooperation:
         coming_own = promise.limit if promise.is_wanted(now) else own
         inbox.coming_terms = Terms(coming_own, ahead if reliance.is_fresh(now) else NO_LIMIT)
         behind = promise.heard
-        inbox.straggling = behind.straggling if behind and now - behind.stamp < FRESH else 0.0
+        inbox.easing = behind.easing if behind and now - behind.stamp < FRESH else 0.0
 
     def start(self, knowledge: Knowledge, force: float, now: float) -> None:
         self._started = min(self._started, now)
@@ -60,9 +60,7 @@ class Cooperation:
         if self._keeper:
             self._keeper.note_sent(force)
 
-    def message(
-        self, state: VehicleState, inbox: Inbox, straggling: float, obeyed: bool
-    ) -> Agreement:
+    def message(self, state: VehicleState, inbox: Inbox, easing: float, obeyed: bool) -> Agreement:
         now, promise, heard = state.stamp, self._promise, self._reliance.heard
         if keeper := self._keeper:
             # A driver who has taken over has promised nothing.
@@ -77,5 +75,5 @@ class Cooperation:
             *(*limit, max(promise.until - now, 0.0)),
             asks=asks,
             heard_age=max(now - heard.stamp, 0.0) if heard else math.inf,
-            straggling=straggling + inbox.straggling,
+            easing=easing,
         )

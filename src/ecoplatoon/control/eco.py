@@ -10,6 +10,7 @@ from ecoplatoon.control.lead import Lead, LeadTracker
 from ecoplatoon.control.leader import PlanTracking
 from ecoplatoon.control.modes import FOLLOWING, DrivingMode, Event, ModeMachine
 from ecoplatoon.control.mpc import Mpc, Reference
+from ecoplatoon.control.regrouping import Regrouping
 from ecoplatoon.control.stop_lines import LineLimits, StopLineLogic
 from ecoplatoon.model.knowledge import Knowledge, Terms
 from ecoplatoon.model.messages import Fallback, Mode, Plan, VehicleState
@@ -26,7 +27,7 @@ class EcoController:
         self._knowledge, self._number = knowledge, knowledge.number
         self._horizon = horizon = Horizon(knowledge.control.period)
         self._lead_tracker = LeadTracker(knowledge, horizon)
-        self._headway = Headway(knowledge)
+        self._headway, self._regrouping = Headway(knowledge), Regrouping(knowledge)
         self._adopt(Terms())
         self._planner: EcoPlanner | None = None
         self._own_plan: Plan | None = None
@@ -45,6 +46,7 @@ class EcoController:
     def resume(self, previous: "EcoController") -> None:
         if self._knowledge.predecessor == previous._knowledge.predecessor:
             self.modes, self._lead_tracker = previous.modes, previous._lead_tracker
+            self._regrouping.is_split = previous._regrouping.is_split
         self._started = previous._started if self._number == previous._number else math.inf
         self._stop_lines.resume(previous._stop_lines)
         self._headway.time_gap = previous._headway.time_gap
@@ -67,13 +69,13 @@ class EcoController:
         if self.modes.handle(event, state.stamp):
             self._own_plan = None
 
-        head, new_plan, straggling = self._number, None, 0.0
+        head, new_plan, plan, easing = self._number, None, None, 0.0
         if self.modes.mode in FOLLOWING:
             assert following is not None
             (reference, limits), mode = following, Mode.SENSOR
             if lead and lead.prediction:
                 head, mode = lead.prediction.head, Mode.FOLLOW
-                straggling = self._headway.straggling(state, inbox.signals)
+                easing = self._headway.easing(state, inbox.signals, inbox.easing)
         else:
             plan = inbox.plan
             if self.modes.mode is DrivingMode.SELF_PLANNED:
@@ -83,6 +85,8 @@ class EcoController:
                 state, plan, lead, inbox, self._headway.wanted
             )
             mode = Mode.PLAN if plan else Mode.CRUISE
+        self._regrouping.is_split |= event is Event.HELD_BY_LIGHT
+        easing = max(easing, self._regrouping.easing(state, inbox, self._headway, plan))
 
         rear = lead.rear if lead else None
         if limits.false_alarm and forces.acceleration < 0:  # Let go of the brake with no ramp.
@@ -100,7 +104,7 @@ class EcoController:
             mode,
             fallback,
             outcome.solve_time,
-            straggling,
+            easing,
         )
 
     def _watch_planner(self, state: VehicleState, inbox: Inbox) -> tuple[Event, Fallback]:

@@ -8,6 +8,7 @@ from ecoplatoon.model.signal_book import SignalBook
 from ecoplatoon.model.stopping import Envelope
 
 CLOSING_SPEED = 1.5  # m/s at which a gap that is too wide is closed.
+WAITING_TIME = 12.0  # s, the time constant with which the front lets the last metres be closed.
 CLOSED_UP = 1.0  # m beyond its gap within which a follower asks nobody to wait.
 
 
@@ -40,14 +41,23 @@ class Headway:
     def excess_gap(self, state: VehicleState) -> float:
         return state.gap - self.standstill_gap - self.time_gap * state.speed
 
+    def gap_at(self, speed: float) -> float:
+        return self.standstill_gap + self.wanted * speed
+
     def straggling(self, state: VehicleState, signals: SignalBook) -> float:
-        excess = state.gap - self.standstill_gap - self.wanted * state.speed
+        """The m that are worth closing."""
+        excess = state.gap - self.gap_at(state.speed)
         return excess if excess > CLOSED_UP and self.pays_to_close(state, signals) else 0.0
+
+    def easing(self, state: VehicleState, signals: SignalBook, behind: float) -> float:
+        """The m/s by which the front should ease off, for this vehicle and those `behind`."""
+        own = self.straggling(state, signals) / WAITING_TIME
+        return max(min(behind + own, CLOSING_SPEED), behind)
 
     def pays_to_close(self, state: VehicleState, signals: SignalBook) -> bool:
         """Whether the drag saved before the next line outweighs the time that another may wait."""
         knowledge, vehicle = self._knowledge, self._knowledge.vehicle
-        gap = self.standstill_gap + self.wanted * state.speed
+        gap = self.gap_at(state.speed)
         if not (gap < state.gap < math.inf and state.speed > CLOSING_SPEED):
             return False
         line = signals.next_line(state.position)

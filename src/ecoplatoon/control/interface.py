@@ -27,8 +27,8 @@ class Inbox:
     """The braking limits that hold now."""
     coming_terms: Terms = NO_TERMS
     """Those that its gap should be fit for, because they are about to begin or to end."""
-    straggling: float = 0.0
-    """m by which the vehicles behind would like to close up."""
+    easing: float = 0.0
+    """m/s by which the vehicles behind ask the front to ease off, so that they can close up."""
 
 
 @dataclass(slots=True)
@@ -60,8 +60,8 @@ class Decision:
     mode: Mode = Mode.CRUISE
     fallback: Fallback = Fallback.NONE
     solve_time: float = 0.0
-    straggling: float = 0.0
-    """m by which it would like the vehicle ahead to wait for it."""
+    easing: float = 0.0
+    """m/s by which it asks the front to ease off, for itself and those behind."""
 
 
 class Controller(Protocol):

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from ecoplatoon.control.headway import CLOSING_SPEED
 from ecoplatoon.control.horizon import Horizon, Path
 from ecoplatoon.control.interface import Inbox
 from ecoplatoon.control.lead import Lead
@@ -13,8 +12,8 @@ from ecoplatoon.model.knowledge import Knowledge
 from ecoplatoon.model.messages import Plan, VehicleState
 from ecoplatoon.model.stopping import Envelope
 
-WAITING_TIME = 12.0  # s, the time constant with which it lets the last metres be closed.
 CRUISE_TIMES = np.arange(0.0, 31.0, 5.0)  # s ahead, in which a plan reaches its cruising speed.
+EASING_OFF = 0.2  # m/s², which is about what coasting gives.
 HELD_BACK = 0.5  # m/s below the plan at which the vehicle has wholly stopped catching up with it.
 
 
@@ -50,11 +49,11 @@ class PlanTracking:
             error = min(max(positions.item(0) - state.position, -largest), largest)
 
         speeds = planned
-        if plan and inbox.straggling:  # Those behind may be at the limit already.
+        if plan and inbox.easing:  # Those behind may be at the limit already.
             # Not from the present speed, or each new plan would ease off further than the last.
             cruise = plan.at(state.stamp, CRUISE_TIMES)[1].max()
-            waiting = min(inbox.straggling / WAITING_TIME, CLOSING_SPEED)
-            speeds = np.minimum(planned, max(cruise - waiting, 0.0))
+            eased = np.maximum(cruise - inbox.easing, state.speed - EASING_OFF * horizon.times)
+            speeds = np.minimum(planned, np.maximum(eased, 0.0))
         if lead:
             extra = 0.0 if lead.prediction else control.follower.unconnected_time_gap
             policy = GapPolicy(envelope.standstill_gap, time_gap + extra, gentle)

@@ -122,7 +122,7 @@ class ControlLoop:
         )
         agreement = None
         if self.cooperation:
-            agreement = self.cooperation.message(measured, inbox, decision.straggling, obeyed)
+            agreement = self.cooperation.message(measured, inbox, decision.easing, obeyed)
         return Output(decision.plan, command, prediction, agreement)
 
     def _made_safe(self, measured: VehicleState, force: float, inbox: Inbox) -> Verdict:

@@ -182,7 +182,7 @@ def from_wire(kind: type[Message], wire: Any) -> Message:
     if kind is Agreement:
         promise, request = (wire.limit, wire.slack, wire.lasts), (bool(wire.asks), wire.heard_age)
         place = wire.position, wire.speed
-        return Agreement(stamp, wire.vehicle, *place, *promise, *request, wire.straggling)
+        return Agreement(stamp, wire.vehicle, *place, *promise, *request, wire.easing)
     if kind is Roster:
         return Roster(stamp, tuple(map(int, wire.members)))
     if kind is Tuning:

@@ -50,7 +50,7 @@ class VehicleComponent:
         self._stop_reason = ""
         self._brake_share, self._has_driven = 1.0, False
         # It outlasts every loop, since the neighbours go on counting on what it has said.
-        self._cooperation = Cooperation(knowledge) if knowledge.limits else None
+        self._cooperation = Cooperation(knowledge) if knowledge.cooperates else None
         self._place = Place(scenario, number)
         self._loop = self._new_loop()
         self._wanted_tuning: ControlSettings | None = None

@@ -95,6 +95,9 @@ class FollowerSettings(Settings):
     """m beyond its desired gap at which a follower plans for itself. Keep it above the last."""
     min_time_alone: Seconds = Field(3.0, ge=0, le=60)
     """s before it may follow again, so that it does not switch back and forth."""
+    regrouping_share: Fraction = Field(0.4, ge=0, le=0.8)
+    """Of the speed limit, that the front gives up to wait for those whom a light has left behind.
+    It does so only where they can meet before its next line. At 0 it never waits for them."""
     prediction_timeout: Seconds = Field(1.0, ge=0.1, le=5)
     """s for which a prediction is used. Then CACC falls back to the range sensor."""
     unconnected_time_gap: Seconds = Field(0.5, ge=0, le=5)

@@ -13,6 +13,7 @@ from ecoplatoon.model.tuning import ControlSettings, PaperSettings, SafetySettin
 from ecoplatoon.model.vehicle import StatedVehicle
 
 FREE_SPEED = 2.0  # m/s below which a vehicle may stop as it likes.
+OPEN_ROAD = 800.0  # m with no stop line. On less, it is not worth waiting for anybody.
 
 
 class BrakingLimit(NamedTuple):
@@ -59,6 +60,12 @@ class Knowledge:
             return Terms()
         ahead = self.limits[self.number - 2] if self.number > 1 else NO_LIMIT
         return Terms(self.limits[self.number - 1], ahead)
+
+    @property
+    def cooperates(self) -> bool:
+        """Whether neighbours have anything to agree on: a braking limit, or closing up."""
+        willing = sum(vehicle.cooperative for vehicle in self.platoon) > 1
+        return bool(self.limits) or (willing and self.route.longest_stretch >= OPEN_ROAD)
 
     @property
     def vehicle(self) -> StatedVehicle:

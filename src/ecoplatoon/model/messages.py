@@ -121,10 +121,10 @@ class Agreement:
     lasts: float = 0.0
     asks: bool = False
     heard_age: float = math.inf
-    straggling: float = 0.0
+    easing: float = 0.0
 
     def is_sound(self) -> bool:
-        total = self.stamp + self.position + self.speed + self.slack + self.lasts + self.straggling
+        total = self.stamp + self.position + self.speed + self.slack + self.lasts + self.easing
         return math.isfinite(total) and self.limit > 0 and self.slack >= 0 and self.heard_age >= 0
 
 

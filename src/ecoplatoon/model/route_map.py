@@ -1,5 +1,6 @@
 """What a vehicle knows of its route before it has heard anything."""
 
+import itertools
 from dataclasses import dataclass
 from enum import Enum
 
@@ -48,3 +49,9 @@ class RouteMap:
     road: Road
     lights: tuple[MappedLight, ...]
     """In order along the road."""
+
+    @property
+    def longest_stretch(self) -> float:
+        """The most metres between one stop line, or an end of the road, and the next."""
+        lines = (*(light.position for light in self.lights), *self.road.stop_signs)
+        return max(b - a for a, b in itertools.pairwise(sorted((0.0, *lines, self.road.length))))

@@ -195,8 +195,8 @@ class Scenario(Settings):
 
     @property
     def cooperates(self) -> bool:
-        """Whether any vehicle offers its follower a braking limit."""
-        return bool(self.known_to(1).limits)
+        """Whether its vehicles send `Agreement`s."""
+        return self.known_to(1).cooperates
 
     def _as_stated(self, vehicle: Vehicle) -> StatedVehicle:
         # On these plants, a vehicle whose commands stop would brake fully, and break its promise.
