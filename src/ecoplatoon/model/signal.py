@@ -11,7 +11,7 @@ from typing_extensions import Self
 
 from ecoplatoon.model.light_log import LightLog
 from ecoplatoon.model.route_map import Light, MappedLight
-from ecoplatoon.model.settings import BadValueError, Metres, Seconds, Settings
+from ecoplatoon.model.settings import BadValueError, Metres, Number, Seconds, Settings
 
 LONGEST_CYCLE = 100_000.0
 NUDGE = 1e-7
@@ -86,6 +86,9 @@ class Signal(Settings):
     """It then shows what was recorded. Any phases here are only what the vehicles expect of it."""
     junction_length: Metres = Field(0, ge=0, le=200)
     """m past the line in which no part of a vehicle may stand."""
+    flow: Number | None = Field(None, ge=0, le=2_400)
+    """Other vehicles an hour that come to this line in the platoon's lane, as a map service would
+    say. The planner expects queues from it. Without it, `plant.background_flow`."""
 
     @model_validator(mode="after")
     def _check_program(self) -> Self:

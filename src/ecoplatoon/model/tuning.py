@@ -36,6 +36,9 @@ class ControlSettings(Settings):
     """Whose predictions a follower hears."""
     value_of_time: Number = Field(4.0, ge=0, le=1_000)
     """W/kg: the wheel work that a second is worth. More is faster and burns more."""
+    courtesy: Fraction = Field(0.0, ge=0, le=10)
+    """The weight of the time that other traffic loses behind the platoon. At 1, a second of theirs
+    counts as much as one of its own. It needs a signal's `flow`."""
     time_gap: Seconds = Field(0.9, ge=0.1, le=5)
     """s of headway. Widened by itself for a vehicle that could not stop safely from so close."""
     standstill_gap: Metres = Field(3.0, ge=2, le=20)
