@@ -9,7 +9,6 @@ from ecoplatoon.formats.scenario_file import load_scenario
 from ecoplatoon.graph.broadcaster import timing_of
 from ecoplatoon.model.messages import Signals, VehicleState
 from ecoplatoon.model.signal_book import SignalBook
-from ecoplatoon.planning.convoy import Convoy
 from ecoplatoon.planning.eco import EcoPlanner
 from ecoplatoon.planning.reachability import WindowSearch
 from ecoplatoon.planning.taut_string import pull_tight
@@ -23,10 +22,10 @@ def main() -> None:
     knowledge, leader, end = scenario.known_to(1), scenario.vehicle(1), scenario.road.length
     state, book = VehicleState(0.0, 1, leader.position, leader.speed), SignalBook(knowledge)
     book.hear(Signals(0.0, tuple(timing_of(signal, 0.0) for signal in scenario.signals)), 0.0)
-    convoy = Convoy(knowledge)
-    free_run = convoy.free_run(state.position, state.speed, end)
-    choices = WindowSearch(convoy, state, book.lines, free_run, opening_margin=0.15).choices()
-    plan = EcoPlanner(knowledge).step(state, book)
+    planner = EcoPlanner(knowledge)
+    approach = planner.approach(state, book.lines, end, book)
+    choices, free_run = WindowSearch(approach, book.lines).choices(), approach.free_run
+    plan = planner.step(state, book)
 
     _, axes = plt.subplots(figsize=(8, 4), layout="constrained")
     for signal in scenario.signals:

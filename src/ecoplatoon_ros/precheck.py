@@ -123,7 +123,7 @@ def _peers(visitor: Visitor, scenario: Scenario, number: int, subnet: bool) -> I
     }
     names = [controller_wiring(scenario, family, sender).full_name for sender in sorted(senders)]
     if any(signal.spat is None for signal in scenario.signals):
-        names.insert(0, signals_wiring().full_name)
+        names.insert(0, signals_wiring(scenario).full_name)
     visitor.wait_until(
         lambda: all(len(visitor.reports[name]) >= REPORTS_EACH for name in names), LISTENING
     )

@@ -26,6 +26,7 @@ def recorded_topics(scenario: Scenario) -> list[Topic]:
         *map(Topic, (messages.RunInfo, messages.Tick, messages.Signals, messages.Truth)),
         *(Topic(kind, number) for number in scenario.numbers for kind in kinds),
         Topic(messages.PlannerStatus, 1),
+        *([Topic(messages.LikelyEnds)] if scenario.has_likely_ends else []),
         *([Topic(messages.Roster)] if scenario.has_manoeuvres else []),
         *(Topic(messages.Obstacle, number) for number in scenario.outside),
     ]

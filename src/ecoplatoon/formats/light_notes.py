@@ -14,8 +14,7 @@ def describe_logs(scenario: Scenario) -> list[str]:
 def _describe(signal: Signal) -> list[str]:
     if signal.log is None:
         return []
-    records, name = signal.log.records, f"light at {signal.position:g} m"
-    changes = [next(same) for _, same in itertools.groupby(records, lambda record: record.state)]
+    changes, name = signal.log.changes, f"light at {signal.position:g} m"
     greens, ambers = [], []
     for this, following in itertools.pairwise(changes):
         if this.state is Light.GREEN:

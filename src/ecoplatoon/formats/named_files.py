@@ -28,8 +28,9 @@ def read_named_files(document: Document, folder: Path) -> list[str]:
     if isinstance(road := document.get("road"), dict):
         reader.read_road(road)
     for index, signal in document.entries("signals"):
-        if isinstance(log := signal.get("log"), dict) and not log.get("records"):
-            reader.read_log(log, ("signals", index, "log"))
+        for name in ("log", "history"):
+            if isinstance(log := signal.get(name), dict) and not log.get("records"):
+                reader.read_log(log, ("signals", index, name))
     for index, other in document.entries("traffic"):
         if isinstance(other.get("speeds"), str):
             with document.blaming(*(key := ("traffic", index, "speeds"))):
@@ -114,6 +115,8 @@ class _Reader:
 
         # The model checks the other keys, but takes no log that is empty.
         blank = {**log, "start": 0, "records": [LightRecord(0.0, Light.RED)]}
+        if key[-1] == "history":
+            blank.pop("end", None)
         wanted = self._document.part(LightLog, blank, *key)
         settings = self._document.part(SpatSettings, self._document.get("spat") or {}, "spat")
         with self._document.blaming(*key):

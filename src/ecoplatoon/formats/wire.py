@@ -15,6 +15,8 @@ from ecoplatoon.model.messages import (
     Command,
     Fallback,
     Hazard,
+    LikelyEnd,
+    LikelyEnds,
     Message,
     Mode,
     Obstacle,
@@ -110,6 +112,12 @@ def to_wire(message: Message, types: Types) -> Any:
 def _fields(message: Message, types: Types) -> dict[str, Any]:
     if isinstance(message, Signals):
         return {"signals": [_timing_to_wire(timing, types) for timing in message.signals]}
+    if isinstance(message, LikelyEnds):
+        return {
+            "positions": types.floats([likely.position for likely in message.signals]),
+            "ends": types.floats([likely.end + CLOCK_ORIGIN for likely in message.signals]),
+            "confidences": types.floats([likely.confidence for likely in message.signals]),
+        }
     if isinstance(message, Roster):
         return {"members": types.counts(message.members)}
     if isinstance(message, Truth):
@@ -183,6 +191,9 @@ def from_wire(kind: type[Message], wire: Any) -> Message:
         promise, request = (wire.limit, wire.slack, wire.lasts), (bool(wire.asks), wire.heard_age)
         place = wire.position, wire.speed
         return Agreement(stamp, wire.vehicle, *place, *promise, *request, wire.easing)
+    if kind is LikelyEnds:
+        columns = wire.positions.tolist(), _run_times(wire.ends), wire.confidences.tolist()
+        return LikelyEnds(stamp, tuple(map(LikelyEnd, *columns)))
     if kind is Roster:
         return Roster(stamp, tuple(map(int, wire.members)))
     if kind is Tuning:
@@ -214,15 +225,16 @@ def _truth_from_wire(stamp: float, wire: Any) -> Truth:
     return Truth(stamp, tuple(vehicles), tuple(traffic), wire.ending)
 
 
-def _timing_from_wire(wire: Any) -> SignalTiming:
-    def times(values: Any) -> tuple[float, ...]:
-        return tuple(whole_microseconds(value - CLOCK_ORIGIN) for value in values.tolist())
+def _run_times(values: Any) -> tuple[float, ...]:
+    return tuple(whole_microseconds(value - CLOCK_ORIGIN) for value in values.tolist())
 
+
+def _timing_from_wire(wire: Any) -> SignalTiming:
     schedule = Schedule(
         start=whole_microseconds(wire.start - CLOCK_ORIGIN),
         states=tuple(_LIGHTS[state] for state in wire.phases),
-        earliest_ends=times(wire.earliest_ends),
-        latest_ends=times(wire.latest_ends),
+        earliest_ends=_run_times(wire.earliest_ends),
+        latest_ends=_run_times(wire.latest_ends),
         cycle=wire.cycle,
     )
     return SignalTiming(wire.position, _LIGHTS[wire.state], schedule)

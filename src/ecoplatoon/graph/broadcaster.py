@@ -1,10 +1,19 @@
 """The roadside: it broadcasts each light's true state and what is known of its schedule."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ecoplatoon.model.light_log import LightLog
-from ecoplatoon.model.messages import Message, Schedule, Signals, SignalTiming, whole_microseconds
+from ecoplatoon.model.messages import (
+    USUAL_CONFIDENCE,
+    LikelyEnd,
+    LikelyEnds,
+    Message,
+    Schedule,
+    Signals,
+    SignalTiming,
+    whole_microseconds,
+)
 from ecoplatoon.model.route_map import Light
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.model.signal import NUDGE, Signal
@@ -19,7 +28,7 @@ def _as_logged(log: LightLog, shift: float, now: float) -> Schedule:
     ends = (
         whole_microseconds(end) for end in (earliest, latest if latest >= earliest else math.inf)
     )
-    began = whole_microseconds(min(max(record.time, 0.0) - shift, now))
+    began = whole_microseconds(min(log.phase_start(now + shift + NUDGE) - shift, now))
     return Schedule(began, (record.state,), (next(ends),), (next(ends),), cycle=0.0)
 
 
@@ -43,9 +52,18 @@ def timing_of(signal: Signal, now: float) -> SignalTiming:
     return SignalTiming(signal.position, signal.shows(now), schedule)
 
 
+def _likely_ends(signals: Sequence[Signal], now: float) -> Iterator[LikelyEnd]:
+    for signal in signals:
+        record = signal.log and signal.log.at(now + signal.log_shift + NUDGE)
+        if record and record.likely_end is not None:
+            confidence = USUAL_CONFIDENCE if record.confidence is None else record.confidence
+            end = whole_microseconds(record.likely_end - signal.log_shift)
+            yield LikelyEnd(signal.position, end, confidence)
+
+
 class Broadcaster:
     def __init__(self, scenario: Scenario) -> None:
-        self._signals = scenario.signals
+        self._signals, self._has_likely_ends = scenario.signals, scenario.has_likely_ends
         self._timings: dict[int, SignalTiming] = {}
         self._valid_until = [-math.inf] * len(self._signals)
 
@@ -56,7 +74,10 @@ class Broadcaster:
             if now + 2 * NUDGE >= self._valid_until[index]:
                 self._timings[index] = timing_of(signal, now)
                 self._valid_until[index] = signal.phase_at(now)[2].end if signal.is_regular else now
-        return (Signals(now, tuple(self._timings.values())),)
+        signals = Signals(now, tuple(self._timings.values()))
+        if self._has_likely_ends:
+            return signals, LikelyEnds(now, tuple(_likely_ends(self._signals, now)))
+        return (signals,)
 
     def retune(self, control: ControlSettings) -> None:
         """The lights know nothing of how vehicles are tuned."""

@@ -9,6 +9,7 @@ from ecoplatoon.graph.families import Family
 from ecoplatoon.graph.places import Place
 from ecoplatoon.graph.vehicle_component import VehicleComponent, usable_doubt
 from ecoplatoon.model.messages import (
+    LikelyEnds,
     Message,
     PlannerStatus,
     Roster,
@@ -45,6 +46,8 @@ class PlanningComponent:
         for message in heard:
             if isinstance(message, Signals):
                 self._signals.hear(message, trigger.stamp)
+            elif isinstance(message, LikelyEnds):
+                self._signals.hear_likely(message)
             elif isinstance(message, Roster) and self._place.hear(message):
                 self._start_afresh()
             elif isinstance(message, VehicleStatus):

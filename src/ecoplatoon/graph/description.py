@@ -8,6 +8,7 @@ from ecoplatoon.graph.topics import Topic, name_in
 from ecoplatoon.model.messages import (
     Agreement,
     Command,
+    LikelyEnds,
     Obstacle,
     Plan,
     PlannerStatus,
@@ -71,8 +72,12 @@ def plant_wiring(scenario: Scenario) -> Wiring:
     )
 
 
-def signals_wiring() -> Wiring:
-    return Wiring(Role.SIGNALS, 0, Topic(Tick), (), (Topic(Signals),))
+def _likely_ends(scenario: Scenario) -> tuple[Topic, ...]:
+    return (Topic(LikelyEnds),) if scenario.has_likely_ends else ()
+
+
+def signals_wiring(scenario: Scenario) -> Wiring:
+    return Wiring(Role.SIGNALS, 0, Topic(Tick), (), (Topic(Signals), *_likely_ends(scenario)))
 
 
 def _statuses(scenario: Scenario, *numbers: int) -> tuple[Topic, ...]:
@@ -86,7 +91,7 @@ def _from_the_world(scenario: Scenario) -> tuple[Topic, ...]:
 
 def planner_wiring(scenario: Scenario) -> Wiring:
     outputs = Topic(Plan, 1), Topic(PlannerStatus, 1)
-    optional = Topic(Tuning, 1), *_statuses(scenario, 1)
+    optional = Topic(Tuning, 1), *_statuses(scenario, 1), *_likely_ends(scenario)
     return Wiring(
         Role.PLANNER, 1, Topic(VehicleState, 1), _from_the_world(scenario), outputs, optional
     )
@@ -110,6 +115,7 @@ def controller_wiring(scenario: Scenario, family: Family, number: int) -> Wiring
         Topic(StopOrder, number),
         Topic(Tuning, number),
         *_statuses(scenario, number, number - 1),
+        *_likely_ends(scenario),
     )
     if scenario.cooperates:
         outputs += (Topic(Agreement, number),)
@@ -119,7 +125,7 @@ def controller_wiring(scenario: Scenario, family: Family, number: int) -> Wiring
 
 def control_graph(scenario: Scenario, family: Family) -> list[Wiring]:
     """Every node but the plant, each after those whose output it needs within a period."""
-    lights = [] if scenario.plant.kind == "sumo" else [signals_wiring()]
+    lights = [] if scenario.plant.kind == "sumo" else [signals_wiring(scenario)]
     planner = [planner_wiring(scenario)] if family.planner else []
     controllers = [controller_wiring(scenario, family, number) for number in scenario.numbers]
     return [*lights, *planner, *controllers]

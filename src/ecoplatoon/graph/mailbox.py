@@ -13,6 +13,7 @@ from ecoplatoon.graph.topics import Topic
 from ecoplatoon.model.faults import NetworkSettings
 from ecoplatoon.model.messages import (
     Agreement,
+    LikelyEnds,
     Message,
     Plan,
     PlannerStatus,
@@ -24,7 +25,8 @@ from ecoplatoon.model.messages import (
 from ecoplatoon.model.scenario import Scenario
 
 ROUNDING = 1e-7
-BY_RADIO = (Agreement, Prediction, Signals)
+BY_RADIO = (Agreement, LikelyEnds, Prediction, Signals)
+OPTIONAL = (Agreement, LikelyEnds)
 CAPACITY = 4_000
 
 
@@ -44,8 +46,8 @@ class Mailbox:
 
     def put(self, topic: Topic, message: Message) -> None:
         due = message.stamp
-        # A neighbour may know no agreement, so its messages are waited for only once one has come.
-        if due > self._newest.get(topic, -math.inf if topic.kind is Agreement else math.inf):
+        # Not every sender knows these, so they are waited for only once one has come.
+        if due > self._newest.get(topic, -math.inf if topic.kind in OPTIONAL else math.inf):
             self._newest[topic] = due
         if isinstance(message, PlannerStatus):
             self._announced_plan = max(self._announced_plan, message.plan_stamp)

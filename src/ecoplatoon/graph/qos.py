@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ecoplatoon.model.messages import (
     Agreement,
     Command,
+    LikelyEnds,
     Message,
     Plan,
     PlannerStatus,
@@ -41,7 +42,8 @@ def offered(kind: type[Message], lockstep: bool, command_life: float) -> Qos:
         return FLEETING
     if kind is Command and not lockstep:  # In lockstep, time stands until the next one.
         return LATEST._replace(lifespan=command_life)
-    if lockstep and kind in (VehicleState, Agreement, Roster, Signals, Prediction, PlannerStatus):
+    each_period = VehicleState, Agreement, Roster, Signals, LikelyEnds, Prediction, PlannerStatus
+    if lockstep and kind in each_period:
         return LATEST._replace(depth=2)  # A reader may be one period behind, and needs them all.
     return LATEST
 

@@ -6,12 +6,13 @@ and in many, and again in a replay, in whatever order messages arrive.
 
 import hashlib
 import struct
+from typing import Any
 
-from ecoplatoon.model.messages import Agreement, Prediction, Signals, VehicleState
+from ecoplatoon.model.messages import Agreement, LikelyEnds, Prediction, Signals, VehicleState
 from ecoplatoon.model.scenario import Scenario
 
 _LOSS, _JITTER, _BURST_PHASE = range(3)
-ByRadio = Agreement | Prediction | Signals
+ByRadio = Agreement | LikelyEnds | Prediction | Signals
 
 
 class Radio:
@@ -21,7 +22,9 @@ class Radio:
     def arrival(self, message: ByRadio) -> float | None:
         """When the message arrives, or None if it never does."""
         network, stamp = self._network, message.stamp
-        link, sender = ("v2i", 0) if isinstance(message, Signals) else ("v2v", message.vehicle)
+        link, sender = (
+            ("v2i", 0) if isinstance(message, Signals | LikelyEnds) else ("v2v", message.vehicle)
+        )
         if any(outage.link == link and outage.covers(stamp) for outage in network.outages):
             return None
         if network.loss:
@@ -38,13 +41,11 @@ class Radio:
         reach = self._network.range
         if reach is None:
             return message
-        if not isinstance(message, Signals):
+        if not isinstance(message, Signals | LikelyEnds):
             sent_from = message.position if isinstance(message, Agreement) else message.positions[0]
             return message if abs(sent_from - state.position) <= reach else None
-        near = (
-            signal for signal in message.signals if abs(signal.position - state.position) <= reach
-        )
-        return Signals(message.stamp, tuple(near))
+        near: list[Any] = [s for s in message.signals if abs(s.position - state.position) <= reach]
+        return type(message)(message.stamp, tuple(near))
 
     def _chance(self, purpose: int, sender: int, time: float) -> float:
         key = struct.pack("<4qd", self._seed, purpose, sender, self._receiver, time)

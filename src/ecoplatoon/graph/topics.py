@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ecoplatoon.model.messages import (
     Agreement,
     Command,
+    LikelyEnds,
     Message,
     Obstacle,
     Plan,
@@ -32,6 +33,7 @@ JOURNAL, JOURNAL_TYPE = "_journal", "ecoplatoon_msgs/msg/JournalEntry"  # `ros2`
 NAMES: dict[type[Message], str] = {
     Tick: "clock",
     Signals: "signals",
+    LikelyEnds: "likely_ends",
     VehicleState: "state",
     VehicleStatus: "status",
     StopOrder: "stop_order",

@@ -13,6 +13,7 @@ from ecoplatoon.graph.retuning import EASING_INTERVAL, eased
 from ecoplatoon.model.messages import (
     Agreement,
     Command,
+    LikelyEnds,
     Message,
     Plan,
     PlannerStatus,
@@ -167,6 +168,8 @@ class VehicleComponent:
                 self._status, inbox.signals.position_doubt = message, usable_doubt(message)
             else:
                 self._predecessor_status = message
+        elif isinstance(message, LikelyEnds):
+            inbox.signals.hear_likely(message)
         elif isinstance(message, StopOrder):
             if self._stop_reason and not message.stop:
                 self._loop = self._new_loop()

@@ -32,6 +32,12 @@ class PlannerSettings(Settings):
     """s before amber by which the last vehicle is planned to cross. More lets more greens go."""
     red_margin: Seconds = Field(1.0, ge=0.5, le=10)
     """s before red, likewise. It decides where a light has little or no amber."""
+    amber_cost: Number = Field(60, ge=0, le=100_000)
+    """J/kg that must be saved for a crossing to be planned in amber's `control.amber.grace`.
+    60 is about 10 s. At the highest value, none ever is."""
+    patience: Fraction = Field(0.5, ge=0, le=1)
+    """The chance that a red of unknown length is over when the platoon is planned to get there.
+    More stops less often, and is slower."""
     split_cost: Number = Field(80, ge=0, le=100_000)
     """J/kg that a vehicle loses, beyond its wait, when a light leaves it behind: it brakes late,
     and drafts less. More keeps the platoon together."""

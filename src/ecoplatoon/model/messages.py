@@ -261,6 +261,27 @@ class Signals:
         return math.isfinite(self.stamp)
 
 
+USUAL_CONFIDENCE = 0.6  # Of a likely end that comes without one.
+
+
+class LikelyEnd(NamedTuple):
+    position: float
+    end: float
+    confidence: float
+
+
+@dataclass(slots=True)
+class LikelyEnds:
+    stamp: float
+    signals: tuple[LikelyEnd, ...]
+
+    def is_sound(self) -> bool:
+        return math.isfinite(self.stamp) and all(
+            math.isfinite(position + end) and 0 <= confidence <= 1
+            for position, end, confidence in self.signals
+        )
+
+
 @dataclass(slots=True)
 class Obstacle:
     stamp: float
@@ -335,4 +356,5 @@ Message = (
     | Plan
     | PlannerStatus
     | Signals
+    | LikelyEnds
 )

@@ -28,6 +28,10 @@ class MappedLight:
     actuation: float
     """The most seconds by which a green may end early."""
     junction_length: float = 0.0
+    flow: float = 0.0
+    """Other vehicles an hour in the platoon's lane."""
+    history: tuple[float, ...] = ()
+    """s that its greens and the times between them have lasted, in turn."""
 
     @property
     def cycle(self) -> float:

@@ -174,7 +174,8 @@ class Scenario(Settings):
     def known_to(self, number: int) -> Knowledge:
         """The part of the scenario that this vehicle's planner and controllers may be told."""
         signals = sorted(self.signals, key=lambda signal: signal.position)
-        route = RouteMap(self.road, tuple(signal.on_the_map for signal in signals))
+        flow = self.plant.background_flow
+        route = RouteMap(self.road, tuple(signal.on_the_map(flow) for signal in signals))
         platoon = tuple(map(self._as_stated, self.vehicles))
         safety = self.safety
         if self.has_manoeuvres:  # Any of them may come to be ahead.
@@ -183,6 +184,13 @@ class Scenario(Settings):
             safety = safety.model_copy(update=ahead)
         knowledge = Knowledge(number, route, platoon, self.control, safety, self.paper)
         return replace(knowledge, limits=planned_limits(knowledge.of(1)))
+
+    @property
+    def has_likely_ends(self) -> bool:
+        """Whether any light may say when its phase will probably end."""
+        logs = (signal.log for signal in self.signals if signal.log)
+        is_logged = any(record.likely_end is not None for log in logs for record in log.records)
+        return is_logged or any(signal.spat for signal in self.signals)
 
     @property
     def has_manoeuvres(self) -> bool:

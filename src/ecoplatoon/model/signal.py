@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pydantic import Field, model_validator
 from typing_extensions import Self
 
-from ecoplatoon.model.light_log import LightLog
+from ecoplatoon.model.light_log import LightHistory, LightLog
 from ecoplatoon.model.route_map import Light, MappedLight
 from ecoplatoon.model.settings import BadValueError, Metres, Number, Seconds, Settings
 
@@ -84,6 +84,8 @@ class Signal(Settings):
     still needed: for the length of amber, and as a guess beyond what the feed says."""
     log: LightLog | None = None
     """It then shows what was recorded. Any phases here are only what the vehicles expect of it."""
+    history: LightHistory | None = None
+    """What it did before, for the planner to learn from where broadcasts leave the timing open."""
     junction_length: Metres = Field(0, ge=0, le=200)
     """m past the line in which no part of a vehicle may stand."""
     flow: Number | None = Field(None, ge=0, le=2_400)
@@ -137,9 +139,12 @@ class Signal(Settings):
     def cycle(self) -> float:
         return sum(duration for _, duration in self.program)
 
-    @property
-    def on_the_map(self) -> MappedLight:
-        return MappedLight(self.position, self.program, self.actuation, self.junction_length)
+    def on_the_map(self, usual_flow: float = 0.0) -> MappedLight:
+        flow = usual_flow if self.flow is None else self.flow
+        history = self.history.lengths if self.history else ()
+        return MappedLight(
+            self.position, self.program, self.actuation, self.junction_length, flow, history
+        )
 
     @property
     def is_regular(self) -> bool:

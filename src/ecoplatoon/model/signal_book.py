@@ -4,13 +4,14 @@ import bisect
 import math
 
 from ecoplatoon.model.knowledge import Knowledge
-from ecoplatoon.model.messages import Signals, VehicleState
+from ecoplatoon.model.messages import LikelyEnds, Signals, VehicleState
 from ecoplatoon.model.sensors import NOISE_BOUND
 from ecoplatoon.model.stop_line import StopLine, StopSign
 from ecoplatoon.model.stopping import STANDSTILL, Envelope
 
 SAME_LINE = 1e-3  # m between a broadcast's position and the map's.
 LATENCY_DECAY = 0.01  # s per second with which a long wait for a message is forgotten.
+USUAL_REACH = 300.0  # m, of a roadside radio.
 AT_THE_SIGN = 2.5  # m short of its waiting place within which a halt counts. A car is longer.
 
 
@@ -32,6 +33,9 @@ class SignalBook:
         self._newest, self._first_asked = -math.inf, math.inf
         self.latency = 0.0
         """How long a change of state has lately taken to become known, at worst."""
+        self._position = math.inf
+        self.reach = USUAL_REACH
+        """m from which a light that is not heard yet will be, to judge by the last such one."""
         self.position_doubt = 0.0
         """m by which each line may be nearer or further than the vehicle's position says."""
 
@@ -45,11 +49,18 @@ class SignalBook:
         for timing in message.signals:
             line = self._by_position.get(timing.position) or self._near(timing.position)
             if line is not None:
+                if line.state is None and line.position > self._position:
+                    self.reach = line.position - self._position
                 line.hear(message.stamp, timing)
+
+    def hear_likely(self, message: LikelyEnds) -> None:
+        for likely in message.signals:
+            if line := self._near(likely.position):
+                line.hear_likely(message.stamp, likely)
 
     def note_state(self, state: VehicleState) -> None:
         """So that a stop sign at which the vehicle has halted opens, until it comes to it again."""
-        doubt = self.position_doubt
+        doubt, self._position = self.position_doubt, state.position
         start, end = state.position - doubt, state.position + doubt + self._at_the_sign
         for sign in [sign for sign in self._signs_reached if sign.position > end + AT_THE_SIGN]:
             sign.close()

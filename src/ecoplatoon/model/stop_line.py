@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from ecoplatoon.model.messages import Schedule, SignalTiming
+from ecoplatoon.model.messages import LikelyEnd, Schedule, SignalTiming
+from ecoplatoon.model.phase_history import PhaseHistory
 from ecoplatoon.model.route_map import Light, MappedLight
 from ecoplatoon.model.windows import ALWAYS, Timetable, Window
 
@@ -12,8 +13,17 @@ WORTH_REPLANNING = 0.25  # s by which a schedule has moved since the last revisi
 OVERDUE = 2.0  # s within which a green that is late is expected.
 FLICKER = 2.0  # s within which a green that is back counts as never having ended.
 HALT = 1.0  # s for which a vehicle stands at a stop sign.
+VAGUE = 2.0  # s between the earliest and the latest end of a red that is as good as unknown.
+FORECAST_LIFE = 2.0  # s
 ROUNDING = 1e-5
 GREEN, AMBER, RED = Light.GREEN, Light.AMBER, Light.RED
+
+
+def _is_vague(schedule: Schedule) -> bool:
+    if schedule.cycle or not schedule.states:
+        return False
+    spread = schedule.latest_ends[0] - schedule.earliest_ends[0]
+    return spread == math.inf or (schedule.states[0] is RED and spread > VAGUE)
 
 
 class StopLine:
@@ -22,6 +32,11 @@ class StopLine:
     def __init__(self, mapped: MappedLight, timeout: float) -> None:
         self.position, self._mapped = mapped.position, mapped
         self.junction_length, self.cycle = mapped.junction_length, mapped.cycle
+        self.flow, self.amber = mapped.flow, min(mapped.ambers, default=0.0)
+        self.history = PhaseHistory(mapped)
+        self.is_vague = False
+        """Whether its broadcasts leave open when the next green comes."""
+        self._likely: tuple[float, LikelyEnd] | None = None
         self.state: Light | None = None
         self.heard = -math.inf
         self.revision = 0
@@ -31,7 +46,7 @@ class StopLine:
         self._proposed: Timetable | None = None
         self._revised: Timetable | None = None
         self._last_schedule: Schedule | None = None
-        self._last_green = self._last_red = self.green_since = -math.inf
+        self._last_green = self._last_red = self.green_since = self._state_since = -math.inf
         self._as_scheduled, self._came_back = True, -math.inf
         self._recheck = -math.inf
 
@@ -50,8 +65,10 @@ class StopLine:
             schedule is self._last_schedule or schedule == self._last_schedule
         ):
             self._consider(stamp, schedule)
+        if state is not self.state or stamp - self.heard > self._timeout:
+            self._note_phase(stamp, timing)
         if state is not self.state:
-            self._recheck = -math.inf
+            self._recheck, self._likely = -math.inf, None
             if state is GREEN:
                 self.green_since = stamp
                 self._came_back = stamp if stamp - self._last_green < FLICKER else -math.inf
@@ -63,12 +80,42 @@ class StopLine:
         if stamp >= self._recheck:
             self._compare_with_schedule(stamp)
 
+    def hear_likely(self, stamp: float, likely: LikelyEnd) -> None:
+        """It is of the present phase only if it was sent after that was first heard."""
+        if stamp >= self._state_since and (self._likely is None or stamp > self._likely[0]):
+            before, self._likely = self.likely_end, (stamp, likely)
+            self.revision += before is None or abs(before.end - likely.end) > SAME_TIMING
+
+    @property
+    def likely_end(self) -> LikelyEnd | None:
+        likely = self._likely
+        return likely[1] if likely and self.heard - likely[0] < FORECAST_LIFE else None
+
+    @property
+    def end_bounds(self) -> tuple[float, float]:
+        """Of the present phase, as far as they are given."""
+        schedule = self._timetable.schedule if self._timetable else None
+        if schedule is None or schedule.cycle or schedule.states[:1] != (self.state,):
+            return -math.inf, math.inf
+        return schedule.earliest_ends[0], schedule.latest_ends[0]
+
+    def _note_phase(self, stamp: float, timing: SignalTiming) -> None:
+        schedule, state, self._state_since = timing.schedule, timing.state, stamp
+        if stamp - self.heard <= self._timeout:
+            self.history.note(state is GREEN, stamp)
+            return
+        is_told = not schedule.cycle and schedule.states[:1] == (state,) and schedule.start < stamp
+        since = schedule.start - self.amber * (state is RED) if is_told else stamp
+        self.history.join(state is GREEN, since, exactly=is_told)
+
     def _consider(self, stamp: float, schedule: Schedule) -> None:
         self._last_schedule = schedule
         proposed, self._proposed = self._proposed, None
         if not schedule.is_sound():
             return
         new = Timetable(schedule, self._mapped)
+        if schedule.states[:1] != (AMBER,):
+            self.is_vague = _is_vague(schedule)
         if self._timetable and self._timetable.agrees_with(new, stamp, ROUNDING):
             self._timetable = new
         elif self._timetable is None or (

@@ -40,6 +40,11 @@ class FreeRun:
     def time_to(self, position: float) -> float:
         return float(np.interp(position, self.positions, self.times))
 
+    def speed_at(self, position: float) -> float:
+        """The mean over the last metre before it, or over the first that there is."""
+        position = max(position, self.positions.item(0) + 1.0)
+        return 1.0 / (self.time_to(position) - self.time_to(position - 1.0))
+
 
 def _averaged(curve: Curve) -> Curve:
     """A plan's steps span up to 30 m. A sharper road than that gives false local minima."""
@@ -65,6 +70,7 @@ class Convoy:
         self._rolling = GRAVITY * vehicle.rolling_resistance
         self.braking_loss = vehicle.powertrain.braking_loss
         self.time_price = head.time_price
+        self.courtesy, self.amber_grace = control.courtesy, control.amber.grace
         self.acceleration = settings.acceleration_share * control.max_acceleration
         weakest_brakes = min(sure_braking(member, road, head.safety) for member in members)
         self.deceleration = settings.deceleration_share * min(

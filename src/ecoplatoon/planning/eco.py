@@ -8,10 +8,12 @@ from ecoplatoon.model.messages import Plan, VehicleState, whole_microseconds
 from ecoplatoon.model.signal_book import SignalBook
 from ecoplatoon.model.stop_line import StopLine
 from ecoplatoon.planning.convoy import LEVELLING, Convoy
+from ecoplatoon.planning.gates import Approach, Gate
 from ecoplatoon.planning.interface import PLAN_STEP, braking_plan, resample
 from ecoplatoon.planning.long_term import LongTermProblem, Profile
-from ecoplatoon.planning.queue import Queue, queue_in_sight
-from ecoplatoon.planning.reachability import Gate, WindowSearch
+from ecoplatoon.planning.reachability import WindowSearch
+from ecoplatoon.planning.surroundings import Surroundings
+from ecoplatoon.planning.traffic import Queue, TrafficForecast, TrafficWatch, queue_in_sight
 
 MAX_SOLVES = 8  # Choices of windows in one replan, which bounds its work.
 # J/kg by which a choice's first estimate may exceed the best one's, and still be worth solving.
@@ -36,6 +38,9 @@ class EcoPlanner:
         self._overdue: set[float] = set()
         self._latency = 0.0
         self._queue: Queue | None = None
+        self._head, self._watch = head, TrafficWatch()
+        self._steady_speed: float | None = None
+        self._looked_until = -math.inf
 
     def forget(self) -> None:
         """Make the next step plan afresh."""
@@ -43,6 +48,7 @@ class EcoPlanner:
 
     def step(self, state: VehicleState, signals: SignalBook) -> Plan | None:
         lines, end = self._lookahead(state, signals)
+        self._steady_speed = self._watch.steady_speed(state)
         reason = self._trigger(state, lines, signals.latency)
         if reason is None:
             return None
@@ -58,6 +64,7 @@ class EcoPlanner:
         self._revisions = {line.position: line.revision for line in lines}
         self._overdue = {line.position for line in lines if line.is_overdue}
         self._latency, self._queue = signals.latency, queue_in_sight(state, lines)
+        self._looked_until = self._sight(state)
         return self._plan
 
     def _lookahead(self, state: VehicleState, signals: SignalBook) -> tuple[list[StopLine], float]:
@@ -97,6 +104,10 @@ class EcoPlanner:
             planned is None or abs(queue.tail - planned.tail) > settings.replan_position_error
         ):
             return "queue"
+        if any(
+            line.flow and self._looked_until < line.position < self._sight(state) for line in ahead
+        ):
+            return "no queue"
         if age > settings.max_plan_age or state.stamp > plan.end - PLAN_RESERVE:
             return "plan ran out"
         point, since = divmod(age, plan.step)
@@ -109,17 +120,28 @@ class EcoPlanner:
             return "off plan"
         return "slow radio" if latency > self._latency + LATENCY_DRIFT else None
 
-    def best_profile(
+    def _sight(self, state: VehicleState) -> float:
+        """Until where the road is seen to be empty."""
+        return state.position + min(state.gap, self._head.vehicle.sensors.range)
+
+    def approach(
         self, state: VehicleState, lines: list[StopLine], end: float, signals: SignalBook
-    ) -> Profile | None:
-        """Solve the most promising choices of windows, and learn from each that falls short."""
+    ) -> Approach:
         convoy, latency = self._convoy, signals.latency
         convoy.allow_for_latency(latency + LATENCY_DRIFT)
         free_run = convoy.free_run(
             state.position, max(state.speed, 0.0), end + convoy.length + LEVELLING
         )
         margin = latency + self._period + OPENING_MARGIN
-        search = WindowSearch(convoy, state, lines, free_run, margin, signals.position_doubt)
+        traffic = TrafficForecast(self._head, convoy.envelope, state, lines, self._steady_speed)
+        return Approach(convoy, state, free_run, traffic, margin, signals.position_doubt)
+
+    def best_profile(
+        self, state: VehicleState, lines: list[StopLine], end: float, signals: SignalBook
+    ) -> Profile | None:
+        """Solve the most promising choices of windows, and learn from each that falls short."""
+        convoy, approach = self._convoy, self.approach(state, lines, end, signals)
+        search, surroundings = WindowSearch(approach, lines), Surroundings(approach, signals, end)
         choices = search.choices()
         tried: set[tuple[Gate, ...]] = set()
         sound: list[tuple[Profile, LongTermProblem]] = []
@@ -129,7 +151,7 @@ class EcoPlanner:
             if choice is None or (sound and choice.estimate > self._worth_solving(sound)):
                 break
             tried.add(choice.gates)
-            problem = LongTermProblem(convoy, state, choice, free_run, end)
+            problem = LongTermProblem(approach, choice, end, surroundings)
             if (profile := problem.solve()) is None:
                 continue
             if shortfalls := list(problem.shortfalls(profile)):

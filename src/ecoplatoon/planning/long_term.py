@@ -15,11 +15,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ecoplatoon.model.arrays import Floats
-from ecoplatoon.model.messages import VehicleState
 from ecoplatoon.model.stop_line import HALT
 from ecoplatoon.model.stopping import WALKING_PACE
-from ecoplatoon.planning.convoy import LEVELLING, Convoy, FreeRun
-from ecoplatoon.planning.reachability import DEADLINE_TOLERANCE, Gate, WindowChoice
+from ecoplatoon.planning.convoy import LEVELLING
+from ecoplatoon.planning.gates import DEADLINE_TOLERANCE, Approach, Gate
+from ecoplatoon.planning.reachability import WindowChoice
+from ecoplatoon.planning.surroundings import Surroundings
 from ecoplatoon.planning.taut_string import INSTANT, pull_tight
 from ecoplatoon.solver import BRAKE_REGULARISATION, Guess, Problem, Quantity, Solution, Start, solve
 
@@ -77,15 +78,11 @@ class LongTermProblem:
     """
 
     def __init__(
-        self,
-        convoy: Convoy,
-        state: VehicleState,
-        choice: WindowChoice,
-        free_run: FreeRun,
-        end: float,
+        self, approach: Approach, choice: WindowChoice, end: float, surroundings: Surroundings
     ) -> None:
+        convoy, state, free_run, *_ = approach
         self._convoy, self._state, self._choice = convoy, state, choice
-        self._end = end
+        self._end, self._surroundings = end, surroundings
         self._dynamics = convoy.dynamics_until(end)
         places, times = np.array(pull_tight(choice.slots)).T
         arrival = times[-1] + max(0.0, free_run.time_to(end + LEVELLING) - places[-1])
@@ -179,6 +176,9 @@ class LongTermProblem:
         self._add_costs(problem)
         self._add_driving_limits(problem, self._least_speeds(halts))
         self._add_gates(problem, halts)
+        self._surroundings.add_to(
+            problem, self.times[1:], self._guess.positions, self._choice.gates
+        )
         return problem
 
     def _least_speeds(self, halts: Sequence[Halt]) -> Floats:

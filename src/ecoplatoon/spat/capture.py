@@ -121,13 +121,13 @@ def _record(time: float, stamp: float, event: timing.Event) -> LightRecord:
         None if end is None or end == math.inf else round(stamp + max(end, earliest or 0.0), 3)
         for end in (earliest, event.latest, event.likely)
     ]
-    return LightRecord(time, event.state, *ends)
+    return LightRecord(time, event.state, *ends, None if ends[-1] is None else event.confidence)
 
 
 def _differs(old: LightRecord, new: LightRecord) -> bool:
-    return old.state is not new.state or any(
+    return (old.state, old.confidence) != (new.state, new.confidence) or any(
         a is not b if a is None or b is None else abs(a - b) > SAME_OFFSET
-        for a, b in zip(old[2:], new[2:], strict=True)
+        for a, b in zip(old[2:5], new[2:5], strict=True)
     )
 
 

@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from typing import Any
 
-from ecoplatoon.model.messages import Signals
+from ecoplatoon.model.messages import LikelyEnds, Signals
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.spat import frames, timing
 from ecoplatoon.spat.clocks import SAME_OFFSET
@@ -33,8 +33,10 @@ class SpatReader:
         self._troubles: dict[str, float] = {}
         self._second, self._senders = 0, defaultdict[Kind, Counter[object]](Counter)
 
-    def read(self, packet: bytes, sender: object, now: float, utc: float) -> list[Signals]:
-        """A broadcast for each of the scenario's intersections in the packet."""
+    def read(
+        self, packet: bytes, sender: object, now: float, utc: float
+    ) -> list[Signals | LikelyEnds]:
+        """A broadcast for each of the scenario's intersections in it, and any likely ends."""
         try:
             frame = unwrap(packet)
             if frame.kind is Kind.OTHER:
@@ -56,7 +58,7 @@ class SpatReader:
             return []
         self.counts["frames"] += 1
         heard = (self._intersection(body, state, now, utc) for state in body["intersections"])
-        return [signals for signals in heard if signals]
+        return [message for messages in heard for message in messages]
 
     def troubles(self, utc: float) -> list[str]:
         """What has lately not been believed, and where a MAP disagrees with the scenario."""
@@ -75,11 +77,11 @@ class SpatReader:
 
     def _intersection(
         self, spat: dict[str, Any], state: dict[str, Any], now: float, utc: float
-    ) -> Signals | None:
+    ) -> list[Signals | LikelyEnds]:
         number = state["id"]["id"]
         if number not in self._readers:
             self.counts["other intersections"] += 1
-            return None
+            return []
         wanted = self._groups[number]
         stamp, groups, troubles = self._readers[number].read(spat, state, wanted, now, utc)
         troubles += [
@@ -89,13 +91,11 @@ class SpatReader:
         self._troubles |= dict.fromkeys(troubles, utc)
         if stamp > now + SAME_OFFSET:
             self.counts["dropped, from the future"] += 1
-            return None
-        timings = tuple(
-            timing.to_timing(events, stamp, position)
-            for group, events in groups.items()
-            for position in self._lines[number, group]
-        )
-        return Signals(stamp, timings)
+            return []
+        lines = [(e, at) for group, e in groups.items() for at in self._lines[number, group]]
+        signals = Signals(stamp, tuple(timing.to_timing(e, stamp, at) for e, at in lines))
+        likely = tuple(filter(None, (timing.likely_end(e[0], stamp, at) for e, at in lines)))
+        return [signals, LikelyEnds(stamp, likely)] if likely else [signals]
 
 
 class SpatWriter:

@@ -5,7 +5,13 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ecoplatoon.model.messages import Schedule, SignalTiming, whole_microseconds
+from ecoplatoon.model.messages import (
+    USUAL_CONFIDENCE,
+    LikelyEnd,
+    Schedule,
+    SignalTiming,
+    whole_microseconds,
+)
 from ecoplatoon.model.route_map import Light
 
 HOUR = 3_600.0
@@ -34,6 +40,7 @@ class Event(NamedTuple):
     earliest: float | None = None
     latest: float | None = None
     likely: float | None = None
+    confidence: float | None = None
 
 
 def timestamp(spat: dict[str, Any], intersection: dict[str, Any]) -> tuple[int | None, int | None]:
@@ -78,14 +85,27 @@ def read_events(movement: dict[str, Any], now: float | None) -> list[Event]:
                 seconds_until(event.get("timing", {}).get(key), now)
                 for key in ("minEndTime", "maxEndTime", "likelyTime")
             ),
+            _chance(event.get("timing", {}).get("confidence")),
         )
         for event in movement["state-time-speed"]
     ]
 
 
+def _chance(confidence: int | None) -> float | None:
+    """J2735's 16 classes of TimeIntervalConfidence run from 21 % to 100 % on this curve."""
+    return None if confidence is None else min(round(0.825 * math.log10(confidence + 1.8), 2), 1.0)
+
+
+def likely_end(event: Event, stamp: float, position: float) -> LikelyEnd | None:
+    if event.likely is None or event.likely == math.inf:
+        return None
+    confidence = USUAL_CONFIDENCE if event.confidence is None else event.confidence
+    return LikelyEnd(position, whole_microseconds(stamp + event.likely), confidence)
+
+
 def to_timing(events: Sequence[Event], stamp: float, position: float) -> SignalTiming:
     states, earliest_ends, latest_ends = list[Light](), [stamp], list[float]()
-    for state, earliest, latest, _ in events:
+    for state, earliest, latest, *_ in events:
         states.append(state)
         earliest_end = whole_microseconds(stamp + min(earliest or 0.0, HOUR))
         earliest_ends.append(max(earliest_end, earliest_ends[-1]))

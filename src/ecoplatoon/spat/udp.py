@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from ecoplatoon.errors import InputError
-from ecoplatoon.model.messages import Signals
+from ecoplatoon.model.messages import LikelyEnds, Signals
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.spat.envelopes import LARGEST_PACKET
 from ecoplatoon.spat.feed import SpatReader, SpatWriter
@@ -29,7 +29,7 @@ class SpatListener:
                 "Change spat.address or spat.port."
             ) from None
 
-    def poll(self, now: float) -> Iterator[Signals]:
+    def poll(self, now: float) -> Iterator[Signals | LikelyEnds]:
         with suppress(BlockingIOError):
             for _ in range(MOST_PER_POLL):
                 packet, sender = self._socket.recvfrom(LARGEST_PACKET + 1)

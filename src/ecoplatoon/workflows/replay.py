@@ -20,6 +20,7 @@ from ecoplatoon.graph.vehicle_component import VehicleComponent
 from ecoplatoon.model.messages import (
     Agreement,
     Command,
+    LikelyEnds,
     Message,
     Prediction,
     Roster,
@@ -98,6 +99,7 @@ def replay_recording(recording: Recording, tolerance: float | None = None) -> Re
     from_others = [message for message in by_radio if message.vehicle not in driven]
     inputs: list[Message] = [
         *recording.of_kind(Signals),
+        *recording.of_kind(LikelyEnds),
         *recording.of_kind(Roster),
         *statuses,
         *recording.of_kind(StopOrder),

@@ -5,7 +5,7 @@ import time
 
 from ecoplatoon.extras import require
 from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Message, Signals
+from ecoplatoon.model.messages import LikelyEnds, Message, Signals
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.health import WARN, Health
 from ecoplatoon_ros.parameters import NodeParameters
@@ -26,7 +26,7 @@ class SpatReceiverNode(BaseNode):
         self._listener = SpatListener(scenario)
         self.counts = self._listener.reader.counts
         self._heard_at = -math.inf
-        self.advertise([Topic(Signals)])
+        self.advertise([Topic(Signals), Topic(LikelyEnds)])
         if not self._wall_clock:
             self.on_each_tick(parameters, scenario.control.period, self._on_tick)
         self.every(POLL_INTERVAL, self._poll)

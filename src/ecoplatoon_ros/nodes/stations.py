@@ -158,16 +158,18 @@ class TrafficLightsNode(StationNode):
             from ecoplatoon.spat.udp import SpatSender as Sender
 
             self._spat = Sender(scenario)
-        self.start(scenario, family_named(scenario.controller), signals_wiring(), parameters)
+        self.start(
+            scenario, family_named(scenario.controller), signals_wiring(scenario), parameters
+        )
 
     def send(self, messages: Iterable[Message]) -> None:
-        for signals in (message for message in messages if isinstance(message, Signals)):
-            if self._spat:
-                self._spat.send(signals)
-            direct = tuple(
-                light for light in signals.signals if light.position not in self._by_spat
-            )
-            super().send([Signals(signals.stamp, direct)])
+        for message in messages:
+            if isinstance(message, Signals):
+                if self._spat:
+                    self._spat.send(message)
+                direct = (light for light in message.signals if light.position not in self._by_spat)
+                message = Signals(message.stamp, tuple(direct))
+            super().send([message])
 
 
 class PlannerNode(StationNode):

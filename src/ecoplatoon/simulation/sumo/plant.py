@@ -70,6 +70,8 @@ class SumoPlant:
         attributes, parameters = DRIVERS[self._driver or "sumo"]
         steady = {"sigma": "0", "speedFactor": "1", "speedDev": "0", "maxSpeed": "100"}
         ET.SubElement(routes, "vType", steady, id="scripted")
+        if parameters and (reach := self._scenario.network.range):
+            parameters = parameters | {"device.glosa.range": str(reach)}
         for name, vehicle in zip(self._names, self._scenario.vehicles, strict=True):
             strength = {
                 "length": str(vehicle.length),

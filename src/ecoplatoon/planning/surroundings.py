@@ -1,0 +1,64 @@
+"""What the long-term problem is charged for beyond its own motion and its gates."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecoplatoon.model.arrays import Floats
+from ecoplatoon.model.signal_book import SignalBook
+from ecoplatoon.model.stop_line import StopLine
+from ecoplatoon.planning.gates import Approach, Gate
+from ecoplatoon.solver import Problem, Quantity
+
+COASTING = 0.15  # m/s² by which a vehicle slows in town with no traction.
+CLOSING_PENALTY = 1.0  # J/kg per second and m² nearer to a slower vehicle than it would follow.
+
+
+class Surroundings:
+    """Lights that are not heard yet, a slower vehicle ahead, and the traffic behind."""
+
+    def __init__(self, approach: Approach, signals: SignalBook, end: float) -> None:
+        self._approach, self._reach = approach, signals.reach
+        lines = signals.between(approach.state.position, end)
+        self._unheard = [line for line in lines if not line.known]
+        self._flows = {line.position: line.flow / 3600 for line in lines}
+
+    def add_to(self, problem: Problem, times: Floats, guess: Floats, gates: Sequence[Gate]) -> None:
+        """`guess` says roughly where the head is at `times`, which end the problem's steps."""
+        convoy, state, _, traffic, *_ = self._approach
+        weights = np.zeros(len(times))
+        for line in self._unheard:
+            # Speed that it has when it hears the light is lost if it must then brake.
+            if state.position < (heard_at := line.position - self._reach) < guess[-1]:
+                lost = convoy.braking_loss * self._chance_of_braking(line)
+                weights[np.searchsorted(guess, heard_at)] += lost / 2
+        problem.track(Quantity.SPEED, 0.0, weights)
+        if traffic.pacer:
+            behind = traffic.pacer.positions(times)
+            problem.at_most(Quantity.POSITION, behind, CLOSING_PENALTY * problem.steps)
+        if convoy.courtesy:
+            self._add_courtesy(problem, times, gates)
+
+    def _chance_of_braking(self, line: StopLine) -> float:
+        """That coasting from where it is first heard would still bring the platoon there in red."""
+        speed = self._approach.free_run.speed_at(line.position)
+        if (left := speed**2 - 2 * COASTING * self._reach) <= 0:
+            return 0.0
+        delay = (speed - math.sqrt(left)) / COASTING - self._reach / speed
+        green, red = line.history.usual_green, line.history.usual_red
+        return max(red - delay, 0.0) / (green + red)
+
+    def _add_courtesy(self, problem: Problem, times: Floats, gates: Sequence[Gate]) -> None:
+        """To cross a line d seconds later than it could holds up flow * d others, each by d / 2."""
+        convoy = self._approach.convoy
+        places, penalties = np.full(len(times), -math.inf), np.ones(len(times))
+        price = convoy.courtesy * convoy.time_price / convoy.size
+        for gate in gates:
+            if (flow := self._flows.get(gate.position)) and 0 < gate.earliest < times[-1]:
+                step = np.searchsorted(times, gate.earliest)
+                places[step], penalties[step] = (
+                    gate.position,
+                    price * flow / 2 / convoy.top_speed**2,
+                )
+        problem.at_least(Quantity.POSITION, places, penalties)
