@@ -52,6 +52,12 @@ def timing_of(signal: Signal, now: float) -> SignalTiming:
     return SignalTiming(signal.position, signal.shows(now), schedule)
 
 
+def _valid_until(signal: Signal, timing: SignalTiming, now: float) -> float:
+    if signal.log or signal.overrides:
+        return now
+    return timing.schedule.earliest_ends[0] if signal.actuation else signal.phase_at(now)[2].end
+
+
 def _likely_ends(signals: Sequence[Signal], now: float) -> Iterator[LikelyEnd]:
     for signal in signals:
         record = signal.log and signal.log.at(now + signal.log_shift + NUDGE)
@@ -72,8 +78,8 @@ class Broadcaster:
         for index, signal in enumerate(self._signals):
             # Handing out the same object again lets receivers see at a glance that nothing changed.
             if now + 2 * NUDGE >= self._valid_until[index]:
-                self._timings[index] = timing_of(signal, now)
-                self._valid_until[index] = signal.phase_at(now)[2].end if signal.is_regular else now
+                timing = self._timings[index] = timing_of(signal, now)
+                self._valid_until[index] = _valid_until(signal, timing, now)
         signals = Signals(now, tuple(self._timings.values()))
         if self._has_likely_ends:
             return signals, LikelyEnds(now, tuple(_likely_ends(self._signals, now)))

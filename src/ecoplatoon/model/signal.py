@@ -3,7 +3,7 @@
 import itertools
 import math
 import random
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from pydantic import Field, model_validator
@@ -17,6 +17,11 @@ LONGEST_CYCLE = 100_000.0
 NUDGE = 1e-7
 # What the map says of a recorded light that is given no phases. No real amber is shorter.
 USUAL_PHASES = ((Light.RED, 30.0), (Light.GREEN, 30.0), (Light.AMBER, 3.0))
+
+
+@lru_cache(maxsize=4_096, typed=True)
+def _draw(*key: float) -> float:
+    return random.Random(" ".join(map(str, key))).random()
 
 
 class Phase(NamedTuple):
@@ -173,7 +178,7 @@ class Signal(Settings):
         """How early the last of a cycle's first `count` phases ends."""
         for index in range(count - 1, -1, -1):
             if self.program[index][0] is Light.GREEN:
-                draw = random.Random(f"{self.position} {self.offset} {turn} {index}").random()
+                draw = _draw(self.position, self.offset, turn, index)
                 return draw * self.actuation if give is None else give
             if self.program[index][0] is Light.RED:
                 return 0.0

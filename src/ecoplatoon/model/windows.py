@@ -28,7 +28,7 @@ class Window(NamedTuple):
         return self._replace(closes=closes, red=closes + self.amber)
 
 
-GUESSED_CYCLES = 8
+NEAR_CYCLES, GUESSED_CYCLES = 2, 8
 ALWAYS = Window(-math.inf, math.inf, math.inf)
 
 
@@ -36,7 +36,7 @@ class Timetable:
     """A schedule as a sequence of windows. One that does not repeat is continued from the map."""
 
     def __init__(self, schedule: Schedule, mapped: MappedLight) -> None:
-        self.schedule = schedule
+        self.schedule, self._mapped = schedule, mapped
         self.cycle = schedule.cycle
         self.always_green = self.cycle > 0 and set(schedule.states) == {Light.GREEN}
         if self.cycle:
@@ -46,7 +46,11 @@ class Timetable:
             first = schedule.start - 1e-6
             self._windows = [w for w in found if first <= w.opens < first + self.cycle]
         else:
-            self._windows = _windows(_continued(_phases(schedule, 0.0), mapped), -math.inf)
+            # A schedule may change with every broadcast, and most are asked only for these.
+            self._windows = self._guessed(NEAR_CYCLES + 1)[:NEAR_CYCLES]
+
+    def _guessed(self, cycles: int) -> list[Window]:
+        return _windows(_continued(_phases(self.schedule, 0.0), self._mapped, cycles), -math.inf)
 
     def after(self, time: float) -> Iterator[Window]:
         """The windows whose red comes after `time`, in order. Endless for a repeating schedule."""
@@ -54,6 +58,8 @@ class Timetable:
             yield ALWAYS
         elif not self.cycle:
             yield from (window for window in self._windows if window.red > time)
+            later = self._guessed(GUESSED_CYCLES)[NEAR_CYCLES:]
+            yield from (window for window in later if window.red > time)
         elif self._windows:
             for turn in itertools.count(math.floor((time - self.schedule.start) / self.cycle) - 1):
                 shift = turn * self.cycle
@@ -82,7 +88,7 @@ def _phases(schedule: Schedule, shift: float) -> list[_Phase]:
     return [_Phase(state, earliest + shift, latest + shift) for state, earliest, latest in listed]
 
 
-def _continued(phases: list[_Phase], mapped: MappedLight) -> list[_Phase]:
+def _continued(phases: list[_Phase], mapped: MappedLight, cycles: int) -> list[_Phase]:
     """The listed phases, then the map's. A guessed green is only ever planned for."""
     lights, durations = zip(*mapped.program, strict=True)
     if not phases or phases[-1].state not in lights:
@@ -92,12 +98,14 @@ def _continued(phases: list[_Phase], mapped: MappedLight) -> list[_Phase]:
         phases.insert(0, _Phase(Light.GREEN, green_end, green_end))
     following = lights.index(phases[-1].state) + 1
     later = itertools.islice(itertools.cycle(mapped.program), following, None)
-    for light, duration in itertools.islice(later, GUESSED_CYCLES * len(lights)):
+    for light, duration in itertools.islice(later, cycles * len(lights)):
         _, earliest, latest = phases[-1]
         if light is Light.AMBER:
             phases.append(_Phase(light, earliest + duration, latest + duration))
             continue
         end = (latest if latest < math.inf else earliest) + duration
+        if light is Light.RED and earliest == latest:  # It makes up for a green that ended early.
+            end += mapped.actuation / 2
         phases.append(_Phase(light, end - (mapped.actuation if light is Light.GREEN else 0.0), end))
     return phases
 

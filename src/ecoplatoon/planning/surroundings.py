@@ -32,7 +32,7 @@ class Surroundings:
             # Speed that it has when it hears the light is lost if it must then brake.
             if state.position < (heard_at := line.position - self._reach) < guess[-1]:
                 lost = convoy.braking_loss * self._chance_of_braking(line)
-                weights[np.searchsorted(guess, heard_at)] += lost / 2
+                weights[np.searchsorted(guess, heard_at)] += convoy.settings.caution * lost / 2
         problem.track(Quantity.SPEED, 0.0, weights)
         if traffic.pacer:
             behind = traffic.pacer.positions(times)
