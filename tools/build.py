@@ -39,11 +39,15 @@ def main() -> None:
         mark_done("environment", f"{ROOT} {underlay} {sys.version_info[:2]}")
     lists = fingerprint("pyproject.toml", WHEELS)
     stages = {"packages": USER_EXTRAS} | (
-        {"development": ["parquet", "sumo", "view", "dev"]} if development else {}
+        {"development": ["parquet", "sumo", "view", "dev"], "meter": ["fastsim"]}
+        if development
+        else {}
     )
     for stage, extras in stages.items():
         if is_stale(stage, lists):
-            install_packages(extras, with_ros=underlay is None and stage == "packages")
+            # FASTSim brings pandas and polars, most of which nothing here ever imports.
+            with_ros = underlay is None and stage == "packages"
+            install_packages(extras, with_ros, bytecode=stage != "meter")
             mark_done(stage, lists)
     if options.no_workspace:
         return
@@ -113,22 +117,23 @@ def create_environment(underlay: Path | None) -> None:
     (VENV / "environment.bash").write_text("\n".join(lines) + "\n")
 
 
-def install_packages(extras: list[str], with_ros: bool) -> None:
+def install_packages(extras: list[str], with_ros: bool, bytecode: bool) -> None:
     say("Installing Python packages" + (" and ROS 2" if with_ros else " for the tests"))
     requirements = output(PYTHON, "tools/dependencies.py", "--list", *extras).splitlines()
     ros = ["-r", str(WHEELS)] if with_ros else []
     # uv is many times quicker, but sees neither the system's packages nor pip's configuration.
-    if (VENV / "underlay").exists() or not install_with_uv([*requirements, *ros]):
-        run(PYTHON, "-m", "pip", "install", "--quiet", *requirements, *ros)
+    if (VENV / "underlay").exists() or not install_with_uv([*requirements, *ros], bytecode):
+        compiling = "--compile" if bytecode else "--no-compile"
+        run(PYTHON, "-m", "pip", "install", "--quiet", compiling, *requirements, *ros)
     if with_ros:
         point_wheels_at_local_headers()
 
 
-def install_with_uv(requirements: list[str]) -> bool:
+def install_with_uv(requirements: list[str], bytecode: bool) -> bool:
     if not (VENV / "bin" / "uv").exists():
         run(PYTHON, "-m", "pip", "install", "--quiet", "uv")
     # Without bytecode, a node that may not write any would compile numba at every start.
-    options = ["--quiet", "--compile-bytecode", "--python", str(PYTHON)]
+    options = ["--quiet", "--python", str(PYTHON), *(["--compile-bytecode"] if bytecode else [])]
     command = [str(PYTHON), "-m", "uv", "pip", "install", *options, *requirements]
     return subprocess.run(command, cwd=ROOT, check=False).returncode == 0
 

@@ -8,6 +8,7 @@ from ecoplatoon.errors import InputError
 
 _MODULES = {
     "can": ("can", "cantools", "crccheck", "serial"),
+    "fastsim": ("fastsim",),
     "parquet": ("pyarrow",),
     "spat": ("dpkt", "pycrate_asn1dir"),
     "sumo": ("libsumo", "sumo", "sumolib"),

@@ -85,6 +85,7 @@ def test_an_unsafe_run_exits_with_1_and_still_writes_its_files(scenario, figure)
         ("report .", "is not a bag"),
         ("replay missing", "There is no missing"),
         ("compare bologna --meter bucket", "no meter"),
+        ("compare motorway --meter fastsim", "vehicle 1 is a lorry"),
     ],
 )
 def test_bad_input_exits_with_2_and_writes_nothing(arguments, message):

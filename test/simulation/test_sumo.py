@@ -11,9 +11,9 @@ from ecoplatoon.analysis.summary import summarise
 from ecoplatoon.api import Decision, Family, simulate
 from ecoplatoon.formats.scenario_file import load_scenario
 from ecoplatoon.graph.broadcaster import timing_of
+from ecoplatoon.meters.catalogue import metered
 from ecoplatoon.simulation.corridors import random_corridor, started_later
 from ecoplatoon.simulation.plant import Effort
-from ecoplatoon.simulation.sumo.meters import metered_fuel
 from ecoplatoon.simulation.sumo.plant import SumoPlant
 from ecoplatoon.workflows.drivers import PEERS, drive_with, figures_of
 
@@ -92,7 +92,7 @@ def test_glosa_beats_sumos_other_drivers_and_eco_beats_glosa():
 def test_the_meters_give_a_petrol_cars_consumption_and_feel_the_slope(meter):
     def litres_per_100_km(grade):
         scenario = corridor(vehicles=1, speed=15, length=1045, grade=grade)
-        return metered_fuel(scenario, simulate(scenario).tracks[0], meter) / 745 * 100
+        return metered(simulate(scenario), meter) / 745 * 100
 
     assert 3 < litres_per_100_km(0) < 8
     assert litres_per_100_km(0.04) > 1.2 * litres_per_100_km(0)

@@ -20,7 +20,12 @@ Drivers = Annotated[
 ]
 Meters = Annotated[
     list[str] | None,
-    typer.Option("--meter", metavar="NAMES", help="SUMO's fuel meters too: phemlight, hbefa4."),
+    typer.Option(
+        "--meter",
+        metavar="NAMES",
+        help="Others' fuel meters too: fastsim, fastsim-hybrid, fastsim-electric, phemlight, "
+        "hbefa4.",
+    ),
 ]
 SimulatedPlant = Annotated[
     str | None, typer.Option("--plant", metavar="NAME", help="sim (the default) or sumo.")

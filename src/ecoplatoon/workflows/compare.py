@@ -6,6 +6,7 @@ from contextlib import closing
 from pathlib import Path
 
 from ecoplatoon.analysis.summary import summarise
+from ecoplatoon.errors import RunError
 from ecoplatoon.formats.csv_out import to_csv
 from ecoplatoon.formats.run_folder import (
     REPORT,
@@ -14,11 +15,13 @@ from ecoplatoon.formats.run_folder import (
     write_summary,
     write_whole,
 )
+from ecoplatoon.meters.catalogue import METERS, metered
 from ecoplatoon.model.run import Run
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.report.page import comparison_page
 from ecoplatoon.report.tables import Table
-from ecoplatoon.workflows.drivers import METER_TITLES, Figures, drive_with, figures_of
+from ecoplatoon.report.terminal import say
+from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of
 
 NOTE = (
     "Fuel and energy are the platoon's, with each vehicle charged for the kinetic energy that it "
@@ -28,7 +31,10 @@ NOTE = (
 COLUMNS = {
     "fuel": ("Fuel g", ".1f", True),
     "electricity": ("Energy kWh", ".3f", True),
-    **{meter: (f"{title} g", ".1f", True) for meter, title in METER_TITLES.items()},
+    **{
+        name: (f"{meter.title} {meter.unit}", ".1f" if meter.unit == "g" else ".3f", True)
+        for name, meter in METERS.items()
+    },
     "trip_time": ("Trip s", ".1f", True),
     "stops": ("Stops", "g", False),
     "red_crossings": ("Red", "g", False),
@@ -56,7 +62,7 @@ def compare(
         with closing(RunWriter(own, run)):
             write_summary(own, summarise(run))
         on_progress(len(runs) / len(drivers))
-    figures = {driver: figures_of(run, meters) for driver, run in runs.items()}
+    figures = {driver: figures_of(run) | _readings(run, meters) for driver, run in runs.items()}
     rows = [{"controller": driver, **row} for driver, row in figures.items()]
     write_whole(folder / "comparison.csv", to_csv(rows))
     if report:
@@ -64,9 +70,20 @@ def compare(
     return figures
 
 
+def _readings(run: Run, meters: Sequence[str]) -> Figures:
+    """A meter that fails leaves a gap in the table, and the rest of it stands."""
+    readings = {}
+    for meter in meters:
+        try:
+            readings[meter] = metered(run, meter)
+        except RunError as error:
+            say(f"Warning: no figure for {run.scenario.controller}. {error}", stderr=True)
+    return readings
+
+
 def comparison_table(figures: dict[str, Figures]) -> Table:
     first = next(iter(figures.values()))
-    names = [name for name in COLUMNS if name in first]
+    names = [name for name in COLUMNS if any(name in row for row in figures.values())]
 
     def cell(row: Figures, name: str) -> str:
         _, style, relative = COLUMNS[name]
@@ -74,7 +91,7 @@ def comparison_table(figures: dict[str, Figures]) -> Table:
         comparable = relative and row is not first and row["finished"] and first["finished"]
         return (
             f"{text} ({row[name] / first[name] - 1:+.1%})"
-            if comparable and first[name] > 0
+            if comparable and name in row and first.get(name, 0) > 0
             else text
         )
 

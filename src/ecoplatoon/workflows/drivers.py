@@ -7,6 +7,7 @@ from ecoplatoon.analysis.summary import summarise
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
 from ecoplatoon.graph.families import family_named
+from ecoplatoon.meters.catalogue import METERS, check_meters, metered
 from ecoplatoon.model.messages import Command
 from ecoplatoon.model.run import Run
 from ecoplatoon.model.scenario import Scenario
@@ -16,7 +17,8 @@ from ecoplatoon.workflows.plants import simulated
 from ecoplatoon.workflows.simulate import simulate
 
 PEERS = ("sumo", "sumo-cacc", "sumo-glosa")
-METER_TITLES = {"phemlight": "PHEMlight", "hbefa4": "HBEFA4"}
+# Of the meters that go with these peers unless others are named.
+METER_TITLES = {name: meter.title for name, meter in METERS.items() if meter.extra == "sumo"}
 
 Figures = dict[str, float]
 
@@ -35,10 +37,8 @@ def check_drivers(scenario: Scenario, drivers: Sequence[str], meters: Sequence[s
             family_named(driver)
         except InputError as error:
             raise InputError(f"{error} SUMO's drivers are {', '.join(PEERS)}.") from None
-    for meter in meters:
-        if meter not in METER_TITLES:
-            raise InputError(f"There is no meter {meter!r}. Choose from {', '.join(METER_TITLES)}.")
-        require("sumo", f"The meter {meter}")
+    for warning in check_meters(scenario, meters):
+        say(f"Warning: {warning}", stderr=True)
 
 
 def drive_with(scenario: Scenario, driver: str) -> Run:
@@ -63,10 +63,7 @@ def figures_of(run: Run, meters: Sequence[str] = ()) -> Figures:
     for name, unit in (("fuel", "g"), ("electricity", "kWh")):
         if used := [v.consumption_adjusted for v in summary.vehicles if v.unit == unit]:
             figures[name] = sum(used)
-    for meter in meters:
-        from ecoplatoon.simulation.sumo.meters import metered_fuel
-
-        figures[meter] = sum(metered_fuel(run.scenario, track, meter) for track in run.tracks)
+    figures |= {meter: metered(run, meter) for meter in meters}
     figures["trip_time"] = sum(v.trip_time for v in summary.vehicles) / len(summary.vehicles)
     for name in ("stops", "red_crossings", "amber_crossings", "collisions", "least_gap"):
         if (value := getattr(summary, name)) is not None:

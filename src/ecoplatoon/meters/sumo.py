@@ -9,12 +9,10 @@ from ecoplatoon.model.run import Track
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.simulation.sumo.network import run_tool
 
-# Both are a petrol car of emission class Euro 4.
-METERS = {"phemlight": "PHEMlight/PC_G_EU4", "hbefa4": "HBEFA4/PC_petrol_Euro-4"}
 FUEL_COLUMN = 9  # After time, speed, acceleration, slope, CO, CO2, HC, PMx and NOx; in mg/s.
 
 
-def metered_fuel(scenario: Scenario, track: Track, meter: str) -> float:
+def metered(scenario: Scenario, track: Track, car: str) -> float:
     """Grams until the end of the road, from the trace at the 1 Hz that the models were made for."""
     end = track.time_at(scenario.road.length) or float(track.time[-1])
     edges = np.append(np.arange(0.0, end, 1.0), end)
@@ -28,8 +26,6 @@ def metered_fuel(scenario: Scenario, track: Track, meter: str) -> float:
     with tempfile.TemporaryDirectory(prefix="ecoplatoon-meter-") as folder:
         trace, result = Path(folder, "trace.csv"), Path(folder, "result.csv")
         np.savetxt(trace, rows, fmt="%.5f", delimiter=";")
-        run_tool(
-            "emissionsDrivingCycle", "-t", trace, "--have-slope", "-e", METERS[meter], "-o", result
-        )
+        run_tool("emissionsDrivingCycle", "-t", trace, "--have-slope", "-e", car, "-o", result)
         rates = np.loadtxt(result, delimiter=";", ndmin=2)[:, FUEL_COLUMN]
     return float(rates @ seconds / 1e3)
