@@ -1,34 +1,32 @@
 """What looking ahead over hills and drafting each save three lorries, at equal trip time."""
 
-import numpy as np
-
 from common import in_parallel, print_markdown
-from ecoplatoon.api import load_scenario, simulate, summarise
+from ecoplatoon.analysis.equal_time import least_in_time
+from ecoplatoon.api import load_scenario, simulate
+from ecoplatoon.workflows.drivers import figures_of
+from ecoplatoon.workflows.equal_time import baseline_curve
 
-ACC_LIMITS = (22.0, 23.2, 24.44)
 LEVEL = {"road.elevation": []}
 ALONE = {"plant.drafting": False}
+CASES = {
+    "Looking ahead: hills, no drafting": ({}, ALONE),
+    "Drafting: a level road": (LEVEL, {}),
+    "Both": ({}, {}),
+}
 
 
-def drive(changes: dict[str, object]) -> tuple[float, float]:
-    """The vehicles' mean trip time, and their fuel."""
-    vehicles = summarise(simulate(load_scenario("motorway").changed(changes))).vehicles
-    return np.mean([v.trip_time for v in vehicles]), sum(v.consumption_adjusted for v in vehicles)
+def measure(name: str) -> list[str]:
+    road, changes = CASES[name]
+    scenario = load_scenario("motorway").changed(road)
+    eco = figures_of(simulate(scenario.changed(changes)))
+    time, fuel = eco["trip_time"], eco["fuel"]
+    peer = least_in_time(baseline_curve(scenario.changed(ALONE), time, figures_of), "fuel", time)
+    against = [f"{peer:.0f}", f"{100 * (fuel / peer - 1):+.1f} %"] if peer else ["no match", "-"]
+    return [name, f"{time:.0f}", f"{fuel:.0f}", *against]
 
 
 def main() -> None:
-    cases = {
-        "Looking ahead: hills, no drafting": ({}, ALONE),
-        "Drafting: a level road": (LEVEL, {}),
-        "Both": ({}, {}),
-    }
-    rows = []
-    for name, (road, changes) in cases.items():
-        slower = [road | ALONE | {"controller": "acc", "road.speed_limit": v} for v in ACC_LIMITS]
-        (time, fuel), *peers = in_parallel(drive, [road | changes, *slower], name)
-        peer = np.interp(time, *np.array(sorted(peers)).T)
-        change = f"{100 * (fuel / peer - 1):+.1f} %"
-        rows.append([name, f"{time:.0f}", f"{fuel:.0f}", f"{peer:.0f}", change])
+    rows = in_parallel(measure, list(CASES), "motorway")
     print_markdown(["`eco`", "Trip s", "Fuel g", "`acc` without drafting, g", "Change"], rows)
 
 

@@ -27,7 +27,15 @@ Row = tuple[str, str]
 def start(command: str, scenario: Scenario, *options: str) -> tuple[subprocess.Popen[bytes], Path]:
     folder = Path(tempfile.mkdtemp(dir="."))
     (folder / "s.yaml").write_text(scenario_to_text(scenario))
-    arguments = [command, folder / "s.yaml", "--no-report", "--out", folder / "run", *options]
+    arguments = [
+        command,
+        folder / "s.yaml",
+        "--no-report",
+        "--no-baseline",
+        "--out",
+        folder / "run",
+        *options,
+    ]
     return subprocess.Popen(
         [*ECOPLATOON, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ), folder / "run"

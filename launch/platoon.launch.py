@@ -13,6 +13,8 @@ ARGUMENTS: Arguments = {
     "seed": ("", "Of all noise and faults. By default the scenario's."),
     "out": ("", "The run's folder. By default a new one in runs/."),
     "report": ("true", "Write report.html."),
+    "baseline": ("true", "After a simulated run, drive acc too, and give the saving against it."),
+    "start": ("", "Set off this many seconds into the lights' programs."),
 }
 
 

@@ -68,4 +68,5 @@ def test_the_released_flags_drive_a_graph_with_the_released_topics_and_files():
     assert {path.name for path in Path("run").iterdir()} >= {p.name for p in STORED.iterdir()}
     old, new = (json.loads((f / "summary.json").read_text()) for f in (STORED, Path("run")))
     assert set(new) >= set(old)
+    assert "did not reach the end" in new["baseline"]["withheld"]
     assert set(new["vehicles"][0]) >= set(old["vehicles"][0])

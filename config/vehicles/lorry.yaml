@@ -11,6 +11,7 @@ max_power: 200000
 wheel_radius: 0.5
 powertrain:
   kind: combustion
+  fuel: diesel
   idle_rate: 0.55          # about 2.4 L/h
   efficiency: 0.40         # the slope of a heavy diesel's Willans line, to the wheels
   heating_value: 42800     # diesel's lower heating value, rounded

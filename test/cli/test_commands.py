@@ -41,7 +41,7 @@ def test_a_run_writes_the_folder_of_the_interface_and_its_scenario_repeats_it():
     summary = json.loads(Path("first/summary.json").read_text())
     assert (summary["format_version"], summary["controller"], summary["seed"]) == (1, "acc", 5)
 
-    cli("simulate", "first/scenario.yaml", "--no-report", "--out", "again")
+    cli("simulate", "first/scenario.yaml", "--no-report", "--no-baseline", "--out", "again")
     assert Path("again/trajectory.csv").read_bytes() == Path("first/trajectory.csv").read_bytes()
     assert not Path("again/report.html").exists()
     cli("report", "again")
@@ -49,7 +49,7 @@ def test_a_run_writes_the_folder_of_the_interface_and_its_scenario_repeats_it():
 
 
 def test_a_run_cut_off_by_its_duration_is_safe_and_is_never_overwritten():
-    cli("simulate", "bologna", "--set", "duration=2", "--out", "run")
+    cli("simulate", "bologna", "--set", "duration=2", "--no-baseline", "--out", "run")
     written = Path("run/trajectory.csv").read_text()
     assert written.splitlines()[-1].startswith("2.0,3,")
     assert "never overwritten" in cli("simulate", "paper", "--out", "run", code=2).stderr
@@ -65,7 +65,9 @@ def test_a_run_cut_off_by_its_duration_is_safe_and_is_never_overwritten():
     ids=["red crossing", "collision"],
 )
 def test_an_unsafe_run_exits_with_1_and_still_writes_its_files(scenario, figure):
-    assert "Unsafe" in cli("simulate", save(scenario), "--out", "run", code=1).stdout
+    assert (
+        "Unsafe" in cli("simulate", save(scenario), "--no-baseline", "--out", "run", code=1).stdout
+    )
     assert json.loads(Path("run/summary.json").read_text())[figure] == 1
     assert Path("run/report.html").exists()
 
@@ -81,6 +83,7 @@ def test_an_unsafe_run_exits_with_1_and_still_writes_its_files(scenario, figure)
         ("simulate bologna --set plant.background_flow=100", "--plant sumo"),
         ("simulate bologna --out /dev/null/x", "Cannot create"),
         ("run bologna --plant can --set safety.enabled=false", "only a simulated plant"),
+        ("simulate bologna --start -1", "must be 0 to"),
         ("check .", "is a folder"),
         ("report .", "is not a bag"),
         ("replay missing", "There is no missing"),
@@ -126,7 +129,13 @@ def test_the_documented_controller_runs_from_python_and_from_the_command_line():
     )
     assert (
         "Safe"
-        in cli("simulate", save(corridor(light())), "--controller", "cautious:Cautious").stdout
+        in cli(
+            "simulate",
+            save(corridor(light())),
+            "--controller",
+            "cautious:Cautious",
+            "--no-baseline",
+        ).stdout
     )
 
 

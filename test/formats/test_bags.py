@@ -40,7 +40,7 @@ FAULTS = {
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("recorded") / "run"
     scenario = save(corridor(light(150, red=15), length=200, **FAULTS), folder.parent / "s.yaml")
-    cli("simulate", scenario, "--record", "--no-report", "--out", folder)
+    cli("simulate", scenario, "--record", "--no-report", "--no-baseline", "--out", folder)
     return folder
 
 
@@ -255,7 +255,7 @@ def test_the_first_releases_bag_and_run_folder_still_open():
 
 def short_bag():
     scenario = save(corridor(vehicles=2, duration=1))
-    cli("simulate", scenario, "--record", "--no-report", "--out", "run")
+    cli("simulate", scenario, "--record", "--no-report", "--no-baseline", "--out", "run")
     return read_bag(Path("run"))
 
 

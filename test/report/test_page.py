@@ -61,6 +61,8 @@ def visit():
 def test_the_page_shows_every_figure_zooms_plays_and_exports(visit, report):
     page = visit(report)
     assert page.inner_text("h1") == NAME
+    assert page.inner_text(".lead").startswith("Against acc: ")
+    assert "acc" in page.evaluate("plots[0].data.map(trace => trace.name)")
     titles = [
         "Time and distance",
         "On the road",
@@ -89,7 +91,7 @@ def test_the_page_shows_every_figure_zooms_plays_and_exports(visit, report):
 
 def test_a_centreline_brings_a_map_with_equal_axes_and_a_zoom_of_its_own(visit):
     scenario = on_route([(0, 0), (150, 0), (150, 100)], light(200, red=1), stop_signs=[100])
-    cli("simulate", save(scenario), "--out", "run")
+    cli("simulate", save(scenario), "--no-baseline", "--out", "run")
     page = visit("run/report.html")
     assert "Stop sign" in page.evaluate("plots[0].data.map(trace => trace.name)")
     traces = {trace["name"]: trace for trace in page.evaluate("plots[1].data")}
@@ -116,7 +118,10 @@ def test_compare_puts_the_controllers_in_one_table_and_one_page(visit):
         "compare", save(corridor(light())), "--controller", "acc,eco", "--out", "both"
     ).stdout
     assert "%)" in output
-    assert visit("both/report.html").locator("tbody td:first-child").all_inner_texts() == [
+    page = visit("both/report.html")
+    assert page.inner_text(".finding") in output
+    assert page.locator("h2").first.inner_text() == "Fuel against time"
+    assert page.locator("tbody td:first-child").all_inner_texts() == [
         "acc",
         "eco",
     ]

@@ -33,7 +33,8 @@ def generate_launch_description():
         GroupAction([
             PushRosNamespace(name),
             IncludeLaunchDescription(PLATOON, launch_arguments={
-                "scenario": name + ".yaml", "out": name, "report": "false", "use_sim_time": "true"
+                "scenario": name + ".yaml", "out": name, "report": "false", "use_sim_time": "true",
+                "baseline": str(name == "a"),
             }.items()),
         ])
         for name in "ab"
@@ -59,8 +60,10 @@ def test_two_platoons_under_pushed_namespaces_drive_as_they_would_alone(live):
     Path("two.launch.py").write_text(TWO_PLATOONS.replace("PLATOON", included))
     both = ros2(live, "launch", "two.launch.py")
     assert (both.communicate(timeout=120)[0].count("Safe:"), both.returncode) == (2, 0)
+    assert summary_in("a")["baseline"]["fuel"]["baseline"] > 0
+    assert summary_in("b")["baseline"] is None
     for name in scenarios:
-        cli("simulate", f"{name}.yaml", "--no-report", "--out", f"{name}-alone")
+        cli("simulate", f"{name}.yaml", "--no-report", "--no-baseline", "--out", f"{name}-alone")
         trajectories = {Path(f, "trajectory.csv").read_bytes() for f in (name, f"{name}-alone")}
         assert len(trajectories) == 1
 

@@ -43,10 +43,10 @@ def assert_same_as_in_process(folder):
 
 def test_the_graph_equals_simulate_with_every_fault_and_records_the_same_bag():
     scenario = save(corridor(light(150, red=15), vehicles=4, length=200, **TROUBLE))
-    cli("run", scenario, "--record", "--out", "a folder: 1e3 é")
+    cli("run", scenario, "--record", "--no-baseline", "--out", "a folder: 1e3 é")
     assert_same_as_in_process("a folder: 1e3 é")
     assert "none at all" in cli("replay", "a folder: 1e3 é").stdout
-    cli("simulate", scenario, "--record", "--no-report", "--out", "alone")
+    cli("simulate", scenario, "--record", "--no-report", "--no-baseline", "--out", "alone")
     on_graph, alone = (read_bag(Path(folder)) for folder in ("a folder: 1e3 é", "alone"))
     assert on_graph.types == alone.types
     for topic in (
@@ -76,7 +76,14 @@ def test_the_graph_equals_simulate_with_every_fault_and_records_the_same_bag():
 )
 def test_the_other_controllers_and_sumo_run_on_the_graph_too(changes):
     require(*["libsumo"] * ("plant.kind" in changes))
-    cli("run", save(corridor(light(), duration=6).changed(changes)), "--no-report", "--out", "run")
+    cli(
+        "run",
+        save(corridor(light(), duration=6).changed(changes)),
+        "--no-report",
+        "--no-baseline",
+        "--out",
+        "run",
+    )
     assert_same_as_in_process("run")
 
 
@@ -119,6 +126,7 @@ def test_an_early_end_keeps_what_was_recorded_and_leaves_no_process(
             save(corridor(vehicles=2, length=100_000)),
             "--record",
             "--no-report",
+            "--no-baseline",
             "--out",
             "run",
         ]
@@ -142,7 +150,16 @@ def test_an_early_end_keeps_what_was_recorded_and_leaves_no_process(
 def test_a_recorder_that_falls_behind_still_gets_the_end_of_the_run(live):
     trajectory, scenario = Path("run/trajectory.csv"), corridor(vehicles=3, length=600)
     run = live.start(
-        [*ECOPLATOON, "run", save(scenario), "--record", "--no-report", "--out", "run"]
+        [
+            *ECOPLATOON,
+            "run",
+            save(scenario),
+            "--record",
+            "--no-report",
+            "--no-baseline",
+            "--out",
+            "run",
+        ]
     )
     live.until(lambda: trajectory.exists() and trajectory.stat().st_size > 1_000)
     recorder = node_of(run, "recorder")
@@ -215,6 +232,7 @@ def test_a_looping_bag_resets_the_controllers_and_feeds_the_view(live):
         save(corridor(light(), vehicles=2, grade=0.05, duration=4)),
         "--record",
         "--no-report",
+        "--no-baseline",
         "--out",
         "run",
     )
@@ -240,7 +258,15 @@ def test_a_looping_bag_resets_the_controllers_and_feeds_the_view(live):
 def test_agreements_and_a_change_of_leader_are_the_same_on_the_graph_and_in_a_replay():
     scenario = corridor(duration=14, plant={"actuator_lag": 0.4}, network={"loss": 0.2})
     changes = {"control.time_gap": 0.6, "vehicles.0.leaves": 8, "vehicles.2.joins": 3}
-    cli("run", save(scenario.changed(changes)), "--record", "--no-report", "--out", "run")
+    cli(
+        "run",
+        save(scenario.changed(changes)),
+        "--record",
+        "--no-report",
+        "--no-baseline",
+        "--out",
+        "run",
+    )
     assert_same_as_in_process("run")
     assert any(promise.lasts for promise in read_recording(Path("run")).of_kind(Agreement))
     assert "none at all" in cli("replay", "run").stdout

@@ -38,7 +38,15 @@ PARAMETERS = """
 
 
 def start_run(live, scenario, out, *flags, **options):
-    command = ["run", save(scenario, f"{out}.yaml"), "--no-report", "--out", out, *flags]
+    command = [
+        "run",
+        save(scenario, f"{out}.yaml"),
+        "--no-report",
+        "--no-baseline",
+        "--out",
+        out,
+        *flags,
+    ]
     return live.start([*ECOPLATOON, *command], **options)
 
 

@@ -81,7 +81,16 @@ def test_timing_comes_as_spat_over_a_real_socket_and_the_run_replays(live):
         )
         ticks = live.collect(Topic(Tick))
         run = live.start(
-            [*ECOPLATOON, "run", save(scenario), "--record", "--no-report", "--out", "run"]
+            [
+                *ECOPLATOON,
+                "run",
+                save(scenario),
+                "--record",
+                "--no-report",
+                "--no-baseline",
+                "--out",
+                "run",
+            ]
         )
         live.until(lambda: ticks)
         for _ in range(20):
@@ -101,6 +110,7 @@ def test_a_can_leader_and_a_can_follower_pass_a_red_light_on_a_hill_among_simula
         "run",
         save(scenario.changed({"vehicles.0.plant": "can", "vehicles.2.plant": "can"})),
         "--no-report",
+        "--no-baseline",
         "--out",
         "run",
     )
@@ -123,7 +133,17 @@ def test_a_vehicle_on_a_real_bus_waits_for_engage_and_refuses_a_playing_bag(live
 
     states, name = live.collect(Topic(VehicleState, 1)), "/vehicle_1/can_interface"
     run = live.start(
-        [*ECOPLATOON, "run", scenario, "--plant", "can", "--no-report", "--out", "run"]
+        [
+            *ECOPLATOON,
+            "run",
+            scenario,
+            "--plant",
+            "can",
+            "--no-report",
+            "--no-baseline",
+            "--out",
+            "run",
+        ]
     )
     live.until(lambda: live.reported(name, "never engaged") and live.reported("/plant", name))
     assert states == []

@@ -40,7 +40,7 @@ def test_it_finds_the_truth_that_the_controllers_were_not_told(noise):
     scenario = recorded(**truth).changed(
         {"sensors.speed_noise": noise, "safety": {"lag_tolerance": 0.15, "command_delay": 0.2}}
     )
-    cli("simulate", save(scenario), "--record", "--no-report", "--out", "run")
+    cli("simulate", save(scenario), "--record", "--no-report", "--no-baseline", "--out", "run")
     printed = cli("identify", "run").stdout
     keys = yaml.safe_load(printed)
     margins = iter(map(float, re.findall(r"± ([\d.]+)", printed)))
@@ -83,12 +83,19 @@ def test_a_drive_without_braking_says_so_and_a_short_one_is_refused():
         save(corridor(vehicles=1, speed=3, grade=0.02)),
         "--record",
         "--no-report",
+        "--no-baseline",
         "--out",
         "run",
     )
     assert "# max_brake: this drive does not show it" in cli("identify", "run/bag").stdout
     assert "no commands of vehicle 2" in cli("identify", "run", "--vehicle", 2, code=2).stderr
     cli(
-        "simulate", save(corridor(light(), duration=5)), "--record", "--no-report", "--out", "short"
+        "simulate",
+        save(corridor(light(), duration=5)),
+        "--record",
+        "--no-report",
+        "--no-baseline",
+        "--out",
+        "short",
     )
     assert "too little to fit" in cli("identify", "short", code=2).stderr

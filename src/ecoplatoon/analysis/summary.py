@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ecoplatoon.analysis.economy import Use, economy_of
 from ecoplatoon.analysis.energy import consumption, kinetic_debt
 from ecoplatoon.analysis.events import (
     Crossing,
@@ -71,6 +72,9 @@ class VehicleSummary:
     stop_signs_missed: int = 0
     time_gap: float | None = None
     wider_because: str = ""
+    litres_per_100km: float | None = None
+    kwh_per_100km: float | None = None
+    co2: float | None = None
 
 
 @dataclass(frozen=True)
@@ -104,6 +108,9 @@ class Summary:
     junctions_blocked: int = 0
     blocking_time: float = 0.0
     stop_signs_missed: int = 0
+    litres_per_100km: float | None = None
+    kwh_per_100km: float | None = None
+    co2: float | None = None
 
     @property
     def finished(self) -> bool:
@@ -159,6 +166,9 @@ def summarise(run: Run) -> Summary:
         junctions_blocked=sum(vehicle.junctions_blocked for vehicle in vehicles),
         blocking_time=sum((vehicle.blocking_time for vehicle in vehicles), 0.0),
         stop_signs_missed=sum(vehicle.stop_signs_missed for vehicle in vehicles),
+        **economy_of(
+            Use(scenario.vehicle(v.vehicle).powertrain, v.consumption, v.distance) for v in vehicles
+        )._asdict(),
     )
 
 
@@ -174,13 +184,14 @@ def _of_vehicle(
         return float(np.interp(trip_time, track.time, values))
 
     used, end_speed = at_end(consumption(scenario, track)), at_end(track.speed)
+    distance = at_end(track.position) - float(track.position[0])
     limits = np.array([scenario.road.limit_at(position) for position in track.position.tolist()])
     least_gap, blocks = float(track.gap.min()), blockings(scenario, track)
     return VehicleSummary(
         vehicle=track.number,
         finished=finish is not None,
         trip_time=trip_time,
-        distance=at_end(track.position) - float(track.position[0]),
+        distance=distance,
         consumption=used,
         consumption_adjusted=used + kinetic_debt(scenario, track.number, end_speed),
         unit=vehicle.powertrain.unit,
@@ -202,4 +213,5 @@ def _of_vehicle(
         stop_signs_missed=missed_stop_signs(scenario, track),
         time_gap=time_gap_held(scenario, track),
         wider_because=why_wider(scenario, knowledge.of(track.number), track),
+        **economy_of([Use(vehicle.powertrain, used, distance)])._asdict(),
     )

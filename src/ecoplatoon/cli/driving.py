@@ -9,12 +9,14 @@ from ecoplatoon.cli.options import (
     Assignments,
     ControllerName,
     Namespace,
+    NoBaseline,
     NoReport,
     Out,
     ParamsFile,
     Record,
     ScenarioName,
     Seed,
+    Start,
     View,
     with_options,
 )
@@ -41,6 +43,8 @@ class RunOptions:
     assignments: Assignments = None
     out: Out = None
     no_report: NoReport = False
+    no_baseline: NoBaseline = False
+    start: Start = None
 
     def chosen(self, site: "Site | None" = None) -> "Scenario":
         from ecoplatoon.report.understood import print_warnings
@@ -51,6 +55,7 @@ class RunOptions:
             "seed": self.seed,
             "plant": self.plant,
             "site": site,
+            "start": self.start,
         }
         scenario = choose_scenario(self.scenario, assignments=self.assignments or (), **choices)
         print_warnings(scenario)
@@ -76,9 +81,9 @@ def run(
     from ecoplatoon_ros.graphs.platoon import platoon_graph
     from ecoplatoon_ros.graphs.supervisor import supervise
 
-    record, report = options.record, not options.no_report
+    wanted = {"report": not options.no_report, "baseline": not options.no_baseline}
     graph = platoon_graph(
-        scenario, site, options.out, realtime=realtime, record=record, report=report
+        scenario, site, options.out, realtime=realtime, record=options.record, **wanted
     )
     raise typer.Exit(supervise(graph))
 
@@ -96,7 +101,9 @@ def simulate(options: RunOptions) -> None:
     folder = prepare_folder(options.out, scenario)
     with progress_bar(scenario.name) as on_progress:
         result, ended_by = simulate_into(folder, scenario, options.record, on_progress)
-    code = conclude(result, folder, report=not options.no_report)
+    code = conclude(
+        result, folder, report=not options.no_report, with_baseline=not options.no_baseline
+    )
     if isinstance(ended_by, Exception):
         raise ended_by
     raise typer.Exit(code)

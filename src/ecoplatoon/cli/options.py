@@ -34,6 +34,13 @@ Out = Annotated[
     typer.Option("--out", metavar="DIR", help="Where to write. By default a new folder in runs/."),
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip report.html.")]
+NoBaseline = Annotated[
+    bool, typer.Option("--no-baseline", help="Do not drive acc afterwards to find the saving.")
+]
+Start = Annotated[
+    float | None,
+    typer.Option("--start", metavar="SECONDS", help="Set off this far into the lights' programs."),
+]
 Record = Annotated[bool, typer.Option("--record", help="Also write a rosbag2 folder.")]
 Namespace = Annotated[
     str, typer.Option("--namespace", metavar="NAME", help="The whole graph's ROS namespace.")

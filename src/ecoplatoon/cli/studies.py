@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ecoplatoon.cli.options import Assignments, NoReport, Out, ScenarioName, Seed
+from ecoplatoon.cli.options import Assignments, NoReport, Out, ScenarioName, Seed, Start
 from ecoplatoon.errors import InputError
 
 Drivers = Annotated[
@@ -45,6 +45,13 @@ def compare(
     assignments: Assignments = None,
     out: Out = None,
     no_report: NoReport = False,
+    start: Start = None,
+    no_equal_time: Annotated[
+        bool,
+        typer.Option(
+            "--no-equal-time", help="Do not drive acc at lower speeds to match each trip."
+        ),
+    ] = False,
 ) -> None:
     """Put controllers side by side, in one table and one report.
 
@@ -58,7 +65,12 @@ def compare(
     from ecoplatoon.workflows.drivers import METER_TITLES, PEERS, check_drivers, is_safe
 
     chosen = choose_scenario(
-        scenario, controller="eco", seed=seed, plant=plant, assignments=assignments or ()
+        scenario,
+        controller="eco",
+        seed=seed,
+        plant=plant,
+        start=start,
+        assignments=assignments or (),
     )
     in_sumo = chosen.plant.kind == "sumo"
     usual = [*PEERS, "acc", "eco"] if in_sumo else ["acc", "eco", "published", "soft"]
@@ -67,9 +79,17 @@ def compare(
     check_drivers(chosen, drivers, meter_names)
     folder = prepare_folder(out, chosen, "compare")
     with progress_bar(chosen.name) as on_progress:
-        figures = workflow.compare(chosen, drivers, meter_names, folder, not no_report, on_progress)
+        figures, findings = workflow.compare(
+            chosen,
+            drivers,
+            meter_names,
+            folder,
+            on_progress,
+            report=not no_report,
+            equal_time=not no_equal_time,
+        )
     print_table(workflow.comparison_table(figures))
-    say(workflow.NOTE)
+    say("\n".join([*findings, workflow.NOTE]))
     say(f"Folder: {folder}" if no_report else f"Report: {folder / REPORT}")
     raise typer.Exit(0 if all(map(is_safe, figures.values())) else 1)
 

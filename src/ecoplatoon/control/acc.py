@@ -32,7 +32,7 @@ class AdaptiveCruise:
         self._envelope = envelope = Envelope.of(knowledge)
         time_gap = envelope.time_gap + control.acc.extra_time_gap
         self._gap_policy = GapPolicy(envelope.standstill_gap, time_gap, self._gentle)
-        self._ceiling = envelope.speed_ceiling(knowledge.route.road)
+        self._road_ceiling = envelope.speed_ceiling(knowledge.route.road)
         self._stopping_on_amber: dict[float, bool] = {}
         self._acceleration = 0.0
         self._junctions = JunctionGuard(knowledge, envelope)
@@ -70,6 +70,9 @@ class AdaptiveCruise:
         fallback = Fallback.SIGNAL_SILENT if silent else Fallback.NONE
         acceleration = max(self._acceleration, -self._envelope.deceleration)
         return Decision(acceleration, mode=mode, fallback=fallback)
+
+    def _ceiling(self, position: float) -> float:
+        return min(self._road_ceiling(position), self._settings.set_speed or math.inf)
 
     def _cruise(self, state: VehicleState, forces: Forces) -> float:
         gain = self._settings.speed_gain

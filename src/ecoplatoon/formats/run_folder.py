@@ -15,6 +15,7 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from ecoplatoon.analysis.saving import Saving
 from ecoplatoon.analysis.summary import FORMAT_VERSION, Summary
 from ecoplatoon.errors import InputError
 from ecoplatoon.formats.scenario_file import load_scenario, scenario_to_text
@@ -26,6 +27,7 @@ SCENARIO, SUMMARY, REPORT, BAG = "scenario.yaml", "summary.json", "report.html",
 TRAJECTORY, TRAFFIC, PLANS = "trajectory.csv", "traffic.csv", "plans.jsonl"
 # Apart from the trajectory, which then is the same byte for byte whenever a run is repeated.
 SOLVE_TIMES = "solve_times.csv"
+BASELINE_RUN = "baseline"
 FLUSH_INTERVAL = 0.5  # s of wall-clock time.
 
 
@@ -131,8 +133,9 @@ def _plan_fields(plan: Plan) -> dict[str, Any]:
     return fields | {name: fields[name].round(3).tolist() for name in ("positions", "speeds")}
 
 
-def write_summary(folder: Path, summary: Summary) -> None:
+def write_summary(folder: Path, summary: Summary, saving: Saving | None = None) -> None:
     data = dataclasses.asdict(summary) | {"crossings": [c._asdict() for c in summary.crossings]}
+    data["baseline"] = dataclasses.asdict(saving) if saving else None
     write_whole(folder / SUMMARY, json.dumps(data, indent=2, allow_nan=False) + "\n")
 
 

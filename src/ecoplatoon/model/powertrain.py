@@ -6,7 +6,8 @@ import numpy as np
 from pydantic import Field
 
 from ecoplatoon.model.arrays import Floats
-from ecoplatoon.model.settings import Fraction, Number, Settings, Watts
+from ecoplatoon.model.fuels import FUELS, Fuel, FuelName
+from ecoplatoon.model.settings import ANY_CASE, Fraction, Number, Settings, Watts
 
 JOULES_PER_KWH = 3.6e6
 
@@ -24,6 +25,14 @@ class Combustion(Settings):
     """Wheel work per unit of fuel energy above idle."""
     heating_value: Number = Field(43_000, ge=1_000, le=150_000)
     """J/g of the fuel."""
+    fuel: Annotated[FuelName, ANY_CASE] = "petrol"
+    """`petrol` or `diesel`, for litres and CO₂. Those are left out if `heating_value` is more than
+    a tenth from that fuel's."""
+
+    @property
+    def known_fuel(self) -> Fuel | None:
+        fuel = FUELS[self.fuel]
+        return fuel if abs(self.heating_value / fuel.heating_value - 1) <= 0.1 else None
 
     @property
     def work_per_unit(self) -> float:

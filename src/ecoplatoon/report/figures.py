@@ -11,7 +11,7 @@ from ecoplatoon.analysis.events import episodes
 from ecoplatoon.analysis.summary import Summary
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.route_map import Light
-from ecoplatoon.model.run import Run, Track
+from ecoplatoon.model.run import Ending, Run, Track
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -22,6 +22,7 @@ DASHES = ("solid", "dash", "dot", "dashdot")
 # The width tells the phases apart as well as the colour does.
 PHASES = {Light.RED: ("#d55e00", 7), Light.AMBER: ("#f0b400", 4), Light.GREEN: ("#009e73", 1)}
 STOP_SIGN = "#a63c00"
+BASELINE_COLOUR = "rgba(120, 100, 70, 0.35)"
 MOST_POINTS = 60_000  # In one figure, so that a long run still opens quickly.
 MOST_PLANS = 60
 
@@ -68,7 +69,23 @@ def phase_traces(run: Run, duration: float) -> Iterator[Trace]:
         yield _pieces("Stop sign", pieces, {"color": STOP_SIGN, "width": 2, "dash": "dash"})
 
 
-def run_figures(run: Run, summary: Summary) -> list[Figure]:
+def shown_duration(summary: Summary, baseline: Run | None) -> float:
+    """Until both have finished. One that never does would squeeze the run out of sight."""
+    if baseline is None or baseline.ending is not Ending.FINISHED:
+        return summary.duration
+    return max(summary.duration, baseline.samples[-1].time if baseline.samples else 0.0)
+
+
+def _faint(baseline: Run | None, column: str, vehicles: slice) -> list[Trace]:
+    if baseline is None or not baseline.samples:
+        return []
+    stride, tracks = stride_for([baseline]), baseline.tracks[vehicles]
+    pieces = [(track.time[::stride], getattr(track, column)[::stride]) for track in tracks]
+    name = baseline.scenario.controller + (", leader" if len(tracks) < len(baseline.tracks) else "")
+    return [_pieces(name, pieces, {"color": BASELINE_COLOUR, "width": 2})]
+
+
+def run_figures(run: Run, summary: Summary, baseline: Run | None = None) -> list[Figure]:
     scenario, stride = run.scenario, stride_for([run])
 
     def each(values: Sequence[Floats], digits: int = 2) -> list[Trace]:
@@ -82,9 +99,11 @@ def run_figures(run: Run, summary: Summary) -> list[Figure]:
     limits = np.array([scenario.road.limit_at(position) for position in leader.position.tolist()])
     limit = line("Limit at the leader", 5, leader.time, limits, stride)
     limit["line"] = {"color": "#888", "width": 1, "dash": "dash"}
+    paths = [*_faint(baseline, "position", slice(None)), *each([t.position for t in tracks])]
+    speeds = [*_faint(baseline, "speed", slice(1)), *each([t.speed for t in tracks]), limit]
     figures = [
-        _time_distance(run, summary, each([track.position for track in tracks])),
-        figure("Speed", "", "Speed (m/s)", [*each([track.speed for track in tracks]), limit]),
+        _time_distance(run, summary, paths, shown_duration(summary, baseline)),
+        figure("Speed", "", "Speed (m/s)", speeds),
         figure(
             "Gaps",
             "Bumper to bumper, to whatever is ahead, while that is within sensor range.",
@@ -116,8 +135,8 @@ def run_figures(run: Run, summary: Summary) -> list[Figure]:
     return [entry for entry in figures if entry["data"]]
 
 
-def _time_distance(run: Run, summary: Summary, vehicles: list[Trace]) -> Figure:
-    traces = list(phase_traces(run, summary.duration))
+def _time_distance(run: Run, summary: Summary, vehicles: list[Trace], duration: float) -> Figure:
+    traces = list(phase_traces(run, duration))
     plans = run.plans[:: math.ceil(len(run.plans) / MOST_PLANS) or 1]
     if plans:
         pieces = [(plan.times[::2], plan.positions[::2]) for plan in plans]
@@ -165,7 +184,7 @@ def _timeline(run: Run) -> Figure:
     period = run.scenario.control.period
     # The kind of event, its symbol, and each one's time, vehicle and description.
     kinds: list[tuple[str, str, list[tuple[float, int, str]]]] = [
-        ("Replan", "diamond", [(p.stamp, p.vehicle, _plain(p.reason)) for p in run.plans]),
+        ("Replan", "diamond", [(p.stamp, p.vehicle, plain(p.reason)) for p in run.plans]),
         ("Fallback", "square-open", _episodes(run.tracks, "fallback", period)),
         ("Safety action", "x", _episodes(run.tracks, "hazard", period)),
     ]
@@ -198,6 +217,6 @@ def _episodes(tracks: list[Track], column: str, period: float) -> list[tuple[flo
     ]
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     """plotly.js reads some HTML in its labels."""
     return text.replace("&", "&amp;").replace("<", "&lt;")

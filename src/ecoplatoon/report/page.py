@@ -9,9 +9,10 @@ import jinja2
 import numpy as np
 
 from ecoplatoon import __version__
+from ecoplatoon.analysis.saving import Baseline
 from ecoplatoon.analysis.summary import Summary
 from ecoplatoon.model.run import Run
-from ecoplatoon.report import tables
+from ecoplatoon.report import savings, tables
 from ecoplatoon.report.figures import (
     COLOURS,
     Figure,
@@ -20,33 +21,43 @@ from ecoplatoon.report.figures import (
     numbers,
     phase_traces,
     run_figures,
+    shown_duration,
     stride_for,
 )
 from ecoplatoon.report.route_figure import route_figure
 
 
-def run_page(run: Run, summary: Summary) -> str:
+def run_page(run: Run, summary: Summary, baseline: Baseline | None = None) -> str:
     scenario = run.scenario
+    other, saving = (baseline.run, baseline.saving) if baseline else (None, None)
     parts = f"{len(scenario.vehicles)} vehicles, {len(scenario.signals)} lights"
-    figures = run_figures(run, summary) if run.samples else []
+    figures = run_figures(run, summary, other) if run.samples else []
     if figures and scenario.road.shape:
         figures.insert(1, route_figure(run))
     return _render(
         title=scenario.name,
         subtitle=f"{scenario.controller} controller, {parts}, {scenario.road.length:g} m, "
         f"seed {scenario.seed}",
+        lead=savings.lead(saving),
         verdict=tables.verdict(summary),
         safe=summary.safe,
         headline=tables.headline(summary),
         table=tables.vehicle_table(summary),
-        notes=tables.notes(summary),
+        notes=[*savings.notes(saving), *tables.notes(summary)],
         duration=summary.duration,
+        shown=shown_duration(summary, other),
         figures=figures,
         scene=_scene(run, summary) if run.samples else None,
     )
 
 
-def comparison_page(runs: Mapping[str, Run], table: tables.Table, notes: list[str]) -> str:
+def comparison_page(
+    runs: Mapping[str, Run],
+    table: tables.Table,
+    notes: list[str],
+    findings: list[str],
+    plots: list[Figure],
+) -> str:
     first, stride = next(iter(runs.values())), stride_for(list(runs.values()))
     duration = max(run.samples[-1].time for run in runs.values())
 
@@ -60,6 +71,7 @@ def comparison_page(runs: Mapping[str, Run], table: tables.Table, notes: list[st
     axis = {"range": [0, first.scenario.road.length]}
     caption = "Each driver's leader. Thick bars are red, medium ones amber, thin lines green."
     figures: list[Figure] = [
+        *plots,
         figure("Time and distance", caption, "Position (m)", paths, height=520, yaxis=axis),
         figure("Speed", "Each driver's leader.", "Speed (m/s)", leaders("speed")),
     ]
@@ -67,8 +79,10 @@ def comparison_page(runs: Mapping[str, Run], table: tables.Table, notes: list[st
         title=first.scenario.name,
         subtitle="Drivers side by side",
         table=table,
+        findings=findings,
         notes=notes,
         duration=duration,
+        shown=duration,
         figures=figures,
         scene=None,
     )

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ecoplatoon.analysis.summary import Summary
+from ecoplatoon.analysis.summary import Summary, VehicleSummary
 from ecoplatoon.model.run import Ending
 
 MOST_NOTES = 3
@@ -22,7 +22,12 @@ class Table(NamedTuple):
 
 
 def amount(value: float, unit: str) -> str:
-    return f"{value:.1f} g" if unit == "g" else f"{value:.3f} kWh"
+    return f"{value:.{3 if unit == 'kWh' else 1}f} {unit}"
+
+
+def per_distance(of: Summary | VehicleSummary) -> list[tuple[str, str]]:
+    rates = (("L/100 km", of.litres_per_100km, 2), ("kWh/100 km", of.kwh_per_100km, 1))
+    return [(unit, f"{value:.{digits}f}") for unit, value, digits in rates if value is not None]
 
 
 def metres(value: float | None) -> str:
@@ -51,6 +56,8 @@ def headline(summary: Summary) -> list[tuple[str, str]]:
     totals = (("Fuel", summary.fuel, "g"), ("Battery energy", summary.electricity, "kWh"))
     return [
         *((name, amount(value, unit)) for name, value, unit in totals if unit in units),
+        *per_distance(summary),
+        *([("CO₂", f"{summary.co2:.0f} g")] if summary.co2 else []),
         ("Trip time", f"{summary.trip_time:.1f} s"),
         ("Stops", str(summary.stops)),
         ("Red crossings", str(summary.red_crossings)),
@@ -59,11 +66,13 @@ def headline(summary: Summary) -> list[tuple[str, str]]:
 
 
 def vehicle_table(summary: Summary) -> Table:
-    columns = ["Vehicle", "Used", "Trip time", "Stops", "Red", "Amber", "Least gap", "Accel. m/s²"]
+    columns = ["Vehicle", "Used", "Per 100 km", "Trip time", "Stops", "Red", "Amber"]
+    columns += ["Least gap", "Accel. m/s²"]
     rows = [
         [
             str(v.vehicle),
             amount(v.consumption, v.unit),
+            next((f"{rate} {unit.partition('/')[0]}" for unit, rate in per_distance(v)), "-"),
             f"{v.trip_time:.1f} s" if v.finished else "unfinished",
             *map(str, (v.stops, v.red_crossings, v.amber_crossings)),
             metres(v.least_gap),

@@ -10,8 +10,9 @@ import rich.table
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from ecoplatoon.analysis.saving import Baseline
 from ecoplatoon.analysis.summary import Summary
-from ecoplatoon.report import tables
+from ecoplatoon.report import savings, tables
 
 
 def console(stderr: bool = False) -> Console:
@@ -62,11 +63,16 @@ def print_table(table: tables.Table) -> None:
     output.print(grid)
 
 
-def print_summary(summary: Summary, folder: Path, report: Path | None) -> None:
+def print_summary(
+    summary: Summary, folder: Path, report: Path | None, baseline: Baseline | None = None
+) -> None:
+    saving = baseline.saving if baseline else None
+    if lead := savings.lead(saving):
+        say(lead)
     say(f"{summary.scenario}, {summary.controller}. {tables.verdict(summary)}")
     say("  ".join(f"{name}: {value}" for name, value in tables.headline(summary)))
     print_table(tables.vehicle_table(summary))
-    for note in tables.notes(summary):
+    for note in (*savings.notes(saving), *tables.notes(summary)):
         say(note)
     say(f"Run folder: {folder}")
     if report:

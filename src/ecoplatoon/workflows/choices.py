@@ -10,9 +10,10 @@ from ecoplatoon.formats.scenario_file import load_with_notes, parse_assignment, 
 from ecoplatoon.graph.families import family_named
 from ecoplatoon.graph.site import Site
 from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.corridors import random_corridor
+from ecoplatoon.simulation.corridors import random_corridor, started_later
 
 OPTIONS = "The options"
+LATEST_START = 1_000_000  # s
 
 
 def choose_scenario(name: str, **choices: Any) -> Scenario:
@@ -20,14 +21,20 @@ def choose_scenario(name: str, **choices: Any) -> Scenario:
 
 
 def choose_with_notes(
-    name: str, *, controller: str | None = None, site: Site | None = None, **choices: Any
+    name: str,
+    *,
+    controller: str | None = None,
+    site: Site | None = None,
+    start: float | None = None,
+    **choices: Any,
 ) -> tuple[Scenario, list[str]]:
     """`name` is a path, a shipped name, or `random` for the corridor that the seed draws."""
     if name == "random" and not Path(name).is_file():
         scenario = random_corridor(choices.get("seed") or 0)
-        return with_choices(scenario, controller=controller, site=site, **choices), []
+        scenario = with_choices(scenario, controller=controller, site=site, **choices)
+        return _started_at(scenario, start), []
     scenario, notes = load_with_notes(name, _changes(controller, **choices), OPTIONS)
-    return _settled(scenario, controller, site), notes
+    return _started_at(_settled(scenario, controller, site), start), notes
 
 
 def with_choices(
@@ -35,6 +42,23 @@ def with_choices(
 ) -> Scenario:
     changed = with_changes(scenario, _changes(controller, **choices), OPTIONS)
     return _settled(changed, controller, site)
+
+
+def _started_at(scenario: Scenario, start: float | None) -> Scenario:
+    """The name states the start, since the shifted offsets alone would not show it."""
+    if not start:
+        return scenario
+    if not 0 < start <= LATEST_START:
+        raise InputError(f"The start must be 0 to {LATEST_START:,} s, not {start:g}.")
+    if not scenario.signals:
+        raise InputError(f"A start time moves the lights, and {scenario.name} has none.")
+    for signal in scenario.signals:
+        if signal.log and signal.log_shift + start > signal.log.times[-1]:
+            raise InputError(
+                f"The log of the light at {signal.position:g} m ends before a start at {start:g} s."
+            )
+    name = f"{scenario.name[:170]} from {start:.10g} s"
+    return started_later(scenario, start).model_copy(update={"name": name})
 
 
 def _changes(

@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from ecoplatoon.analysis.equal_time import least_in_time
+from ecoplatoon.analysis.saving import BASELINE, why_not_comparable
 from ecoplatoon.analysis.summary import summarise
 from ecoplatoon.errors import RunError
 from ecoplatoon.formats.csv_out import to_csv
@@ -18,10 +20,12 @@ from ecoplatoon.formats.run_folder import (
 from ecoplatoon.meters.catalogue import METERS, metered
 from ecoplatoon.model.run import Run
 from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.report.equal_time import QUANTITIES, equal_time_figures, equal_time_findings
 from ecoplatoon.report.page import comparison_page
 from ecoplatoon.report.tables import Table
 from ecoplatoon.report.terminal import say
 from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of
+from ecoplatoon.workflows.equal_time import baseline_curve
 
 NOTE = (
     "Fuel and energy are the platoon's, with each vehicle charged for the kinetic energy that it "
@@ -30,7 +34,10 @@ NOTE = (
 # Each figure's heading and format, and whether it is compared with the first driver's.
 COLUMNS = {
     "fuel": ("Fuel g", ".1f", True),
+    "litres_per_100km": ("L/100 km", ".2f", False),
+    "co2": ("CO₂ g", ".0f", False),
     "electricity": ("Energy kWh", ".3f", True),
+    "kwh_per_100km": ("kWh/100 km", ".1f", False),
     **{
         name: (f"{meter.title} {meter.unit}", ".1f" if meter.unit == "g" else ".3f", True)
         for name, meter in METERS.items()
@@ -51,23 +58,51 @@ def compare(
     drivers: Sequence[str],
     meters: Sequence[str],
     folder: Path,
-    report: bool,
     on_progress: Callable[[float], None],
-) -> dict[str, Figures]:
-    """Writes a run's folder for each driver, comparison.csv, and the report."""
+    *,
+    report: bool,
+    equal_time: bool,
+) -> tuple[dict[str, Figures], list[str]]:
+    """Writes each driver's run, the tables and the report. Also returns the equal-time findings."""
     runs: dict[str, Run] = {}
     for driver in drivers:
         run = runs[driver] = drive_with(scenario, driver)
         own = prepare_folder(folder / re.sub(r"[^\w-]", "-", driver), run.scenario)
         with closing(RunWriter(own, run)):
             write_summary(own, summarise(run))
-        on_progress(len(runs) / len(drivers))
-    figures = {driver: figures_of(run) | _readings(run, meters) for driver, run in runs.items()}
-    rows = [{"controller": driver, **row} for driver, row in figures.items()]
+        on_progress(len(runs) / (len(drivers) + equal_time))
+
+    def measure(run: Run) -> Figures:
+        return figures_of(run) | _readings(run, meters)
+
+    figures = {driver: measure(run) for driver, run in runs.items()}
+    faults = {driver: why_not_comparable(summarise(run)) for driver, run in runs.items()}
+    fair = {driver: row for driver, row in figures.items() if not faults[driver]}
+    rivals = {driver: row for driver, row in fair.items() if driver.lower() != BASELINE}
+    curve, findings = [], []
+    if equal_time and rivals:
+        slowest = max(row["trip_time"] for row in rivals.values())
+        curve = baseline_curve(scenario, slowest, measure, runs.get(BASELINE))
+        write_whole(folder / "equal_time.csv", to_csv(curve))
+        findings = equal_time_findings(rivals, curve)
+        findings += [
+            f"{d} {fault}, so it is left out of that." for d, fault in faults.items() if fault
+        ]
+    on_progress(1.0)
+    rows = [
+        {"controller": driver, **row, **_at_equal_time(row, curve if driver in rivals else [])}
+        for driver, row in figures.items()
+    ]
     write_whole(folder / "comparison.csv", to_csv(rows))
     if report:
-        write_whole(folder / REPORT, comparison_page(runs, comparison_table(figures), [NOTE]))
-    return figures
+        plots, table = equal_time_figures(fair, curve), comparison_table(figures)
+        write_whole(folder / REPORT, comparison_page(runs, table, [NOTE], findings, plots))
+    return figures, findings
+
+
+def _at_equal_time(row: Figures, curve: Sequence[Figures]) -> Figures:
+    least = {name: least_in_time(curve, name, row["trip_time"]) for name in QUANTITIES}
+    return {f"{BASELINE}_{n}_at_equal_time": v for n, v in least.items() if v is not None}
 
 
 def _readings(run: Run, meters: Sequence[str]) -> Figures:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from contextlib import closing
 
+from ecoplatoon.analysis.economy import Use, economy_of
+from ecoplatoon.analysis.saving import adjusted_totals
 from ecoplatoon.analysis.summary import summarise
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
@@ -59,12 +61,13 @@ def drive_with(scenario: Scenario, driver: str) -> Run:
 def figures_of(run: Run, meters: Sequence[str] = ()) -> Figures:
     """Consumption is the platoon's, adjusted for each vehicle's end speed."""
     summary = summarise(run)
-    figures: Figures = {}
-    for name, unit in (("fuel", "g"), ("electricity", "kWh")):
-        if used := [v.consumption_adjusted for v in summary.vehicles if v.unit == unit]:
-            figures[name] = sum(used)
+    figures = adjusted_totals(summary)
+    economy = economy_of(
+        Use(run.scenario.vehicle(v.vehicle).powertrain, v.consumption_adjusted, v.distance)
+        for v in summary.vehicles
+    )
+    figures |= {name: value for name, value in economy._asdict().items() if value is not None}
     figures |= {meter: metered(run, meter) for meter in meters}
-    figures["trip_time"] = sum(v.trip_time for v in summary.vehicles) / len(summary.vehicles)
     for name in ("stops", "red_crossings", "amber_crossings", "collisions", "least_gap"):
         if (value := getattr(summary, name)) is not None:
             figures[name] = value

@@ -8,17 +8,21 @@ from ecoplatoon.formats.run_folder import REPORT, TRAJECTORY, read_run, write_su
 from ecoplatoon.model.run import Ending, Run
 from ecoplatoon.report.page import run_page
 from ecoplatoon.report.terminal import print_summary, say
+from ecoplatoon.workflows.baseline import drive_baseline, has_baseline, stored_baseline
 
 INTERRUPTED = 130  # What a shell reports for Ctrl-C.
 
 
-def conclude(run: Run, folder: Path, report: bool) -> int:
+def conclude(run: Run, folder: Path, report: bool, with_baseline: bool) -> int:
     """Write the summary and the report, print the summary, and return the exit code."""
-    summary = summarise(run)
-    write_summary(folder, summary)
+    summary, baseline = summarise(run), None
+    write_summary(folder, summary)  # First, so that the run is whole even if this is killed.
+    if with_baseline and has_baseline(run.scenario):
+        baseline = drive_baseline(run, summary, folder)
+        write_summary(folder, summary, baseline.saving)
     if report:
-        write_whole(folder / REPORT, run_page(run, summary))
-    print_summary(summary, folder, folder / REPORT if report else None)
+        write_whole(folder / REPORT, run_page(run, summary, baseline))
+    print_summary(summary, folder, folder / REPORT if report else None, baseline)
     if not summary.safe or run.ending is Ending.FAILED:
         return 1
     return INTERRUPTED if run.ending is Ending.INTERRUPTED else 0
@@ -38,8 +42,9 @@ def report_again(source: Path, scenario: str | None, out: Path | None) -> None:
     page = out / REPORT if out and out.is_dir() else out or folder / REPORT
     if page.exists() and page.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"{page} exists and is not an HTML page. Choose another --out.")
+    baseline = stored_baseline(run, summary, folder)
     try:
-        write_whole(page, run_page(run, summary))
+        write_whole(page, run_page(run, summary, baseline))
     except OSError as error:
         raise InputError(f"Cannot write {page}: {error.strerror}. Choose another --out.") from None
-    print_summary(summary, folder, page)
+    print_summary(summary, folder, page, baseline)

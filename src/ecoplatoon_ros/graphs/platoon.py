@@ -33,7 +33,14 @@ A_DAY = 86_400.0
 
 
 def platoon_graph(
-    scenario: Scenario, site: Site, out: Path | None, *, realtime: bool, record: bool, report: bool
+    scenario: Scenario,
+    site: Site,
+    out: Path | None,
+    *,
+    realtime: bool,
+    record: bool,
+    report: bool,
+    baseline: bool,
 ) -> Graph:
     scenario = fit_to_plant(scenario)
     gazebo = find_gazebo() if scenario.plant.kind == "gazebo" else ""
@@ -77,7 +84,7 @@ def platoon_graph(
         run = read_run(folder) if (folder / TRAJECTORY).exists() else Run(scenario)
         if failed and run.ending is not Ending.INVALID:
             run.ending = Ending.FAILED
-        return conclude(run, folder, report)
+        return conclude(run, folder, report, baseline)
 
     mode = "lockstep" if lockstep else "real time"
     banner = [f"Starting {len(processes)} processes in {mode}, with ROS_DOMAIN_ID={domain}."]

@@ -42,6 +42,12 @@ class Values(dict[str, str]):
             raise InputError(f"{name}:= takes a positive number, not {self[name]!r}.")
         return float(self[name])
 
+    def seconds(self, name: str) -> float | None:
+        try:
+            return float(self[name]) if self[name] else None
+        except ValueError:
+            raise InputError(f"{name}:= takes a number of seconds, not {self[name]!r}.") from None
+
     def path(self, name: str) -> Path | None:
         return Path(self[name]) if self[name] else None
 
@@ -52,8 +58,9 @@ class Values(dict[str, str]):
 
 def platoon(values: Values, site: Site) -> Graph:
     choices = {name: values[name] or None for name in ("controller", "plant")}
-    scenario = choose_scenario(values["scenario"], seed=values.number("seed"), site=site, **choices)
-    flags = {name: values.flag(name) for name in ("realtime", "record", "report")}
+    seed, start = values.number("seed"), values.seconds("start")
+    scenario = choose_scenario(values["scenario"], seed=seed, start=start, site=site, **choices)
+    flags = {name: values.flag(name) for name in ("realtime", "record", "report", "baseline")}
     return platoon_graph(scenario, site, values.path("out"), **flags)
 
 

@@ -1,6 +1,6 @@
 const plots = [...document.querySelectorAll(".plot")];
 const overTime = plots.filter((_, index) => !data.figures[index].timeless);
-const wholeRun = [0, Math.max(data.duration, 1)];
+const wholeRun = [0, Math.max(data.shown, 1)];
 // On a touch screen a drag must scroll the page, so zooming waits for the toolbar's button.
 const touch = matchMedia("(pointer: coarse)").matches;
 let zooming = false;
