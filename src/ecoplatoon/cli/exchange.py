@@ -1,5 +1,6 @@
 """The commands that convert from and to other tools' formats."""
 
+from enum import Enum
 from pathlib import Path
 from typing import Annotated
 
@@ -8,10 +9,17 @@ import typer
 from ecoplatoon.cli.options import Assignments, ScenarioName
 from ecoplatoon.errors import InputError
 
-importers = typer.Typer(no_args_is_help=True, help="Make a scenario from another tool's files.")
+importers = typer.Typer(
+    no_args_is_help=True, help="Make a scenario or a vehicle from others' data."
+)
 exporters = typer.Typer(no_args_is_help=True, help="Write a scenario for another tool.")
 NewScenario = Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")]
+
+
+class MpgKind(str, Enum):
+    MEASURED = "measured"
+    LABEL = "label"
 
 
 def _write(out: Path, text: str, force: bool) -> None:
@@ -57,6 +65,52 @@ def import_sumo(
         f"Wrote {out}: {scenario.road.length:g} m, {len(scenario.signals)} signals, "
         "three petrol cars."
     )
+
+
+@importers.command("epa")
+def import_epa(
+    a: Annotated[float, typer.Option("--a", help="Target coefficient A, in lbf.")],
+    b: Annotated[float, typer.Option("--b", help="Target coefficient B, in lbf/mph.")],
+    c: Annotated[float, typer.Option("--c", help="Target coefficient C, in lbf/mph².")],
+    weight: Annotated[float, typer.Option(help="Equivalent test weight, in lb.")],
+    city: Annotated[float, typer.Option(help="Miles a US gallon in town: the FTP test.")],
+    highway: Annotated[float, typer.Option(help="The same on the highway: the HWFE test.")],
+    mpg: Annotated[
+        MpgKind,
+        typer.Option(
+            help="Which those two are: as measured (RND_ADJ_FE in the test-car list), or from the "
+            "window label, which is about a quarter lower."
+        ),
+    ],
+    diesel: Annotated[bool, typer.Option("--diesel", help="It burns diesel, not petrol.")] = False,
+    horsepower: Annotated[float | None, typer.Option(help="Rated horsepower.")] = None,
+    frontal_area: Annotated[
+        float, typer.Option(help="m². It changes the drag coefficient, but not the drag.")
+    ] = 2.2,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the entry here as well.")
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Fit a petrol or diesel car to the EPA's figures, and print its entry for a scenario."""
+    from ecoplatoon.analysis.epa_fit import Cycles, ListedCar, RoadLoad
+    from ecoplatoon.report.terminal import say
+    from ecoplatoon.workflows.epa import fitted_text
+
+    car = ListedCar(
+        RoadLoad(a, b, c),
+        weight,
+        Cycles(city, highway),
+        "diesel" if diesel else "petrol",
+        frontal_area,
+        horsepower,
+    )
+    text, warnings = fitted_text(car, from_label=mpg is MpgKind.LABEL)
+    if out:
+        _write(out, text, force)
+    say(text.rstrip())
+    for warning in warnings:
+        say(f"Warning: {warning}", stderr=True)
 
 
 @importers.command("map")
