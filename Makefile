@@ -1,12 +1,14 @@
 # Paths stay relative here, because make cannot handle a space in one.
 SHELL := bash
 PYTHON ?= python3
+# s into the lights' programs, with the median saving of many: see benchmarks/demo_start.py.
+DEMO_START := 178
 IN_WORKSPACE := source setup.bash &&
 
 .PHONY: demo build dependencies test lint mutation docs clean
 
 demo: build
-	@$(IN_WORKSPACE) ecoplatoon run bologna
+	@$(IN_WORKSPACE) ecoplatoon run bologna --start $(DEMO_START)
 
 build:
 	@$(PYTHON) tools/build.py
