@@ -10,7 +10,9 @@ from ecoplatoon.analysis.equal_time import least_in_time
 from ecoplatoon.errors import RunError
 from ecoplatoon.report.equal_time import equal_time_findings
 from ecoplatoon.workflows import compare as workflow
-from support import corridor
+from ecoplatoon.workflows.drivers import figures_of
+from ecoplatoon.workflows.equal_time import baseline_curve
+from support import corridor, light
 
 
 def curve_of(points):
@@ -42,6 +44,13 @@ def test_the_baseline_gets_its_best_mix_of_runs_and_nothing_is_extrapolated(poin
 def test_a_finding_says_whether_the_times_were_matched(time, words):
     curve = curve_of([(100, 100), (109, 130), (120, 80)])
     assert words in equal_time_findings({"eco": {"trip_time": time, "fuel": 81}}, curve)[0]
+
+
+def test_behind_a_long_red_every_speed_is_tried_since_the_slowest_is_nearly_as_quick():
+    scenario = corridor(light(245, red=30), vehicles=1, length=260)
+    fastest, *_, slowest = baseline_curve(scenario, 33, figures_of)
+    assert slowest["set_speed"] == pytest.approx(fastest["set_speed"] / 2, abs=0.01)
+    assert slowest["fuel"] < fastest["fuel"]
 
 
 def test_driving_slowly_saves_fuel_but_none_at_equal_time_and_a_failed_meter_is_a_gap(monkeypatch):
