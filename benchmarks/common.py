@@ -3,12 +3,14 @@
 import multiprocessing
 import os
 import platform
+import statistics
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 from ecoplatoon.report.terminal import progress_bar
 from ecoplatoon.solver import warm_up
+from ecoplatoon.workflows.sweep_table import estimate
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
@@ -32,6 +34,13 @@ def print_markdown(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> 
     for row in (columns, ["---"] * len(columns), *rows):
         print("| " + " | ".join(map(str, row)) + " |")
     print(flush=True)
+
+
+def paired_change(values: Sequence[float], baseline: Sequence[float]) -> str:
+    """Of the mean, with its 95 % confidence interval by the delta method."""
+    ratio = statistics.fmean(values) / (mean := statistics.fmean(baseline))
+    spread = estimate([(v - ratio * b) / mean for v, b in zip(values, baseline, strict=True)])
+    return f"{100 * (ratio - 1):+.1f} ± {100 * spread.half_width:.1f} %"
 
 
 def machine() -> str:

@@ -1,7 +1,6 @@
-"""eco's fuel against the optimum and against SUMO's drivers, with drafting left out."""
+"""eco's fuel against the optimum, with drafting left out."""
 
 import argparse
-import statistics
 
 import numpy as np
 
@@ -10,51 +9,25 @@ from ecoplatoon.analysis.summary import summarise
 from ecoplatoon.formats.scenario_file import load_scenario, parse_assignment
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.simulation.corridors import random_corridor, started_later
-from ecoplatoon.workflows.drivers import METER_TITLES, Figures, drive_with, figures_of
+from ecoplatoon.workflows.drivers import drive_with
 from optimum import least_consumption
 
-DRIVERS = ("sumo", "sumo-cacc", "sumo-glosa", "acc", "eco")
 
-
-def measure(job: tuple[Scenario, str, bool]) -> Figures:
-    scenario, driver, with_optimum = job
-    run = drive_with(scenario, driver)
-    summary = summarise(run)
-    electric = summary.vehicles[0].unit == "kWh"
-    figures = figures_of(run, [] if electric else list(METER_TITLES))
-    figures |= {
+def measure(scenario: Scenario) -> dict[str, float]:
+    summary = summarise(drive_with(scenario, "eco"))
+    leader = summary.vehicles[0]
+    optimum = least_consumption(scenario, leader.trip_time, leader.end_speed)
+    return {
         "jerk": summary.max_jerk,
         "harshest": max(summary.max_acceleration, summary.max_deceleration),
+        "excess": leader.consumption / optimum - 1 if np.isfinite(optimum) else np.nan,
     }
-    if with_optimum:
-        leader = summary.vehicles[0]
-        optimum = least_consumption(scenario, leader.trip_time, leader.end_speed)
-        figures["excess"] = leader.consumption / optimum - 1 if np.isfinite(optimum) else np.nan
-    return figures
-
-
-def against_peers(corridors: list[Scenario], drivers: list[str]) -> None:
-    results = {d: in_parallel(measure, [(s, d, False) for s in corridors], d) for d in drivers}
-
-    def mean(driver: str, figure: str) -> float:
-        return statistics.fmean(row[figure] for row in results[driver])
-
-    def cell(driver: str, figure: str) -> str:
-        change = mean(driver, figure) / mean("sumo-glosa", figure) - 1
-        return f"{mean(driver, figure):.1f}" + (f" ({change:+.1%})" if change else "")
-
-    figures = ("fuel", *METER_TITLES, "trip_time")
-    rows = [
-        [driver, *(cell(driver, figure) for figure in figures), f"{mean(driver, 'stops'):.1f}"]
-        for driver in drivers
-    ]
-    print_markdown(["Driver", "Willans g", "PHEMlight g", "HBEFA4 g", "Trip s", "Stops"], rows)
 
 
 def against_optimum(sets: dict[str, list[Scenario]]) -> None:
     rows = []
     for name, scenarios in sets.items():
-        results = in_parallel(measure, [(s, "eco", True) for s in scenarios], name)
+        results = in_parallel(measure, scenarios, name)
         excess = np.array([result["excess"] for result in results])
         solved = excess[np.isfinite(excess)]
         rows.append(
@@ -77,23 +50,16 @@ def main() -> None:
     parser.add_argument(
         "--first-seed", type=int, default=1000, help="eco was tuned on seeds below 1000"
     )
-    parser.add_argument("--only", choices=["peers", "optimum"])
-    parser.add_argument("--drivers", nargs="+", default=DRIVERS)
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()
     changes = {"plant.drafting": False} | dict(parse_assignment(a, "--set") for a in arguments.set)
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.corridors)
     corridors = [random_corridor(seed).changed(changes) for seed in seeds]
-    if arguments.only != "optimum":
-        against_peers(corridors, arguments.drivers)
-    if arguments.only != "peers":
-        bologna = load_scenario("bologna").changed(changes)
-        starts = [started_later(bologna, 13.0 * index) for index in range(len(corridors) // 2)]
-        electric = [
-            {"profile": "electric_car", "position": 45 - 20 * i, "speed": 10} for i in range(3)
-        ]
-        batteries = [s.changed({"vehicles": electric}) for s in corridors[: len(corridors) // 4]]
-        against_optimum({"random": corridors, "bologna": starts, "random, electric": batteries})
+    bologna = load_scenario("bologna").changed(changes)
+    starts = [started_later(bologna, 13.0 * index) for index in range(len(corridors) // 2)]
+    electric = [{"profile": "electric_car", "position": 45 - 20 * i, "speed": 10} for i in range(3)]
+    batteries = [s.changed({"vehicles": electric}) for s in corridors[: len(corridors) // 4]]
+    against_optimum({"random": corridors, "bologna": starts, "random, electric": batteries})
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""The platoon at a real actuated light, from its controller's event log, at many start times."""
+"""The platoon at a real actuated light, from its controller's event log, at many start times.
+
+The first half of the log is history, and all runs are in the second.
+"""
 
 import argparse
 import sys
@@ -8,7 +11,8 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from common import in_parallel, print_markdown
+from common import in_parallel, paired_change, print_markdown
+from ecoplatoon.analysis.saving import adjusted_totals
 from ecoplatoon.api import Scenario, Summary, load_scenario, simulate, summarise
 from ecoplatoon.simulation.corridors import cars
 
@@ -27,27 +31,41 @@ def main() -> None:
     arguments = parser.parse_args()
     log = {"file": str(arguments.log.absolute()), "phase": arguments.phase}
     data = {
-        "road": {"length": 500, "speed_limit": 15},
+        "road": {"length": 600, "speed_limit": 15},
+        "plant": {"drafting": False},
         "signals": [{"position": 400, "log": log, "junction_length": 25}],
         "vehicles": cars(),
     }
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "logged.yaml").write_text(yaml.safe_dump(data))
         scenario = load_scenario(Path(folder, "logged.yaml"))
-    assert scenario.signals[0].log
-    starts = np.linspace(0, scenario.signals[0].log.times[-1] - LAST_MINUTES, arguments.runs)
+    recorded = scenario.signals[0].log
+    assert recorded
+    half = recorded.times[-1] / 2
+    starts = np.linspace(half, 2 * half - LAST_MINUTES, arguments.runs)
+    drivers = {
+        "`acc`": {"controller": "acc"},
+        "`eco`, with no history": {},
+        "`eco`": {"signals.0.history": {"records": recorded.records, "end": half}},
+    }
 
-    rows, is_safe = [], True
-    for controller in ("acc", "eco"):
-        changes = ({"controller": controller, "signals.0.log.start": round(s, 1)} for s in starts)
-        summaries = in_parallel(drive, list(map(scenario.changed, changes)), controller)
+    rows, is_safe, first = [], True, None
+    for name, driver in drivers.items():
+        changes = (driver | {"signals.0.log.start": round(start, 1)} for start in starts)
+        summaries = in_parallel(drive, list(map(scenario.changed, changes)), name)
         is_safe &= all(summary.safe and summary.finished for summary in summaries)
         counts = [
             sum(bool(getattr(summary, name)) for summary in summaries)
             for name in ("finished", "red_crossings", "collisions", "safety_actions")
         ]
-        fuel, time = np.mean([(summary.fuel, summary.trip_time) for summary in summaries], axis=0)
-        rows.append([f"`{controller}`", *counts, f"{fuel:.1f}", f"{time:.1f}"])
+        totals = [adjusted_totals(summary) for summary in summaries]
+        figures = [[total[key] for total in totals] for key in ("fuel", "trip_time")]
+        first = first or figures
+        cells = (
+            f"{np.mean(own):.1f}" + (f" ({paired_change(own, base)})" if own is not base else "")
+            for own, base in zip(figures, first, strict=True)
+        )
+        rows.append([name, *counts, *cells])
     columns = ["Finished", "With a red crossing", "Collision", "Safety action", "Fuel g", "Trip s"]
     print_markdown(["Runs", *columns], rows)
     sys.exit(not is_safe)

@@ -54,7 +54,7 @@ def test_a_long_red_gets_a_stop_and_a_restart_and_no_crawl():
 
 
 def test_a_green_that_only_the_leader_could_make_is_let_go():
-    _, summary = drive(corridor(light(250, red=20, green=15, amber=3, offset=20)))
+    _, summary = drive(corridor(light(250, red=20, green=14, amber=3, offset=20)))
     assert np.ptp(crossing_times(summary, 250)) < 6
     assert crossing_times(summary, 250)[0] > 38
 

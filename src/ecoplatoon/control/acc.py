@@ -72,7 +72,7 @@ class AdaptiveCruise:
         return Decision(acceleration, mode=mode, fallback=fallback)
 
     def _ceiling(self, position: float) -> float:
-        return min(self._road_ceiling(position), self._settings.set_speed or math.inf)
+        return min(self._road_ceiling(position), self._settings.set_speed)
 
     def _cruise(self, state: VehicleState, forces: Forces) -> float:
         gain = self._settings.speed_gain

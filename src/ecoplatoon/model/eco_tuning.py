@@ -163,8 +163,8 @@ class ObserverSettings(Settings):
 class AccSettings(Settings):
     """The `acc` controller."""
 
-    set_speed: Speed | None = Field(None, ge=0.5, le=60)
-    """m/s at which it cruises where the limit is higher. Without it, it cruises at the limit."""
+    set_speed: Speed = Field(100.0, ge=0.5, le=200)
+    """m/s at which it cruises where the limit is higher."""
     speed_gain: Number = Field(0.5, ge=0.05, le=2)
     """1/s: acceleration per unit of speed error."""
     acceleration_share: Fraction = Field(0.75, ge=0.1, le=1)

@@ -25,6 +25,7 @@ LONGEST_WAIT = 500.0  # s. A later green is planned for as if it came then, to b
 HALTING_SHARE = 0.6  # Of the plan's deceleration, on average, on the way to a stop sign.
 DEADLINE_STEP = 1.5  # s between the deadlines that are tried in a green whose end is not fixed.
 LEAST_CHANCE = 0.1
+WASTED_SHARE = 0.5  # Of the kinetic energy. A miss often shows early enough to roll up to the red.
 
 
 class Gate(NamedTuple):
@@ -194,7 +195,8 @@ class LineGates:
     def _lost_by_stopping(self) -> float:
         """J/kg. To try for a green pays if it saves this, times the odds of missing it."""
         convoy, position = self._approach.convoy, self.line.position
-        return convoy.braking_loss * self._approach.free_run.speed_at(position) ** 2 / 2
+        kinetic = self._approach.free_run.speed_at(position) ** 2 / 2
+        return WASTED_SHARE * convoy.braking_loss * kinetic
 
     def _braking_delay(self, place: float) -> float:
         """The s that coming to rest there takes, beyond a free run."""

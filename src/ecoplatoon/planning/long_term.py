@@ -176,9 +176,7 @@ class LongTermProblem:
         self._add_costs(problem)
         self._add_driving_limits(problem, self._least_speeds(halts))
         self._add_gates(problem, halts)
-        self._surroundings.add_to(
-            problem, self.times[1:], self._guess.positions, self._choice.gates
-        )
+        self._surroundings.add_to(problem, self.times[1:], self._guess, self._choice.gates)
         return problem
 
     def _least_speeds(self, halts: Sequence[Halt]) -> Floats:

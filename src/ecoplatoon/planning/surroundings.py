@@ -9,9 +9,10 @@ from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.signal_book import SignalBook
 from ecoplatoon.model.stop_line import StopLine
 from ecoplatoon.planning.gates import Approach, Gate
-from ecoplatoon.solver import Problem, Quantity
+from ecoplatoon.solver import Guess, Problem, Quantity
 
 COASTING = 0.15  # m/s² by which a vehicle slows in town with no traction.
+ROLLING = 5.0  # m/s
 CLOSING_PENALTY = 1.0  # J/kg per second and m² nearer to a slower vehicle than it would follow.
 
 
@@ -24,21 +25,23 @@ class Surroundings:
         self._unheard = [line for line in lines if not line.known]
         self._flows = {line.position: line.flow / 3600 for line in lines}
 
-    def add_to(self, problem: Problem, times: Floats, guess: Floats, gates: Sequence[Gate]) -> None:
+    def add_to(self, problem: Problem, times: Floats, guess: Guess, gates: Sequence[Gate]) -> None:
         """`guess` says roughly where the head is at `times`, which end the problem's steps."""
         convoy, state, _, traffic, *_ = self._approach
         weights = np.zeros(len(times))
         for line in self._unheard:
             # Speed that it has when it hears the light is lost if it must then brake.
-            if state.position < (heard_at := line.position - self._reach) < guess[-1]:
+            if state.position < (heard_at := line.position - self._reach) < guess.positions[-1]:
                 lost = convoy.braking_loss * self._chance_of_braking(line)
-                weights[np.searchsorted(guess, heard_at)] += convoy.settings.caution * lost / 2
+                weights[np.searchsorted(guess.positions, heard_at)] += (
+                    convoy.settings.caution * lost / 2
+                )
         problem.track(Quantity.SPEED, 0.0, weights)
         if traffic.pacer:
             behind = traffic.pacer.positions(times)
             problem.at_most(Quantity.POSITION, behind, CLOSING_PENALTY * problem.steps)
         if convoy.courtesy:
-            self._add_courtesy(problem, times, gates)
+            self._add_courtesy(problem, times, guess, gates)
 
     def _chance_of_braking(self, line: StopLine) -> float:
         """That coasting from where it is first heard would still bring the platoon there in red."""
@@ -49,7 +52,9 @@ class Surroundings:
         green, red = line.history.usual_green, line.history.usual_red
         return max(red - delay, 0.0) / (green + red)
 
-    def _add_courtesy(self, problem: Problem, times: Floats, gates: Sequence[Gate]) -> None:
+    def _add_courtesy(
+        self, problem: Problem, times: Floats, guess: Guess, gates: Sequence[Gate]
+    ) -> None:
         """To cross a line d seconds later than it could holds up flow * d others, each by d / 2."""
         convoy = self._approach.convoy
         places, penalties = np.full(len(times), -math.inf), np.ones(len(times))
@@ -57,8 +62,6 @@ class Surroundings:
         for gate in gates:
             if (flow := self._flows.get(gate.position)) and 0 < gate.earliest < times[-1]:
                 step = np.searchsorted(times, gate.earliest)
-                places[step], penalties[step] = (
-                    gate.position,
-                    price * flow / 2 / convoy.top_speed**2,
-                )
+                speed = max(guess.speeds[step], ROLLING)  # It turns metres short into seconds late.
+                places[step], penalties[step] = gate.position, price * flow / 2 / speed**2
         problem.at_least(Quantity.POSITION, places, penalties)

@@ -132,7 +132,8 @@ def _warnings(scenario: Scenario) -> list[str]:
     warnings += [
         f"the log of the light at {signal.position:g} m has a shorter amber than the signal states."
         for signal in scenario.signals
-        if signal.log and signal.log.shortest_amber < min(signal.on_the_map().ambers, default=0) - 0.2
+        if signal.log
+        and signal.log.shortest_amber < min(signal.on_the_map().ambers, default=0) - 0.2
     ]
     warnings += [
         f"the log of the light at {signal.position:g} m is over before the run begins."

@@ -117,11 +117,13 @@ def read_capture(
 
 def _record(time: float, stamp: float, event: timing.Event) -> LightRecord:
     earliest = None if event.earliest is None else min(event.earliest, timing.HOUR)
-    ends = [
+    soonest, latest, likely = [
         None if end is None or end == math.inf else round(stamp + max(end, earliest or 0.0), 3)
         for end in (earliest, event.latest, event.likely)
     ]
-    return LightRecord(time, event.state, *ends, None if ends[-1] is None else event.confidence)
+    return LightRecord(
+        time, event.state, soonest, latest, likely, None if likely is None else event.confidence
+    )
 
 
 def _differs(old: LightRecord, new: LightRecord) -> bool:

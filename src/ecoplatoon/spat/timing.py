@@ -78,17 +78,13 @@ def seconds_until(mark: int | None, now: float | None) -> float | None:
 
 def read_events(movement: dict[str, Any], now: float | None) -> list[Event]:
     """Anything but a green or an amber, such as dark or flashing, counts as red."""
-    return [
-        Event(
-            _LIGHTS.get(event["eventState"], Light.RED),
-            *(
-                seconds_until(event.get("timing", {}).get(key), now)
-                for key in ("minEndTime", "maxEndTime", "likelyTime")
-            ),
-            _chance(event.get("timing", {}).get("confidence")),
-        )
-        for event in movement["state-time-speed"]
-    ]
+    events = []
+    for event in movement["state-time-speed"]:
+        marks, keys = event.get("timing", {}), ("minEndTime", "maxEndTime", "likelyTime")
+        earliest, latest, likely = (seconds_until(marks.get(key), now) for key in keys)
+        state = _LIGHTS.get(event["eventState"], Light.RED)
+        events.append(Event(state, earliest, latest, likely, _chance(marks.get("confidence"))))
+    return events
 
 
 def _chance(confidence: int | None) -> float | None:

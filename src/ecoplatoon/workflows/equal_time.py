@@ -22,7 +22,7 @@ def baseline_curve(
 ) -> list[Figures]:
     """The figures and the `set_speed` of each of its runs that finished safely, fastest first."""
     run = at_full_speed or drive_with(scenario, BASELINE)
-    top = min(float(run.tracks[0].speed.max()), scenario.control.acc.set_speed or float("inf"))
+    top = min(float(run.tracks[0].speed.max()), scenario.control.acc.set_speed)
     curve = []
     for speed in (round(top * share, 2) for share in (1.0, *SHARES)):
         if speed < SLOWEST_SET_SPEED:
