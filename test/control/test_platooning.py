@@ -76,7 +76,7 @@ def test_a_green_that_fits_only_some_is_taken_unless_a_split_costs_more_than_a_c
     assert (times[0] > 60, times[-1] > 60) == (together, True)
 
 
-@pytest.mark.parametrize(("road", "meets"), [(2_000, True), (1_000, False)])
+@pytest.mark.parametrize(("road", "meets"), [(2_300, True), (1_000, False)])
 def test_the_front_waits_for_those_that_a_light_left_behind_if_there_is_road_to_meet_on(
     road, meets
 ):

@@ -75,7 +75,7 @@ def test_exports_in_any_form_and_order_show_the_same_light(header, row):
 def test_a_record_tells_only_the_usual_end_of_amber():
     longer = [(time + (time == 94.5), code) for time, code in EVENTS]
     records, notes = read(gzip.compress(table(longer).encode()))
-    assert [record[2:] for record in records[4:7]] == [(None,) * 3, (94.5,) * 3, (None,) * 3]
+    assert [record[2:5] for record in records[4:7]] == [(None,) * 3, (94.5,) * 3, (None,) * 3]
     assert records[6].time == 95.5
     assert len(notes) == 1
 

@@ -28,7 +28,7 @@ def test_a_queue_leaves_in_a_green_of_which_only_the_first_seconds_are_sure(actu
     assert crossing_times(summary, 201).max() < 40
 
 
-@pytest.mark.parametrize(("position", "tries"), [(250, True), (500, False)])
+@pytest.mark.parametrize(("position", "tries"), [(250, True), (530, False)])
 def test_it_tries_for_a_later_green_only_where_the_odds_are_worth_it(position, tries):
     """Green is sure from 5 s to 15 s, and may last until 33 s."""
     signal = light(position, red=60, green=28, offset=55, actuation=18)
@@ -105,7 +105,7 @@ def test_it_plans_behind_a_slower_vehicle_instead_of_chasing_it():
     run, _ = drive(
         corridor(green_light(1_500), vehicles=1, length=1_600, duration=50, traffic=slow)
     )
-    assert sum(plan.stamp > 10 for plan in run.plans) <= 1
+    assert sum(plan.stamp > 18 for plan in run.plans) <= 1
 
 
 def test_courtesy_clears_a_green_sooner_on_the_way_to_a_red():

@@ -38,7 +38,7 @@ class PlannerSettings(Settings):
     patience: Fraction = Field(0.5, ge=0, le=1)
     """The chance that a red of unknown length is over when the platoon is planned to get there.
     More stops less often, and is slower."""
-    caution: Fraction = Field(0.5, ge=0, le=2)
+    caution: Fraction = Field(0.4, ge=0, le=2)
     """How much it eases off before a light that is on the map but not heard yet. At 1, it weighs
     the whole braking that this is expected to save."""
     split_cost: Number = Field(80, ge=0, le=100_000)

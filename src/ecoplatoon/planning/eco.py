@@ -40,7 +40,7 @@ class EcoPlanner:
         self._queue: Queue | None = None
         self._head, self._watch = head, TrafficWatch()
         self._steady_speed: float | None = None
-        self._looked_until = -math.inf
+        self._looked_until, self._is_paced = -math.inf, False
 
     def forget(self) -> None:
         """Make the next step plan afresh."""
@@ -108,6 +108,8 @@ class EcoPlanner:
             line.flow and self._looked_until < line.position < self._sight(state) for line in ahead
         ):
             return "no queue"
+        if self._is_paced and self._steady_speed is None:
+            return "traffic"
         if age > settings.max_plan_age or state.stamp > plan.end - PLAN_RESERVE:
             return "plan ran out"
         point, since = divmod(age, plan.step)
@@ -141,6 +143,7 @@ class EcoPlanner:
     ) -> Profile | None:
         """Solve the most promising choices of windows, and learn from each that falls short."""
         convoy, approach = self._convoy, self.approach(state, lines, end, signals)
+        self._is_paced = approach.traffic.pacer is not None
         search, surroundings = WindowSearch(approach, lines), Surroundings(approach, signals, end)
         choices = search.choices()
         tried: set[tuple[Gate, ...]] = set()

@@ -1,7 +1,6 @@
 """Other traffic as the planner expects it: a slower vehicle ahead, and queues at the lights."""
 
 import math
-from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ QUEUEING_SPEED = 1.0  # m/s. A faster vehicle is on its way, and not in a queue.
 LONGEST_QUEUE = 200.0  # m. A vehicle that stands further from a light is not waiting for it.
 QUEUE_SPACING = 7.5  # m that each car takes up in a queue.
 # A vehicle whose speed changes by less than this many m/s in this many s has chosen that speed.
-STEADY_SPEED, STEADY_TIME = 0.4, 3.0
+STEADY_SPEED, STEADY_TIME = 0.3, 10.0
 TRUSTED = 60.0  # s for which the vehicle ahead is counted on not to turn off.
 GOES_ON_AMBER = 2.0  # s into amber within which another driver crosses.
 MOST_GREENS = 6
@@ -49,19 +48,13 @@ class TrafficWatch:
     """Watches the vehicle ahead from period to period."""
 
     def __init__(self) -> None:
-        self._speeds: deque[tuple[float, float]] = deque()
+        self._speed, self._since = 0.0, math.inf
 
     def steady_speed(self, state: VehicleState) -> float | None:
         """Call this for every state."""
-        speeds = self._speeds
-        if state.gap == math.inf or state.speed_ahead <= QUEUEING_SPEED:
-            speeds.clear()
-            return None
-        speeds.append((state.stamp, state.speed_ahead))
-        if state.stamp - speeds[0][0] < STEADY_TIME:
-            return None
-        is_steady = abs(state.speed_ahead - speeds.popleft()[1]) < STEADY_SPEED
-        return state.speed_ahead if is_steady else None
+        if state.gap == math.inf or abs(state.speed_ahead - self._speed) > STEADY_SPEED:
+            self._speed, self._since = state.speed_ahead, state.stamp
+        return state.speed_ahead if state.stamp - self._since >= STEADY_TIME else None
 
 
 def queue_in_sight(state: VehicleState, lines: Sequence[StopLine]) -> Queue | None:
@@ -90,7 +83,10 @@ class TrafficForecast:
         self.pacer: Pacer | None = None
         if state.gap < math.inf and state.speed_ahead > QUEUEING_SPEED:
             rear = state.position + state.gap
-            speed = min(steady_speed or math.inf, limit := self._road.limit_at(rear))
+            speed = limit = self._road.limit_at(rear)
+            # A plan does not crawl, so behind anything slower the controller follows by itself.
+            if steady_speed and steady_speed > head.control.min_speed + QUEUEING_SPEED:
+                speed = min(steady_speed, limit)
             self._stop = self._first_stop(rear, speed, lines)
             if speed < limit - STEADY_SPEED:
                 time_gap = envelope.time_gap + head.control.follower.unconnected_time_gap
