@@ -1,4 +1,6 @@
 import csv
+import hashlib
+import json
 import signal
 import subprocess
 import sys
@@ -12,10 +14,12 @@ from support import ECOPLATOON, cli, corridor, light, require, save
 
 require("distributed")
 
-from distributed import Client
+from distributed import Client, LocalCluster
 from scipy import stats
 
-from ecoplatoon.workflows.sweep import Result, read_results
+from ecoplatoon.formats.scenario_file import scenario_to_text
+from ecoplatoon.workflows.drivers import drive_with, figures_of
+from ecoplatoon.workflows.sweep import Result, plan_cases, read_results, sweep
 from ecoplatoon.workflows.sweep_table import sweep_table
 
 FAILING = """
@@ -112,7 +116,7 @@ def test_a_sweep_on_a_real_scheduler_survives_a_killed_worker():
         with Client(scheduler_file="scheduler.json") as client:
             client.wait_for_workers(2, timeout=60)
             address = client.scheduler.address
-        sweep = start(
+        command = start(
             *ECOPLATOON,
             "sweep",
             save(corridor(light())),
@@ -123,10 +127,46 @@ def test_a_sweep_on_a_real_scheduler_survives_a_killed_worker():
             "--out",
             "out",
         )
-        wait_for_results(sweep, 2)
+        wait_for_results(command, 2)
         workers[0].kill()
-        assert sweep.wait(200) == 0
+        assert command.wait(200) == 0
     assert [row["finished"] for row in rows("out")] == ["1"] * 16
+
+
+@pytest.fixture
+def threaded_scheduler():
+    """One worker with several threads, as `dask worker` has by default."""
+    require("libsumo")
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+    local["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, threads_per_worker=4, processes=False, **local) as cluster:
+        yield cluster.scheduler_address
+
+
+def test_sumo_runs_on_threaded_workers_equal_those_made_one_by_one(threaded_scheduler):
+    scenario = corridor(light(red=10, green=10), plant={"kind": "sumo"}, duration=20)
+    cases = plan_cases(lambda seed: scenario, ["sumo", "acc"], range(2), {}, [], True)
+    results = sweep(cases, Path(), threaded_scheduler, None, lambda share: None)
+    assert [result.error for result in results] == [None] * 4
+    assert [r.figures for r in results] == [
+        figures_of(drive_with(case.scenario, case.driver)) for case in cases
+    ]
+
+
+def test_resuming_repeats_the_sumo_runs_from_before_threads_took_turns(threaded_scheduler):
+    cases = [
+        plan_cases(lambda _, s=scenario: s, [driver], range(1), {}, [], False)[0]
+        for driver, kind in (("acc", "sim"), ("acc", "sumo"), ("sumo", "sim"))
+        for scenario in [corridor(plant={"kind": kind}, duration=1)]
+    ]
+    with Path("results.jsonl").open("w") as file:
+        for case in cases:
+            text = f"{case.driver} () 0 {scenario_to_text(case.scenario)}"
+            key = hashlib.sha256(text.encode()).hexdigest()[:20]
+            stored = {"key": key, "driver": case.driver, "seed": 0, "values": {}}
+            print(json.dumps(stored | {"figures": {"collisions": 1}}), file=file)
+    results = sweep(cases, Path(), threaded_scheduler, None, lambda share: None)
+    assert [result.figures["collisions"] for result in results] == [1, 0, 0]
 
 
 @pytest.mark.parametrize(

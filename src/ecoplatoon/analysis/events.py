@@ -1,6 +1,7 @@
 """The things that happened at particular moments of a run."""
 
 import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 from ecoplatoon.model.route_map import Light
 from ecoplatoon.model.run import Track
 from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.model.signal import Signal
 
 STOPPED, MOVING = 0.1, 1.0  # m/s. A new stop counts only once the vehicle has moved again.
 AT_A_SIGN = 4.0  # m short of `control.stop_distance`.
@@ -29,9 +31,9 @@ class Episode(NamedTuple):
     end: float
 
 
-def crossings(scenario: Scenario, track: Track) -> list[Crossing]:
+def crossings(signals: Sequence[Signal], track: Track) -> list[Crossing]:
     """Each time that the front bumper passed a stop line, with what the light truly showed."""
-    times = ((signal, track.time_at(signal.position)) for signal in scenario.signals)
+    times = ((signal, track.time_at(signal.position)) for signal in signals)
     return [
         Crossing(track.number, signal.position, time, signal.shows(time))
         for signal, time in times

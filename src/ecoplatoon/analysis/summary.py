@@ -19,7 +19,7 @@ from ecoplatoon.analysis.headways import time_gap_held, why_wider
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.knowledge import Knowledge
 from ecoplatoon.model.route_map import Light
-from ecoplatoon.model.run import Ending, Run, Track
+from ecoplatoon.model.run import Ending, Others, Run, Track
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.planning.paper_model import fuel_index
 
@@ -104,6 +104,7 @@ class Summary:
     junctions_blocked: int = 0
     blocking_time: float = 0.0
     stop_signs_missed: int = 0
+    others: Others | None = None
 
     @property
     def finished(self) -> bool:
@@ -113,7 +114,8 @@ class Summary:
 def summarise(run: Run) -> Summary:
     scenario = run.scenario
     tracks = [track for track in run.tracks if len(track.time)]
-    passages = [crossings(scenario, track) for track in tracks]
+    signals = run.signals
+    passages = [crossings(signals, track) for track in tracks]
     knowledge = scenario.known_to(1)
     vehicles = [
         _of_vehicle(scenario, knowledge, *pair) for pair in zip(tracks, passages, strict=True)
@@ -159,6 +161,7 @@ def summarise(run: Run) -> Summary:
         junctions_blocked=sum(vehicle.junctions_blocked for vehicle in vehicles),
         blocking_time=sum((vehicle.blocking_time for vehicle in vehicles), 0.0),
         stop_signs_missed=sum(vehicle.stop_signs_missed for vehicle in vehicles),
+        others=run.others,
     )
 
 

@@ -27,7 +27,9 @@ def _write(out: Path, text: str, force: bool) -> None:
 
 @importers.command("sumo")
 def import_sumo(
-    network: Annotated[Path, typer.Argument(metavar="NET", help="A .net.xml file.")],
+    network: Annotated[
+        Path, typer.Argument(metavar="NET", help="A .net.xml file, or a .sumocfg to drive inside.")
+    ],
     route: Annotated[
         str,
         typer.Option(metavar='"EDGE EDGE ..."', help="Every edge, or only the first and the last."),
@@ -38,16 +40,28 @@ def import_sumo(
         typer.Option(metavar="FILE", help="Signal programs, which win over the network's."),
     ] = None,
     force: Force = False,
+    depart: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="With a .sumocfg: when the platoon sets off in it."),
+    ] = None,
 ) -> None:
-    """Follow a route through a SUMO network, and write a scenario that runs."""
+    """Follow a route through a SUMO network or simulation, and write a scenario that runs."""
     from ecoplatoon.extras import require
     from ecoplatoon.formats.scenario_file import scenario_from_text, to_yaml
     from ecoplatoon.report.terminal import say
 
     require("sumo", "Importing from SUMO")
-    from ecoplatoon.formats.sumo.importer import import_route
+    from ecoplatoon.formats.sumo.configuration import is_configuration
+    from ecoplatoon.formats.sumo.importer import import_route, import_simulation
 
-    data, warnings = import_route(network, additional or [], route.split())
+    if is_configuration(network) != (depart is not None):
+        raise InputError("A .sumocfg needs --depart, in s on SUMO's clock. A network takes none.")
+    if depart is None:
+        data, warnings = import_route(network, additional or [], route.split())
+    else:
+        data, warnings = import_simulation(
+            network, additional or [], route.split(), depart, out.parent
+        )
     text = to_yaml(data)
     scenario = scenario_from_text(text, f"The route through {network}")
     _write(out, text, force)
@@ -57,6 +71,8 @@ def import_sumo(
         f"Wrote {out}: {scenario.road.length:g} m, {len(scenario.signals)} signals, "
         "three petrol cars."
     )
+    if scenario.sumo:
+        say(f"To drive it inside {network.name}, add --plant sumo.")
 
 
 @importers.command("map")

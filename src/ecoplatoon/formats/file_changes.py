@@ -13,11 +13,12 @@ from ecoplatoon.model.scenario import Scenario
 
 Changes = dict[str, Any]
 
-SECTIONS = ("road", "signals", "traffic", "spat")
+SECTIONS = ("road", "signals", "traffic", "spat", "sumo")
 _ROAD_FILES = re.compile(r"road\.(elevation|centreline(\..*)?)")
 _OTHER_FILES = re.compile(
     r"traffic\.-?\d+\.speeds|road\.stop_signs\.-?\d+\..*|spat(\.(?!address$|port$).*)?"
     r"|signals\.-?\d+\.(latitude|longitude|log\.(file|phase|intersection))"
+    r"|sumo\.(config|additional\.-?\d+)"
 )
 
 

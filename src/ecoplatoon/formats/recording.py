@@ -21,12 +21,14 @@ from ecoplatoon.model.messages import (
     Plan,
     RunInfo,
     Sample,
+    Signals,
     Tick,
     Truth,
     VehicleState,
     whole_microseconds,
 )
-from ecoplatoon.model.run import Ending, Run
+from ecoplatoon.model.route_map import Light
+from ecoplatoon.model.run import Ending, LightChange, Run
 from ecoplatoon.model.scenario import Scenario
 
 Kind = TypeVar("Kind", bound=Message)
@@ -54,8 +56,13 @@ class Recording:
             samples = [sample for truth in truths for sample in truth.vehicles]
             traffic = [sample for truth in truths for sample in truth.traffic]
             ending = next((e for e in Ending if e.value == truths[-1].ending), Ending.INTERRUPTED)
-            return Run(self.scenario, samples, traffic, self.of_kind(Plan), ending)
+            return Run(self.scenario, samples, traffic, self.of_kind(Plan), ending, self._lights())
         return self._as_measured()
+
+    def _lights(self) -> list[LightChange]:
+        shown: dict[float, Light] = {}
+        broadcasts = self.of_kind(Signals) if self.scenario.in_own_simulation else []
+        return [change for signals in broadcasts for change in LightChange.since(shown, signals)]
 
     def _as_measured(self) -> Run:
         """With time counted from the first period in which every recorded vehicle has a state."""

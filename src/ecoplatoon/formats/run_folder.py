@@ -19,13 +19,15 @@ from ecoplatoon.analysis.summary import FORMAT_VERSION, Summary
 from ecoplatoon.errors import InputError
 from ecoplatoon.formats.scenario_file import load_scenario, scenario_to_text
 from ecoplatoon.model.messages import Fallback, Hazard, Mode, Plan, Sample, TrafficSample
-from ecoplatoon.model.run import Ending, Run
+from ecoplatoon.model.route_map import Light
+from ecoplatoon.model.run import Ending, LightChange, Others, Run
 from ecoplatoon.model.scenario import Scenario
 
 SCENARIO, SUMMARY, REPORT, BAG = "scenario.yaml", "summary.json", "report.html", "bag"
 TRAJECTORY, TRAFFIC, PLANS = "trajectory.csv", "traffic.csv", "plans.jsonl"
 # Apart from the trajectory, which then is the same byte for byte whenever a run is repeated.
 SOLVE_TIMES = "solve_times.csv"
+LIGHTS = "lights.csv"
 FLUSH_INTERVAL = 0.5  # s of wall-clock time.
 
 
@@ -91,7 +93,9 @@ class RunWriter:
         self._solve_times = start(SOLVE_TIMES, "time", "vehicle", "solve_time")
         self._traffic = start(TRAFFIC, *TrafficSample._fields)
         self._plans = start(PLANS)
-        self._written = (0, 0, 0)
+        is_own = run.scenario.in_own_simulation
+        self._lights = start(LIGHTS, *LightChange._fields) if is_own else None
+        self._written = (0, 0, 0, 0)
         self._flushed = -math.inf
 
     def keep_up(self) -> None:
@@ -99,9 +103,13 @@ class RunWriter:
             self.flush()
 
     def flush(self) -> None:
-        run, (samples, traffic, plans) = self._run, self._written
-        self._written = len(run.samples), len(run.traffic), len(run.plans)
+        run, (samples, traffic, plans, lights) = self._run, self._written
+        self._written = len(run.samples), len(run.traffic), len(run.plans), len(run.lights)
         self._flushed = time.monotonic()
+        if self._lights:  # First, so that no crossing is ever on disk without its light.
+            rows = (f"{c.time},{c.position},{c.state.value}\n" for c in run.lights[lights:])
+            self._lights.writelines(rows)
+            self._lights.flush()
         new = run.samples[samples:]
         self._trajectory.writelines(map(_trajectory_row, new))
         self._solve_times.writelines(f"{s.time},{s.vehicle},{s.solve_time:.7f}\n" for s in new)
@@ -154,7 +162,7 @@ def read_run(folder: Path) -> Run:
     name = SUMMARY
     try:
         if (folder / SUMMARY).exists():
-            run.ending = _read_ending(folder / SUMMARY)
+            run.ending, run.others = _read_outcome(folder / SUMMARY)
         name = SOLVE_TIMES
         solve_times = [float(row["solve_time"]) for row in _rows(folder / name)]
         name = TRAJECTORY
@@ -173,6 +181,14 @@ def read_run(folder: Path) -> Run:
             )
             for r in _rows(folder / name)
         ]
+        name = LIGHTS
+        run.lights = [
+            LightChange(float(row["time"]), float(row["position"]), Light(row["state"]))
+            for row in _rows(folder / name)
+        ]
+        has_lights = run.scenario.in_own_simulation and run.scenario.signals
+        if has_lights and run.samples and not run.lights:
+            raise ValueError("without its rows, no crossing can be judged")
         name = PLANS
         run.plans = [_plan(json.loads(line)) for line in _whole_lines(folder / name)]
     except InputError:
@@ -184,11 +200,12 @@ def read_run(folder: Path) -> Run:
     return run
 
 
-def _read_ending(path: Path) -> Ending:
+def _read_outcome(path: Path) -> tuple[Ending, Others | None]:
     summary = json.loads(path.read_text(encoding="utf-8-sig"))
     if summary["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} was written by a newer ecoplatoon. Upgrade to open it.")
-    return Ending(summary["ending"])
+    others = summary.get("others")
+    return Ending(summary["ending"]), Others(**others) if others else None
 
 
 def _whole_lines(path: Path) -> Iterator[str]:

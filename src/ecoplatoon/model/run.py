@@ -3,14 +3,17 @@
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecoplatoon.model.arrays import Floats
-from ecoplatoon.model.messages import Plan, Sample, TrafficSample
+from ecoplatoon.model.light_log import LightLog, LightRecord
+from ecoplatoon.model.messages import Plan, Sample, Signals, TrafficSample
+from ecoplatoon.model.route_map import Light
 from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.model.signal import Signal
 
 
 class Ending(str, Enum):
@@ -20,6 +23,31 @@ class Ending(str, Enum):
     INTERRUPTED = "interrupted"
     FAILED = "failed"
     INVALID = "invalid"  # A second plant used the same topics, so the record proves nothing.
+
+
+class LightChange(NamedTuple):
+    time: float
+    position: float
+    state: Light
+
+    @classmethod
+    def since(cls, shown: dict[float, Light], broadcast: Signals) -> "list[LightChange]":
+        """Where the broadcast differs from `shown`, which is brought up to date."""
+        changed = [s for s in broadcast.signals if shown.get(s.position) is not s.state]
+        shown.update((s.position, s.state) for s in changed)
+        return [cls(broadcast.stamp, s.position, s.state) for s in changed]
+
+
+@dataclass(frozen=True)
+class Others:
+    """The whole trips of SUMO's other vehicles, together."""
+
+    vehicles: int
+    unfinished: int
+    fuel: float
+    """g, by each one's emission class."""
+    time_loss: float
+    """s against driving at its desired speed, with any wait to enter the network."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +100,23 @@ class Run:
     traffic: list[TrafficSample] = field(default_factory=list)
     plans: list[Plan] = field(default_factory=list)
     ending: Ending = Ending.INTERRUPTED
+    lights: list[LightChange] = field(default_factory=list)
+    """Of a plant whose lights do not keep to the scenario's programs."""
+    others: Others | None = None
+    """Of a finished run among SUMO's traffic."""
+
+    @property
+    def signals(self) -> list[Signal]:
+        """The scenario's, each showing what it truly did."""
+
+        def as_shown(signal: Signal) -> Signal:
+            changes = (change for change in self.lights if change.position == signal.position)
+            if records := tuple(LightRecord(change.time, change.state) for change in changes):
+                log = LightLog.model_construct(records=records)
+                return signal.model_copy(update={"log": log, "offset": 0.0, "actuation": 0.0})
+            return signal
+
+        return [as_shown(signal) for signal in self.scenario.signals]
 
     @cached_property
     def tracks(self) -> list[Track]:

@@ -12,6 +12,7 @@ from typing_extensions import Self
 from ecoplatoon.model.braking_limits import planned_limits
 from ecoplatoon.model.faults import NetworkSettings, PlantSettings, TrafficVehicle
 from ecoplatoon.model.knowledge import Knowledge
+from ecoplatoon.model.own_simulation import OwnSimulation
 from ecoplatoon.model.road import Road
 from ecoplatoon.model.route_map import RouteMap
 from ecoplatoon.model.sensors import SensorSettings
@@ -67,6 +68,8 @@ class Scenario(Settings):
     """Unconnected vehicles."""
     spat: SpatSettings = SpatSettings()
     """For signals that have a `spat` key."""
+    sumo: OwnSimulation | None = None
+    """Your own SUMO simulation, as `ecoplatoon import sumo RUN.sumocfg` writes it."""
 
     @field_validator("format_version")
     @classmethod
@@ -92,7 +95,30 @@ class Scenario(Settings):
         self._check_manoeuvres()
         self._place_at_gaps()
         self._check_places()
+        if self.in_own_simulation:
+            self._check_own_simulation()
         return self
+
+    @property
+    def in_own_simulation(self) -> bool:
+        return self.sumo is not None and self.plant.kind == "sumo"
+
+    def _check_own_simulation(self) -> None:
+        problem = "cannot be added to your own SUMO simulation; remove it, or choose --plant sim"
+        if self.traffic:
+            raise BadValueError(problem, "traffic")
+        if self.plant.background_flow:
+            raise BadValueError(
+                "your SUMO simulation has its own; remove it", "plant", "background_flow"
+            )
+        for index, signal in enumerate(self.signals):
+            if signal.overrides or signal.log:
+                raise BadValueError(problem, "signals", index, "log" if signal.log else "overrides")
+        if (last := self.vehicles[-1]).position < last.length:
+            raise BadValueError(
+                f"starts before SUMO's route does; put it at {last.length:g} m or beyond",
+                *("vehicles", len(self.vehicles) - 1, "position"),
+            )
 
     def _check_manoeuvres(self) -> None:
         for index, vehicle in enumerate(self.vehicles):

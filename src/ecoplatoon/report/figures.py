@@ -54,7 +54,9 @@ def _pieces(name: str, pieces: Sequence[tuple[Floats, Floats]], style: dict[str,
 
 
 def phase_traces(run: Run, duration: float) -> Iterator[Trace]:
-    spans = [(s.position, span) for s in run.scenario.signals for span in s.spans(0.0, duration)]
+    if run.lights:  # What they showed after this run is not known.
+        duration = min(duration, run.samples[-1].time)
+    spans = [(s.position, span) for s in run.signals for span in s.spans(0.0, duration)]
     for light, (colour, width) in PHASES.items():
         pieces = [
             (np.array([span.start, span.end]), np.array([position, position]))

@@ -59,6 +59,8 @@ def comparison_page(runs: Mapping[str, Run], table: tables.Table, notes: list[st
     paths = [*phase_traces(first, duration), *leaders("position")]
     axis = {"range": [0, first.scenario.road.length]}
     caption = "Each driver's leader. Thick bars are red, medium ones amber, thin lines green."
+    if first.lights:
+        caption += " The lights are as the first driver met them."
     figures: list[Figure] = [
         figure("Time and distance", caption, "Position (m)", paths, height=520, yaxis=axis),
         figure("Speed", "Each driver's leader.", "Speed (m/s)", leaders("speed")),
@@ -105,7 +107,7 @@ def _scene(run: Run, summary: Summary) -> dict[str, Any]:
         "traffic": list(traffic.values()),
         "signals": [
             {"x": signal.position, "phases": signal.spans(0.0, summary.duration + 1)}
-            for signal in scenario.signals
+            for signal in run.signals
         ],
     }
 

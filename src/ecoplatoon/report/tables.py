@@ -93,6 +93,12 @@ def notes(summary: Summary) -> list[str]:
         )
     if summary.stop_signs_missed:
         lines.append(f"A stop sign was passed without a halt {summary.stop_signs_missed} times.")
+    if others := summary.others:
+        unfinished = f"; {others.unfinished} did not arrive" if others.unfinished else ""
+        lines.append(
+            f"{others.vehicles} other vehicles burnt {others.fuel / 1e3:.1f} kg and lost "
+            f"{others.time_loss:.0f} s on their whole trips{unfinished}."
+        )
     if summary.speeding > 0.005:
         lines.append(f"The speed limit was exceeded by up to {summary.speeding:.2f} m/s.")
     timings = (("control steps", summary.control_solve_ms), ("replans", summary.plan_solve_ms))

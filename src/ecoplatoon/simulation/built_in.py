@@ -1,6 +1,6 @@
 """The built-in simulator."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from ecoplatoon.model.drafting import lorry_before_another
 from ecoplatoon.model.messages import VehicleState
@@ -37,6 +37,9 @@ class BuiltInPlant:
         if isinstance(vehicle := self._vehicles[state.vehicle - 1], OutsideVehicle):
             vehicle.report(state, now)
 
+    def views(self) -> None:
+        """Positions say what is ahead."""
+
     def signals(self, time: float) -> None:
         """Its lights are the broadcaster's."""
 
@@ -51,6 +54,10 @@ class BuiltInPlant:
         ]
         self._traffic.step(time, self._period, self.platoon())
         return applied
+
+    def wind_down(self) -> Iterator[None]:
+        """Scripted traffic does not answer to the platoon."""
+        return iter(())
 
     def close(self) -> None:
         """There is nothing to release."""

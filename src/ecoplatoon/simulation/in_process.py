@@ -53,3 +53,5 @@ def drive(
         messages.append(world.advance())
         if after_step:
             after_step(messages)
+    while world.wind_down():
+        pass

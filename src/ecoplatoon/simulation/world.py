@@ -16,7 +16,8 @@ from ecoplatoon.model.messages import (
     VehicleState,
     whole_microseconds,
 )
-from ecoplatoon.model.run import Ending, Run
+from ecoplatoon.model.route_map import Light
+from ecoplatoon.model.run import Ending, LightChange, Run
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.simulation.built_in import BuiltInPlant
 from ecoplatoon.simulation.lanes import Lanes
@@ -27,7 +28,10 @@ TRAFFIC_INTERVAL = 0.5  # s between samples of the unconnected vehicles.
 
 
 class World:
-    """Call `sense`, then `receive` the commands, then `advance`, until it is `over`."""
+    """Call `sense`, then `receive` the commands, then `advance`, until it is `over`.
+
+    Then call `wind_down` until it is done.
+    """
 
     def __init__(self, scenario: Scenario, plant: Plant) -> None:
         self.run = Run(scenario)
@@ -42,14 +46,23 @@ class World:
         self._states: list[Message] = []
         self._steps = 0
         self._traffic_steps = max(1, round(TRAFFIC_INTERVAL / scenario.control.period))
+        self._shown: dict[float, Light] = {}
+        self._aftermath = plant.wind_down()
         self._look()
 
     def _look(self) -> None:
         self._platoon, self._others = self._plant.platoon(), self._plant.traffic()
+        self._signals = self._plant.signals(self.time)
+        if self._signals and self._scenario.in_own_simulation:
+            self.run.lights += LightChange.since(self._shown, self._signals)
+        if views := self._plant.views():
+            self._ahead, self._sensed = [v.ahead for v in views], [v.sensed for v in views]
+            return
         if self._lanes:
             self._ahead = self._lanes.bodies_ahead(self.time, self._platoon, self._others.values())
         else:
             self._ahead = bodies_ahead(self._platoon, self._others.values())
+        self._sensed = self._ahead
 
     @property
     def progress(self) -> float:
@@ -59,14 +72,14 @@ class World:
         return min(1.0, max(driven, self.time / self._end_time))
 
     def sense(self) -> list[Message]:
-        views = zip(self._sensors, self._platoon, self._ahead, strict=True)
+        views = zip(self._sensors, self._platoon, self._sensed, strict=True)
         self._states = [
             Obstacle(self.time, number, ahead.position - ahead.length, ahead.speed)
             if number in self._outside
             else sensors.measure(self.time, body, ahead)
             for number, (sensors, body, ahead) in enumerate(views, start=1)
         ]
-        signals = self._plant.signals(self.time)
+        signals = self._signals
         roster = [Roster(self.time, self._lanes.members)] if self._lanes else []
         return [*([signals] if signals else []), *roster, Tick(self.time), *self._states]
 
@@ -128,6 +141,13 @@ class World:
             self._end(Ending.DURATION)
         self._look()
         return Truth(time, samples, traffic, self.run.ending.value if self.over else "")
+
+    def wind_down(self) -> bool:
+        """A little of what follows a finished run. Returns whether there is more."""
+        for others in self._aftermath if self.run.ending is Ending.FINISHED else ():
+            self.run.others = others
+            return True
+        return False
 
     def _end(self, ending: Ending) -> None:
         self.run.ending, self.over = ending, True

@@ -30,6 +30,8 @@ COLUMNS = {
     "electricity": ("Energy kWh", ".3f", True),
     **{meter: (f"{title} g", ".1f", True) for meter, title in METER_TITLES.items()},
     "trip_time": ("Trip s", ".1f", True),
+    "others_fuel": ("Others g", ".0f", True),
+    "others_time_loss": ("Others lost s", ".0f", True),
     "stops": ("Stops", "g", False),
     "red_crossings": ("Red", "g", False),
     "collisions": ("Collisions", "g", False),

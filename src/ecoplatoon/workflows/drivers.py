@@ -12,7 +12,7 @@ from ecoplatoon.model.run import Run
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.report.terminal import say
 from ecoplatoon.simulation.world import World
-from ecoplatoon.workflows.plants import simulated
+from ecoplatoon.workflows.plants import open_plant, simulated
 from ecoplatoon.workflows.simulate import simulate
 
 PEERS = ("sumo", "sumo-cacc", "sumo-glosa")
@@ -28,7 +28,9 @@ def check_drivers(scenario: Scenario, drivers: Sequence[str], meters: Sequence[s
     for driver in drivers:
         if driver in PEERS:
             require("sumo", f"The driver {driver}")
-            if scenario.road.stop_signs or scenario.road.centreline:
+            if (
+                scenario.road.stop_signs or scenario.road.centreline
+            ) and not scenario.in_own_simulation:
                 say(f"Warning: {driver} heeds neither stop signs nor bends here.", stderr=True)
             continue
         try:
@@ -45,14 +47,14 @@ def drive_with(scenario: Scenario, driver: str) -> Run:
     scenario = simulated(scenario).model_copy(update={"controller": driver})
     if driver not in PEERS:
         return simulate(scenario)
-    from ecoplatoon.simulation.sumo.plant import SumoPlant
-
-    with closing(SumoPlant(scenario, driver)) as plant:
+    with closing(open_plant(scenario, driver)) as plant:
         world = World(scenario, plant)
         while not world.over:
             for number in scenario.numbers:  # Empty, but they keep the record free of time-outs.
                 world.receive(Command(world.time, number, 0.0, 0.0, 0.0, scenario.control.period))
             world.advance()
+        while world.wind_down():
+            pass
     return world.run
 
 
@@ -75,6 +77,9 @@ def figures_of(run: Run, meters: Sequence[str] = ()) -> Figures:
         figures["junctions_blocked"] = summary.junctions_blocked
     if run.scenario.road.stop_signs:
         figures["stop_signs_missed"] = summary.stop_signs_missed
+    if others := run.others:
+        figures |= {"others_fuel": others.fuel, "others_time_loss": others.time_loss}
+        figures["others"] = others.vehicles
     figures["safety_actions"] = sum(summary.safety_actions.values())
     return figures | {"finished": int(summary.finished)}
 

@@ -44,11 +44,17 @@ def simulated(scenario: Scenario) -> Scenario:
     return fit_to_plant(scenario.changed(marked) if marked else scenario)
 
 
-def open_plant(scenario: Scenario) -> Plant:
-    if scenario.plant.kind == "sumo":
+def open_plant(scenario: Scenario, driver: str | None = None) -> Plant:
+    """With one of SUMO's drivers, always a SUMO plant."""
+    if (own := scenario.sumo) and scenario.in_own_simulation:
+        from ecoplatoon.formats.sumo.configuration import copy_of
+        from ecoplatoon.simulation.sumo.own_plant import OwnSimulationPlant
+
+        return OwnSimulationPlant(scenario, driver, lambda folder: copy_of(own, folder).options)
+    if scenario.plant.kind == "sumo" or driver:
         from ecoplatoon.simulation.sumo.plant import SumoPlant
 
-        return SumoPlant(scenario)
+        return SumoPlant(scenario, driver)
     return BuiltInPlant(scenario)
 
 

@@ -15,10 +15,12 @@ from ecoplatoon.formats.scenario_file import scenario_to_text, with_changes
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.simulation.corridors import with_random_offsets
 from ecoplatoon.solver import warm_up
-from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of
+from ecoplatoon.workflows.drivers import PEERS, Figures, drive_with, figures_of
 
 RESULTS = "results.jsonl"
 MOST_RUNS = 200_000
+# In the key of every run in SUMO. Those stored without it may have shared libsumo between threads.
+ALONE_IN_SUMO = " alone in SUMO"
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Case:
     def key(self) -> str:
         """The same only for the same run, so that a changed sweep never reuses a wrong result."""
         text = f"{self.driver} {self.meters} {self.seed} {scenario_to_text(self.scenario)}"
+        if self.driver in PEERS or self.scenario.plant.kind == "sumo":
+            text += ALONE_IN_SUMO
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
@@ -146,7 +150,7 @@ def _client(scheduler: str | None, workers: int | None) -> Iterator[Any]:
             yield client
         return
     warm_up()
-    # One thread each: the runs hold the GIL, and SUMO allows one simulation per process.
+    # One thread each: the runs hold the GIL, and those in SUMO take turns.
     cluster = LocalCluster(
         n_workers=workers,
         threads_per_worker=1,

@@ -25,6 +25,7 @@ from ecoplatoon_ros.nodes.roll_call import RollCall
 from ecoplatoon_ros.parameters import PlantParameters
 
 LINGERING = 1.0  # s that a plant stays on after it has seen a second one, so as to be seen too.
+SLICE = 0.2  # s
 
 
 class PlantNode(BaseNode):
@@ -73,6 +74,8 @@ class PlantNode(BaseNode):
         if self._has_rival():
             if time.monotonic() - (self._rival_seen_at or 0.0) > LINGERING:
                 self.exit_code = 1
+        elif self._world.over:
+            self._wind_down()
         elif self._roll_call is None:
             self._writer.keep_up()
             self._show_progress(self._world.progress)
@@ -127,9 +130,17 @@ class PlantNode(BaseNode):
         if self.is_heard(Topic(Truth)):
             self.send([truth])
         if self._world.over:
-            self.exit_code = None if self._has_rival() else 0
+            self._wind_down()
         else:
             self._publish()
+
+    def _wind_down(self) -> None:
+        """In slices, since a node that stops reporting is taken to be frozen."""
+        until = time.monotonic() + SLICE
+        while self._world.wind_down():
+            if time.monotonic() > until:
+                return
+        self.exit_code = None if self._has_rival() else 0
 
     def _publish(self) -> None:
         self.run_time, self._waiting_since = self._world.time, time.monotonic()

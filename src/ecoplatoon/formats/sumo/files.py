@@ -43,42 +43,54 @@ class Files:
 
     def ask(self, tool: str, options: Sequence[str], **inputs: ET.Element) -> ET.Element:
         """Runs a tool that writes answer.xml. Each input is the file of the option of its name."""
-        command = [str(Path(sumo.SUMO_HOME, "bin", tool)), "--net-file", COPY, *options]
+        arguments = ["--net-file", COPY, *options]
         for name, root in inputs.items():
             ET.ElementTree(root).write(self.folder / f"{name}.xml", encoding="utf-8")
-            command += [f"--{name}-files", f"{name}.xml"]
-        # To validate, SUMO might fetch a schema that a file names.
-        command += ["--xml-validation", "never", "--xml-validation.net", "never", "--no-warnings"]
-        try:
-            result = subprocess.run(
-                command,
-                cwd=self.folder,
-                env=os.environ | {"SUMO_HOME": sumo.SUMO_HOME},
-                capture_output=True,
-                errors="replace",
-                timeout=LONGEST_WAIT,
-                check=False,
-            )
-        except subprocess.TimeoutExpired:
-            raise RunError(
-                f"SUMO's {tool} took more than {LONGEST_WAIT} s on {self.path}. "
-                "Cut the network down with netconvert."
-            ) from None
-        if result.returncode:
-            names = ", ".join(str(path) for path in (self.path, *(p for p, _ in self.additional)))
-            cause = " ".join(result.stderr.partition("Quitting")[0].split()) or "It crashed."
-            raise InputError(f"SUMO's {tool} refuses {names}. {cause}")
+            arguments += [f"--{name}-files", f"{name}.xml"]
+        call(tool, arguments, self.folder, [self.path, *(path for path, _ in self.additional)])
         return ET.parse(self.folder / "answer.xml").getroot()
+
+
+def call(
+    tool: str,
+    arguments: Sequence[str],
+    folder: Path,
+    sources: Sequence[Path],
+    timeout: float | None = LONGEST_WAIT,
+) -> None:
+    """Runs one of SUMO's tools in `folder`. A refusal is blamed on the user's `sources`."""
+    command = [str(Path(sumo.SUMO_HOME, "bin", tool)), *arguments]
+    # To validate, SUMO might fetch a schema that a file names.
+    command += ["--xml-validation", "never", "--xml-validation.net", "never", "--no-warnings"]
+    command += ["--xml-validation.routes", "never"]
+    try:
+        result = subprocess.run(
+            command,
+            cwd=folder,
+            env=os.environ | {"SUMO_HOME": sumo.SUMO_HOME},
+            capture_output=True,
+            errors="replace",
+            timeout=timeout,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        raise RunError(
+            f"SUMO's {tool} took more than {timeout:g} s on {sources[0]}. "
+            "Cut the network down with netconvert."
+        ) from None
+    if result.returncode:
+        cause = " ".join(result.stderr.partition("Quitting")[0].split()) or "It crashed."
+        raise InputError(f"SUMO's {tool} refuses {', '.join(map(str, sources))}. {cause}")
 
 
 @contextmanager
 def opened(network: Path, additional: Sequence[Path]) -> Iterator[Files]:
-    root = _read(network)
+    root = read_checked(network)
     if root.tag != "net":
         raise InputError(
             f"{network} is not a SUMO network: it begins with <{root.tag}>, not <net>."
         )
-    extras = [(path, _read(path)) for path in additional]
+    extras = [(path, read_checked(path)) for path in additional]
     with tempfile.TemporaryDirectory(prefix="ecoplatoon-import-") as folder:
         try:
             ET.ElementTree(root).write(copy := Path(folder, COPY), encoding="utf-8")
@@ -107,7 +119,7 @@ def number(text: str | None, what: str) -> float:
     return value
 
 
-def _read(path: Path) -> ET.Element:
+def read_checked(path: Path) -> ET.Element:
     try:
         root = ET.fromstring(read_xml(path, LARGEST_FILE))
     except ET.ParseError as error:

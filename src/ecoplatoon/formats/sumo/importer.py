@@ -1,20 +1,26 @@
-"""A scenario from a route through a SUMO network."""
+"""A scenario from a route through a SUMO network, or through a whole simulation."""
 
 import math
+import os
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from ecoplatoon.errors import InputError
+from ecoplatoon.formats.sumo.configuration import check_departure, copy_configuration
 from ecoplatoon.formats.sumo.files import VEHICLE_CLASS, Files, number, opened
 from ecoplatoon.formats.sumo.omissions import omissions
 from ecoplatoon.formats.sumo.route import Stretch, find_edges, stretches_along
 from ecoplatoon.formats.sumo.shape import centreline, heights
 from ecoplatoon.formats.sumo.stop_lines import stop_lines
+from ecoplatoon.formats.sumo.survey import Survey, survey
 from ecoplatoon.model.centreline import Centreline
 from ecoplatoon.model.road import TOP_SPEED
 from ecoplatoon.model.tuning import ControlSettings
 
 RUN_UP = 120.0  # m that must be free of stop lines for the platoon to start rolling.
+ROLLING_START, STANDING_START = 80.0, 26.0  # m of one edge that it needs among traffic.
 
 
 def import_route(
@@ -24,11 +30,58 @@ def import_route(
     warnings: list[str] = []
     with opened(network, additional) as files:
         stretches = stretches_along(files, find_edges(files, route))
-        signals, signs = stop_lines(files, stretches, warnings)
-        limits = _limits(files, stretches, warnings)
-        shape = centreline(files, stretches, warnings)
+        data = _corridor(files, stretches, warnings)
         warnings += omissions(files, stretches)
+    first = _first_line(data)
+    front, speed = (45, _rolling_speed(data)) if first >= RUN_UP else (min(0, round(first) - 10), 0)
+    return _with_cars(network, data, front, speed, 20), list(dict.fromkeys(warnings))
 
+
+def import_simulation(
+    config: Path, additional: Sequence[Path], route: Sequence[str], depart: float, beside: Path
+) -> tuple[dict[str, Any], list[str]]:
+    """The same from a whole simulation, for a scenario that will lie in the folder `beside`."""
+    warnings: list[str] = []
+    with tempfile.TemporaryDirectory(prefix="ecoplatoon-import-") as folder:
+        copy = copy_configuration(config, additional, Path(folder))
+        check_departure(copy, depart, "--depart")
+        with opened(copy.originals["net-file"][0], copy.originals["additional-files"]) as files:
+            stretches = stretches_along(files, find_edges(files, route))
+            for stretch in stretches:
+                if not stretch.lane.allows(VEHICLE_CLASS):
+                    edge = stretch.lane.getEdge().getID()
+                    raise InputError(f"The route is closed to cars at {edge!r}. Choose another.")
+            data = _corridor(files, stretches, warnings, survey(files, copy, stretches, depart))
+    edges = [stretch for stretch in stretches if not stretch.in_junction]
+    # SUMO has no road before the route, and the platoon needs one edge to itself to set off.
+    if _first_line(data) >= RUN_UP and edges[0].end >= ROLLING_START:
+        data = _with_cars(config, data, 45, _rolling_speed(data), 20)
+    elif start := next((edge for edge in edges if edge.end - edge.start >= STANDING_START), None):
+        data = _with_cars(config, data, math.ceil(start.start) + 21, 0, 8)
+    else:
+        raise InputError(
+            f"The platoon needs an edge of {STANDING_START:g} m on its route to start on."
+        )
+    own: dict[str, Any] = {"config": _seen_from(beside, config)}
+    own |= {"additional": [_seen_from(beside, path) for path in additional]} if additional else {}
+    rows = [[edge.lane.getEdge().getID(), round(edge.start, 2)] for edge in edges]
+    return data | {"sumo": own | {"depart": depart, "route": rows}}, list(dict.fromkeys(warnings))
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    """Relative, so that the two can move together, unless they share no folder."""
+    folder, path = folder.resolve(), path.parent.resolve() / path.name
+    is_apart = os.path.commonpath([folder, path]) == path.anchor
+    return str(path) if is_apart else os.path.relpath(path, folder)
+
+
+def _corridor(
+    files: Files, stretches: list[Stretch], warnings: list[str], surveyed: Survey | None = None
+) -> dict[str, Any]:
+    """The signals and the road."""
+    signals, signs = stop_lines(files, stretches, warnings, surveyed)
+    limits = _limits(files, stretches, warnings)
+    shape = centreline(files, stretches, warnings)
     # Where a light only ever says to stop and go, its sign needs a line of its own.
     lights = {signal["position"] for signal in signals}
     signs = [round(sign - 0.1, 2) if sign in lights else sign for sign in signs]
@@ -39,16 +92,22 @@ def import_route(
     road |= {"stop_signs": signs} if signs else {}
     elevation = heights(stretches)
     road |= {"elevation": elevation} if len({height for _, height in elevation}) > 1 else {}
-    first = min([end, *lines])
-    front, speed = (
-        (45, _rolling_speed(limits, shape)) if first >= RUN_UP else (min(0, round(first) - 10), 0)
-    )
+    return {"signals": signals, "road": road | shape}
+
+
+def _first_line(data: dict[str, Any]) -> float:
+    road, lights = data["road"], [signal["position"] for signal in data["signals"]]
+    return float(min([road["length"], *road.get("stop_signs", ()), *lights]))
+
+
+def _with_cars(
+    source: Path, data: dict[str, Any], front: float, speed: float, spacing: float
+) -> dict[str, Any]:
     vehicles = [
-        {"profile": "petrol_car", "position": front - 20 * i, "speed": speed} for i in range(3)
+        {"profile": "petrol_car", "position": front - spacing * i, "speed": speed} for i in range(3)
     ]
-    name = network.name.partition(".")[0]
-    data = {"name": name, "signals": signals, "vehicles": vehicles, "road": road | shape}
-    return data, list(dict.fromkeys(warnings))
+    name = source.name.partition(".")[0]
+    return {"name": name, "signals": data["signals"], "vehicles": vehicles, "road": data["road"]}
 
 
 def _limits(files: Files, stretches: list[Stretch], warnings: list[str]) -> list[list[float]]:
@@ -75,11 +134,13 @@ def _limits(files: Files, stretches: list[Stretch], warnings: list[str]) -> list
     return limits
 
 
-def _rolling_speed(limits: list[list[float]], shape: dict[str, Any]) -> float:
+def _rolling_speed(data: dict[str, Any]) -> float:
     """No faster than any limit or bend of the run-up allows."""
-    speed = min(10, *(limit for position, limit in limits if position < RUN_UP))
-    if shape:
-        line = Centreline(shape["centreline"], shape.get("centreline_positions", ()))
+    road = data["road"]
+    limits = [(0, road["speed_limit"]), *road.get("speed_limits", ())]
+    speed: float = min(10, *(limit for position, limit in limits if position < RUN_UP))
+    if "centreline" in road:
+        line = Centreline(road["centreline"], road.get("centreline_positions", ()))
         positions, curvatures = line.curvature
         sharpest = max(float(curvatures[positions < RUN_UP].max()), 1e-9)
         speed = min(

@@ -59,7 +59,7 @@ class Program:
         return Cycle([phase for phase in phases if phase[1]], self.offset)
 
 
-def active_programs(files: Files) -> dict[str, Program]:
+def active_programs(files: Files, time: float = 0.0) -> dict[str, Program]:
     """SUMO runs the program that it loaded last. One without phases only sets an offset."""
     active: dict[str, Program] = {}
     known: dict[tuple[str, str], Program] = {}
@@ -79,7 +79,7 @@ def active_programs(files: Files) -> dict[str, Program]:
         for use in root.iter("wautJunction"):
             if (table := tables.get(use.get("wautID"))) is None:
                 raise InputError(f"{path} uses the WAUT {use.get('wautID')!r}, which no file has.")
-            light, name = use.get("junctionID", ""), _program_at_start(table, path)
+            light, name = use.get("junctionID", ""), _program_at(time, table, path)
             if name != OFF and (light, name) not in known:
                 raise InputError(f"{path} starts the light {light!r} on no known program {name!r}.")
             active[light] = known.get((light, name)) or Program(light, OFF, path)
@@ -87,10 +87,10 @@ def active_programs(files: Files) -> dict[str, Program]:
     return active
 
 
-def _program_at_start(table: ET.Element, path: Path) -> str:
+def _program_at(time: float, table: ET.Element, path: Path) -> str:
     what = f"A time of the WAUT {table.get('id')!r} in {path}"
     name, reference = table.get("startProg", ""), number(table.get("refTime", "0"), what)
     for switch in table.iter("wautSwitch"):
-        if reference + number(switch.get("time"), what) <= 0:
+        if reference + number(switch.get("time"), what) <= time:
             name = switch.get("to", "")
     return name

@@ -8,21 +8,26 @@ from ecoplatoon.errors import InputError
 from ecoplatoon.formats.sumo.files import VEHICLE_CLASS, Files, number
 from ecoplatoon.formats.sumo.programs import OFF, Cycle, Program, active_programs
 from ecoplatoon.formats.sumo.route import Stretch
+from ecoplatoon.formats.sumo.survey import Survey
 from ecoplatoon.formats.sumo.watching import settled_cycle, watch
+from ecoplatoon.simulation.sumo.network import COLOURS, colours_of
 
-# "o" and "O" are a light that is off. "s" lets a car go after a full stop, as in a turn on red.
-COLOURS = dict.fromkeys("GgoO", "green") | dict.fromkeys("yY", "amber")
-COLOURS |= dict.fromkeys("rRus", "red")
 STOP_STATES = ("s", "w")  # Of a connection: a stop sign, and an all-way stop.
 RAILWAY = ("rail_crossing", "rail_signal")
 LONGEST_JUNCTION = 200.0  # m
 
 
 def stop_lines(
-    files: Files, stretches: list[Stretch], warnings: list[str]
+    files: Files, stretches: list[Stretch], warnings: list[str], survey: Survey | None = None
 ) -> tuple[list[dict[str, Any]], list[float]]:
-    """The scenario's signals, and the positions of stop signs."""
-    cycles = _cycles(files, [s.link for s in stretches if _has_light(s)], warnings)
+    """The scenario's signals, and the positions of stop signs.
+
+    With the `survey` of a whole simulation, the signals have flows, and time 0 is the departure.
+    """
+    links = [stretch.link for stretch in stretches if _has_light(stretch)]
+    cycles = _as_surveyed(files, links, survey) if survey else {}
+    # Inside its simulation a light is itself, so how it is simplified is not worth a warning.
+    cycles |= _cycles(files, [k for k in links if k not in cycles], [] if survey else warnings)
     signals, signs = [], []
     for index, stretch in enumerate(stretches[:-1]):
         if stretch.link not in cycles and stretch.link.getState() not in STOP_STATES:
@@ -33,21 +38,22 @@ def stop_lines(
             signs.append(position)
             continue
         light = f"The light {stretch.link.getTLSID()!r} at {position:.0f} m"
-        letters, colours = {letter for letter, _ in cycle.phases}, COLOURS
+        letters = {letter for letter, _ in cycle.phases}
         if "s" in letters and not _turns_green(cycle):  # As red, it would never be passed.
             signs.append(position)
-            colours = COLOURS | {"s": "green"}
         elif "s" in letters:
             warnings.append(f"{light} allows a turn on red after a stop; that is taken as red.")
         elif not _turns_green(cycle):
             warnings.append(f"{light} never turns green for this route.")
         if letters & set("oO"):
             warnings.append(f"{light} is off or blinks at times; that is taken as green.")
-        if "g" in letters:
+        if "g" in letters and not survey:
             warnings.append(f"{light} has a green on which cars give way; that is left out.")
         if letters != {"s"}:
             length = min(setback + _junction_length(stretches, index), LONGEST_JUNCTION)
-            timing = timing_of(cycle, colours)
+            begins = cycle.begins - (survey.depart if survey else 0.0)
+            timing = timing_of(cycle._replace(begins=begins), colours_of(letters))
+            timing |= {"flow": survey.flow_at(files, stretch)} if survey else {}
             signals.append({"position": position, **timing, "junction_length": round(length, 1)})
     return signals, signs
 
@@ -84,6 +90,20 @@ def _has_light(stretch: Stretch) -> bool:
 
 def _turns_green(cycle: Cycle) -> bool:
     return any(COLOURS[letter] == "green" for letter, _ in cycle.phases)
+
+
+def _as_surveyed(files: Files, links: list[Any], survey: Survey) -> dict[Any, Cycle]:
+    """A fixed program as it is stated, and any other by its median cycle, if that has a green."""
+    active, cycles = active_programs(files, survey.depart), {}
+    for link in (link for link in links if link.getTLSID() in active):
+        program, index = active[link.getTLSID()], link.getTLLinkIndex()
+        if program.is_fixed and program.name != OFF:
+            cycles[link] = program.cycle(index)
+            continue
+        cycle, _ = settled_cycle(survey.switches[program.light], program, index, survey.begin)
+        if _turns_green(cycle):
+            cycles[link] = cycle
+    return cycles
 
 
 def _cycles(files: Files, links: list[Any], warnings: list[str]) -> dict[Any, Cycle]:

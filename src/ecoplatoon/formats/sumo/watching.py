@@ -18,7 +18,7 @@ Switches = list[tuple[float, str]]  # A time, and the state from then on.
 
 def watch(files: Files, programs: Sequence[Program], busy: bool = False) -> dict[str, Switches]:
     """By light. The roads are empty, or `busy` on every approach to these lights."""
-    setup, switches = ET.Element("additional"), {p.light: Switches() for p in programs}
+    setup = ET.Element("additional")
     # Only what a controller needs, so that SUMO writes none of the outputs that the files name.
     for _, root in files.additional:
         for element in root.iter():
@@ -34,16 +34,24 @@ def watch(files: Files, programs: Sequence[Program], busy: bool = False) -> dict
         ET.SubElement(setup, "timedEvent", event)
     options = ["--end", str(WATCHED), "--step-length", str(STEP), "--max-depart-delay", "1"]
     traffic = _traffic(files, programs if busy else [])
-    for state in files.ask("sumo", options, additional=setup, route=traffic).iter("tlsState"):
-        switches[state.attrib["id"]].append((float(state.attrib["time"]), state.attrib["state"]))
+    return switches_in(files.ask("sumo", options, additional=setup, route=traffic))
+
+
+def switches_in(output: ET.Element) -> dict[str, Switches]:
+    switches: dict[str, Switches] = {}
+    for state in output.iter("tlsState"):
+        switch = float(state.attrib["time"]), state.attrib["state"]
+        switches.setdefault(state.attrib["id"], []).append(switch)
     return switches
 
 
-def settled_cycle(switches: Switches, program: Program, link: int) -> tuple[Cycle, bool]:
+def settled_cycle(
+    switches: Switches, program: Program, link: int, since: float = WATCHED / 2
+) -> tuple[Cycle, bool]:
     """Also whether it repeats exactly. If not, it is the cycle of median length."""
     letters = ((time, program.letter(state, link)) for time, state in switches)
     changes = [next(group) for _, group in itertools.groupby(letters, key=lambda row: row[1])]
-    late = [change for change in changes if change[0] >= WATCHED / 2]
+    late = [change for change in changes if change[0] >= since]
     phases = [(letter, round(end - at, 3)) for (at, letter), (end, _) in itertools.pairwise(late)]
     if len(phases) < 2:
         return Cycle([(changes[-1][1], WATCHED)], 0.0), not late

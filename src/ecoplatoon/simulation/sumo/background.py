@@ -1,4 +1,4 @@
-"""Traffic with SUMO's own drivers: from upstream before the start, and from side streets."""
+"""Traffic with SUMO's own drivers: ahead of the platoon, behind it, and from side streets."""
 
 import random
 
@@ -12,6 +12,7 @@ TYPE = "background"
 TURNING_SHARE = 0.25  # Leaves at each light. As many join, while the main road has red.
 HEAD_START = 40.0  # m that are kept free ahead of the leader at the start.
 TURNING_SPEED = 5.0
+PATIENCE = 2.0  # s after which a car that finds no room stays away, unless it follows the platoon.
 
 
 def warm_up_time(scenario: Scenario) -> float:
@@ -29,6 +30,7 @@ class BackgroundTraffic:
         self._random = random.Random(f"{scenario.seed} background")
         self._entry = scenario.vehicles[0].position
         self._count = 0
+        self._followers: set[str] = set()
         libsumo.vehicletype.copy("DEFAULT_VEHTYPE", TYPE)
         self._red_shares = {
             name: sum(d for light, d in signal.program if light is Light.RED) / signal.cycle
@@ -39,8 +41,14 @@ class BackgroundTraffic:
         """The draws never depend on the platoon, so every driver meets the same arrivals."""
         if not self._rate:
             return
-        if time < 0 and self._random.random() < self._rate * self._period:
-            self._add(*self._network.locate(self._entry), "max")
+        for name in libsumo.simulation.getPendingVehicles():
+            if name not in self._followers and libsumo.vehicle.getDepartDelay(name) > PATIENCE:
+                libsumo.vehicle.remove(name)
+        if self._random.random() < self._rate * self._period:
+            if time < 0:
+                self._add(*self._network.locate(self._entry), "max")
+            else:
+                self._followers.add(self._add(0, 0.0, "max"))
         for name, signal in self._network.lights.items():
             rate = TURNING_SHARE * self._rate / max(self._red_shares[name], 0.2)
             all_red = all(signal.shows(time + shift) is Light.RED for shift in (-3, 0, 3))
@@ -52,7 +60,7 @@ class BackgroundTraffic:
             if position < self._entry + HEAD_START:
                 libsumo.vehicle.remove(name)
 
-    def _add(self, edge: int, position: float, speed: str) -> None:
+    def _add(self, edge: int, position: float, speed: str) -> str:
         later = sorted(int(name) for name in self._network.lights if int(name) >= edge)
         leaving = [light for light in later if self._random.random() < TURNING_SHARE]
         edges = self._network.edges[:-1]
@@ -69,3 +77,4 @@ class BackgroundTraffic:
             departSpeed=speed,
             arrivalPos="0" if leaving else "max",  # It turns off just past the stop line.
         )
+        return name

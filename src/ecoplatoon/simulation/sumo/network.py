@@ -5,6 +5,7 @@ import itertools
 import os
 import subprocess
 import xml.etree.ElementTree as ET
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,8 +18,17 @@ from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.model.signal import Signal
 
 STATES = {Light.RED: "r", Light.GREEN: "G", Light.AMBER: "y"}
+# "o" and "O" are a light that is off. "s" lets a car go after a full stop, as in a turn on red.
+COLOURS = dict.fromkeys("GgoO", "green") | dict.fromkeys("yY", "amber")
+COLOURS |= dict.fromkeys("rRus", "red")
 SHAPE_STEP = 10.0
 SHORTEST_EDGE = 0.2
+
+
+def colours_of(letters: Collection[str]) -> dict[str, str]:
+    """For a signal that shows these. One that only says to stop and go would never be passed."""
+    turns_green = any(COLOURS[letter] == "green" for letter in letters)
+    return COLOURS if turns_green else COLOURS | {"s": "green"}
 
 
 def run_tool(name: str, *arguments: str | Path) -> None:

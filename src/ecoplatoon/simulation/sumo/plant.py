@@ -1,103 +1,59 @@
-"""SUMO in lockstep. It moves the vehicles and switches the lights; it protects none of ours."""
+"""The scenario's corridor in SUMO, which moves the vehicles and switches the lights."""
 
-import itertools
-import tempfile
 import xml.etree.ElementTree as ET
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import libsumo
 
 from ecoplatoon.errors import RunError
 from ecoplatoon.graph.broadcaster import timing_of
-from ecoplatoon.model.messages import Schedule, Signals, SignalTiming, whole_microseconds
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.model.messages import Signals
+from ecoplatoon.model.run import Others
 from ecoplatoon.simulation.plant import Applied, Body, Effort
-from ecoplatoon.simulation.point_mass import PointMass
 from ecoplatoon.simulation.sumo.background import BackgroundTraffic, warm_up_time
-from ecoplatoon.simulation.sumo.network import STATES, build_network
+from ecoplatoon.simulation.sumo.base import PlantInSumo
+from ecoplatoon.simulation.sumo.lights import Head, Roadside
+from ecoplatoon.simulation.sumo.network import build_network
+from ecoplatoon.simulation.sumo.platoon import OUR_PREFIX, STEADY, UNPROTECTED
 from ecoplatoon.simulation.traffic import ScriptedTraffic
 
-# Every check is off: safe speed, acceleration, right of way, red lights and the speed limit.
-UNPROTECTED = 96
-LIGHTS = {state: light for light, state in STATES.items()}
 FIRST_BACKGROUND_NUMBER = 1_000
 
-# SUMO's drivers at their best: none dawdles, and each aims at the limit exactly.
-DRIVERS: dict[str, tuple[dict[str, str], dict[str, str]]] = {
-    "sumo": ({}, {}),
-    "sumo-cacc": ({"carFollowModel": "CACC"}, {}),
-    # The default GLOSA hears a light for 100 m and speeds by 10 %, which makes a weak peer.
-    "sumo-glosa": (
-        {},
-        {
-            "has.glosa.device": "true",
-            "device.glosa.range": "600",
-            "device.glosa.max-speedfactor": "1",
-        },
-    ),
-}
 
-
-class SumoPlant:
-    """With a `driver` from `DRIVERS`, SUMO drives the platoon itself and efforts are ignored."""
-
-    def __init__(self, scenario: Scenario, driver: str | None = None) -> None:
-        self._scenario, self._driver, self._period = scenario, driver, scenario.control.period
-        self._models = [PointMass(scenario, number) for number in scenario.numbers]
-        self._names = [f"v{number}" for number in scenario.numbers]
+class SumoPlant(PlantInSumo):
+    def _open(self) -> None:
+        scenario, period = self._scenario, self._scenario.control.period
         self._time_zero = warm_up_time(scenario)
         self._scripted = ScriptedTraffic(scenario.traffic, self.platoon())
         self._mirrored: set[int] = set()
-        with tempfile.TemporaryDirectory(prefix="ecoplatoon-sumo-") as folder:
-            self._network = build_network(scenario, Path(folder), self._time_zero)
-            self._start(Path(folder))
+        self._network = build_network(scenario, self._folder, self._time_zero)
+        self._roadside = Roadside(self._time_zero)
+        routes = ET.Element("routes")
+        ET.SubElement(routes, "vType", STEADY, id="scripted")
+        routes.extend(self._platoon.types())
+        for name, vehicle in zip(self._platoon.names, scenario.vehicles, strict=True):
+            self._add_vehicle(routes, name, vehicle.position, vehicle.speed)
+        ET.ElementTree(routes).write(self._folder / "platoon.rou.xml")
+        self._start(
+            {
+                "net-file": self._network.path,
+                "route-files": self._folder / "platoon.rou.xml",
+                "route-steps": 0,
+                "seed": scenario.seed % 2**31,
+                "time-to-teleport": -1,
+            }
+        )
         self._background = BackgroundTraffic(scenario, self._network)
-        for step in range(round(self._time_zero / self._period)):
-            self._background.step(step * self._period - self._time_zero)
-            libsumo.simulationStep()
+        for step in range(round(self._time_zero / period)):
+            self._background.step(step * period - self._time_zero)
+            self._clock.step()
         self._background.clear_start({n: self._position(n) for n in libsumo.vehicle.getIDList()})
         self._mirror_scripted()
-        libsumo.simulationStep()  # This inserts the platoon, and is the run's time 0.
-        if missing := set(self._names) - set(libsumo.vehicle.getIDList()):
-            self.close()
+        self._clock.step()  # This inserts the platoon, and is the run's time 0.
+        if missing := set(self._platoon.names) - set(libsumo.vehicle.getIDList()):
             raise RunError(f"SUMO did not insert {', '.join(sorted(missing))}.")
-        for name in self._names if driver is None else ():
-            libsumo.vehicle.setSpeedMode(name, UNPROTECTED)
-
-    def _start(self, folder: Path) -> None:
-        routes = ET.Element("routes")
-        attributes, parameters = DRIVERS[self._driver or "sumo"]
-        steady = {"sigma": "0", "speedFactor": "1", "speedDev": "0", "maxSpeed": "100"}
-        ET.SubElement(routes, "vType", steady, id="scripted")
-        for name, vehicle in zip(self._names, self._scenario.vehicles, strict=True):
-            strength = {
-                "length": str(vehicle.length),
-                "accel": str(min(2.6, vehicle.max_traction / vehicle.mass)),
-                "decel": str(min(4.5, vehicle.max_brake / vehicle.mass)),
-            }
-            kind = ET.SubElement(routes, "vType", steady | strength | attributes, id=name)
-            for key, value in parameters.items():
-                ET.SubElement(kind, "param", key=key, value=value)
-        for name, vehicle in zip(self._names, self._scenario.vehicles, strict=True):
-            self._add_vehicle(routes, name, vehicle.position, vehicle.speed)
-        ET.ElementTree(routes).write(folder / "platoon.rou.xml")
-        options = {
-            "net-file": self._network.path,
-            "route-files": folder / "platoon.rou.xml",
-            "route-steps": 0,
-            "step-length": self._period,
-            "step-method.ballistic": "true",
-            "seed": self._scenario.seed % 2**31,
-            "time-to-teleport": -1,
-            "max-depart-delay": 2,
-            "collision.action": "warn",
-            "collision.mingap-factor": 0,
-            "no-step-log": "true",
-            "no-warnings": "true",
-            "xml-validation": "never",
-        }
-        libsumo.start(["sumo", *(f"--{name}={value}" for name, value in options.items())])
+        self._platoon.take_over()
 
     def _add_vehicle(self, routes: ET.Element, name: str, position: float, speed: float) -> None:
         edge, along = self._network.locate(position)
@@ -114,9 +70,6 @@ class SumoPlant:
         start = self._network.starts[int(libsumo.vehicle.getRoadID(name))]
         return float(start + libsumo.vehicle.getLanePosition(name))
 
-    def platoon(self) -> Sequence[Body]:
-        return [model.body for model in self._models]
-
     def traffic(self) -> Mapping[int, Body]:
         vehicle = libsumo.vehicle
         background = {
@@ -128,38 +81,27 @@ class SumoPlant:
         }
         return background | self._scripted.bodies
 
+    def views(self) -> None:
+        """There is only one lane."""
+
     def step(self, time: float, efforts: Sequence[Effort], gaps: Sequence[float]) -> list[Applied]:
-        period, before = self._period, self.platoon()
-        applied = []
-        if self._driver is None:
-            # SUMO knows no forces, so they are turned into an acceleration here.
-            for name, model, effort, gap in zip(
-                self._names, self._models, efforts, gaps, strict=True
-            ):
-                speed = model.speed
-                applied.append(model.step(effort, gap, period))
-                libsumo.vehicle.setAcceleration(
-                    name, (max(model.speed, 0.0) - speed) / period, period
-                )
-        self._scripted.step(time, period, self.platoon())
+        self._platoon.push(efforts, gaps)
+        self._scripted.step(time, self._scenario.control.period, self.platoon())
         self._mirror_scripted()
-        self._background.step(time)
-        libsumo.simulationStep()
-        for name, model, body, gap in zip(self._names, self._models, before, gaps, strict=True):
-            speed = libsumo.vehicle.getSpeed(name)
-            model.acceleration = (speed - body.speed) / period
-            if self._driver is not None:
-                applied.append(model.forces_behind(model.acceleration, gap))
-            model.position, model.speed = self._position(name), speed
-        return applied
+        self._add_traffic()
+        self._clock.step()
+        return self._platoon.follow(self._position)
+
+    def _add_traffic(self) -> None:
+        self._background.step(round(self._clock.time - self._time_zero, 3))
 
     def _mirror_scripted(self) -> None:
         """Keep a copy of each scripted vehicle in SUMO, for its drivers to see."""
         bodies = self._scripted.bodies
         for number in self._mirrored - set(bodies):
-            libsumo.vehicle.remove(f"s{number}")
+            libsumo.vehicle.remove(f"{OUR_PREFIX}s{number}")
         for number, body in bodies.items():
-            name, (edge, along) = f"s{number}", self._network.locate(body.position)
+            name, (edge, along) = f"{OUR_PREFIX}s{number}", self._network.locate(body.position)
             if number not in self._mirrored:
                 libsumo.route.add(name, self._network.edges[edge:])
                 libsumo.vehicle.add(name, name, "scripted")
@@ -173,23 +115,14 @@ class SumoPlant:
     def signals(self, time: float) -> Signals:
         timings = []
         for name, signal in self._network.lights.items():
-            state = LIGHTS[libsumo.trafficlight.getRedYellowGreenState(name)]
-            # SUMO's program for an irregular light holds what no broadcast could know.
-            schedule = (
-                self._schedule(name) if signal.is_regular else timing_of(signal, time).schedule
-            )
-            timings.append(SignalTiming(signal.position, state, schedule))
+            timing = self._roadside.timing(signal, Head(name, 0), time)
+            if not signal.is_regular:  # SUMO's program for it holds what no broadcast could know.
+                timing = replace(timing, schedule=timing_of(signal, time).schedule)
+            timings.append(timing)
         return Signals(time, tuple(timings))
 
-    def _schedule(self, name: str) -> Schedule:
-        lights = libsumo.trafficlight
-        active = lights.getProgram(name)
-        phases = next(p for p in lights.getAllProgramLogics(name) if p.programID == active).phases
-        ends = list(itertools.accumulate(phase.duration for phase in phases))
-        start = lights.getNextSwitch(name) - self._time_zero - ends[lights.getPhase(name)]
-        times = tuple(whole_microseconds(start + end) for end in ends)
-        states = tuple(LIGHTS[phase.state] for phase in phases)
-        return Schedule(whole_microseconds(start), states, times, times, ends[-1])
-
-    def close(self) -> None:
-        libsumo.close()
+    def wind_down(self) -> Iterator[Others | None]:
+        if self._scenario.plant.background_flow:
+            for number in self._mirrored:
+                libsumo.vehicle.remove(f"{OUR_PREFIX}s{number}")
+            yield from super().wind_down()
