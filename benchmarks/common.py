@@ -15,13 +15,19 @@ Outcome = TypeVar("Outcome")
 
 
 def in_parallel(
-    function: Callable[[Job], Outcome], jobs: Sequence[Job], label: str
+    function: Callable[[Job], Outcome],
+    jobs: Sequence[Job],
+    label: str,
+    processes: int | None = None,
 ) -> list[Outcome]:
-    """One process per core, each with one thread."""
+    """By default one process per core, each with one thread."""
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     warm_up()
     outcomes = []
-    with multiprocessing.get_context("spawn").Pool() as pool, progress_bar(label) as on_progress:
+    with (
+        multiprocessing.get_context("spawn").Pool(processes) as pool,
+        progress_bar(label) as on_progress,
+    ):
         for outcome in pool.imap(function, jobs):
             outcomes.append(outcome)
             on_progress(len(outcomes) / len(jobs))

@@ -64,7 +64,7 @@ def compare(
     with progress_bar(chosen.name) as on_progress:
         figures = workflow.compare(chosen, drivers, meter_names, folder, not no_report, on_progress)
     print_table(workflow.comparison_table(figures))
-    say(workflow.NOTE)
+    say("\n".join(workflow.notes_on(figures)))
     say(f"Folder: {folder}" if no_report else f"Report: {folder / REPORT}")
     raise typer.Exit(0 if all(map(is_safe, figures.values())) else 1)
 

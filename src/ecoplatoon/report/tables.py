@@ -6,6 +6,10 @@ from ecoplatoon.analysis.summary import Summary
 from ecoplatoon.model.run import Ending
 
 MOST_NOTES = 3
+OTHERS_NOTE = (
+    "Others are SUMO's other vehicles, on their whole trips. Traffic is chaotic: any small change "
+    "moves these figures, so only the mean of many runs says what a driver does to them."
+)
 ENDINGS = {
     Ending.FINISHED: "every vehicle finished",
     Ending.DURATION: "cut off at the scenario's duration",

@@ -48,6 +48,8 @@ def print_understood(scenario: Scenario, notes: list[str]) -> None:
             say(f"{section}: {', '.join(_assignments(changed))}")
     if scenario.traffic:
         say(f"Unconnected vehicles: {len(scenario.traffic)}.")
+    if own := scenario.sumo:
+        say(f"The sumo plant drives inside {own.config}, from {own.depart:g} s on its clock.")
     print_warnings(scenario, stderr=False)
 
 

@@ -17,7 +17,7 @@ from ecoplatoon.formats.run_folder import (
 from ecoplatoon.model.run import Run
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.report.page import comparison_page
-from ecoplatoon.report.tables import Table
+from ecoplatoon.report.tables import OTHERS_NOTE, Table
 from ecoplatoon.workflows.drivers import METER_TITLES, Figures, drive_with, figures_of
 
 NOTE = (
@@ -62,8 +62,14 @@ def compare(
     rows = [{"controller": driver, **row} for driver, row in figures.items()]
     write_whole(folder / "comparison.csv", to_csv(rows))
     if report:
-        write_whole(folder / REPORT, comparison_page(runs, comparison_table(figures), [NOTE]))
+        write_whole(
+            folder / REPORT, comparison_page(runs, comparison_table(figures), notes_on(figures))
+        )
     return figures
+
+
+def notes_on(figures: dict[str, Figures]) -> list[str]:
+    return [NOTE, OTHERS_NOTE] if any("others" in row for row in figures.values()) else [NOTE]
 
 
 def comparison_table(figures: dict[str, Figures]) -> Table:

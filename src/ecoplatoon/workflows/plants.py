@@ -16,6 +16,10 @@ def fit_to_plant(scenario: Scenario) -> Scenario:
     """The scenario as its plants need it. Refuses what cannot run, before anything is written."""
     if scenario.plant.kind == "sumo":
         require("sumo", "The sumo plant")
+        if scenario.sumo:
+            from ecoplatoon.formats.sumo.configuration import fingerprint
+
+            fingerprint(scenario.sumo)
     elif scenario.plant.background_flow:
         raise InputError("plant.background_flow needs SUMO's drivers. Add --plant sumo.")
     if scenario.on_plant("stack", "external"):

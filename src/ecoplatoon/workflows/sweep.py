@@ -1,5 +1,6 @@
 """Many seeds and parameter values on dask.distributed, resumable."""
 
+import functools
 import hashlib
 import itertools
 import json
@@ -12,6 +13,7 @@ from typing import Any
 
 from ecoplatoon.errors import InputError, RunError
 from ecoplatoon.formats.scenario_file import scenario_to_text, with_changes
+from ecoplatoon.model.own_simulation import OwnSimulation
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.simulation.corridors import with_random_offsets
 from ecoplatoon.solver import warm_up
@@ -30,13 +32,15 @@ class Case:
     values: dict[str, Any]
     scenario: Scenario
     meters: tuple[str, ...]
+    files: str = ""
+    """The fingerprint of the SUMO simulation that it takes place in."""
 
     @property
     def key(self) -> str:
         """The same only for the same run, so that a changed sweep never reuses a wrong result."""
         text = f"{self.driver} {self.meters} {self.seed} {scenario_to_text(self.scenario)}"
         if self.driver in PEERS or self.scenario.plant.kind == "sumo":
-            text += ALONE_IN_SUMO
+            text += ALONE_IN_SUMO + self.files
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
@@ -61,15 +65,27 @@ def plan_cases(
     points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     if len(points) * len(drivers) * len(seeds) > MOST_RUNS:
         raise InputError(f"A sweep takes at most {MOST_RUNS:,} runs. Use fewer seeds or values.")
-    cases = []
+    cases, files_of = [], functools.cache(_fingerprint)
     for seed in seeds:
         base = (
             with_random_offsets(scenario_for(seed), seed) if random_offsets else scenario_for(seed)
         )
         for values in points:
             scenario = with_changes(base, values, "--vary")
-            cases += [Case(driver, seed, values, scenario, tuple(meters)) for driver in drivers]
+            files = files_of(scenario.sumo) if scenario.in_own_simulation else ""
+            if files and random_offsets:
+                raise InputError(
+                    "--random-offsets cannot move the lights of your own SUMO simulation. "
+                    "Use --vary sumo.depart=..."
+                )
+            cases += [Case(d, seed, values, scenario, tuple(meters), files) for d in drivers]
     return cases
+
+
+def _fingerprint(simulation: OwnSimulation) -> str:
+    from ecoplatoon.formats.sumo.configuration import fingerprint
+
+    return fingerprint(simulation)
 
 
 def run_case(data: dict[str, Any], driver: str, meters: tuple[str, ...]) -> Figures:

@@ -46,10 +46,10 @@ def copy_configuration(config: Path, additional: Sequence[Path], folder: Path) -
     for section in list(root):
         if section.tag in DROPPED_SECTIONS:
             root.remove(section)
-        for option in list(section):
+        for element in list(section):
             # With `random`, no run could be repeated.
-            if "output" in option.tag or option.tag in (*FILE_LISTS, *DEVICE_FILES, "random"):
-                section.remove(option)
+            if "output" in element.tag or element.tag in (*FILE_LISTS, *DEVICE_FILES, "random"):
+                section.remove(element)
     ET.ElementTree(root).write(path := folder / "copy.sumocfg", encoding="utf-8")
 
     options = {"configuration-file": str(path), "seed": values.get("seed", SUMO_SEED)}

@@ -35,8 +35,8 @@ class Entry:
         self._best = [course for course in self._courses if course.lanes[0][0] in best]
         if not self._courses or platoon[0].position >= route.ends[-1]:
             raise InputError(
-                f"No lane for cars leads from {platoon[-1].position:g} to {platoon[0].position:g} m "
-                "of SUMO's route. Move the vehicles."
+                f"No lane for cars leads from {platoon[-1].position:g} to {platoon[0].position:g} "
+                "m of SUMO's route. Move the vehicles."
             )
 
     def insert(self, names: Sequence[str], waited: float) -> bool:

@@ -19,7 +19,8 @@ CLOSED = "rRu"  # The states of a link that nobody enters.
 TOUCHING = 2.4  # m between the middles of two ways at which a car and a bus may touch.
 STANDING = 0.5  # m/s
 PULLING_AWAY, FOE_PULLING_AWAY = 1.5, 2.0  # m/s²
-SPARE_TIME = 1.0  # s between one leaving a conflict and the next reaching it.
+# s between one leaving a conflict and the next reaching it: to set off, and not to brake.
+SPARE_TIME, LEAST_SPARE_TIME = 1.0, 0.3
 FOE_SIGHT = 150.0  # m
 OVERHANG = 3.0  # m. So much of a car at its waiting place may seem to be in a conflict.
 
@@ -46,7 +47,9 @@ def _time_to_cover(distance: float, speed: float, acceleration: float, limit: fl
 def _body(name: str, lane_start: float) -> Body:
     vehicle = libsumo.vehicle
     front = lane_start + vehicle.getLanePosition(name)
-    return Body(front, vehicle.getSpeed(name), 0.0, vehicle.getLength(name))
+    return Body(
+        front, vehicle.getSpeed(name), vehicle.getAcceleration(name), vehicle.getLength(name)
+    )
 
 
 def _limit(way: Way) -> float:
@@ -87,7 +90,7 @@ class Junctions:
         if self._has_pedestrians(way):
             return True
         return not has_priority and any(
-            self._would_meet(passage, own, conflict, foe)
+            self._would_meet(passage, own, conflict, foe, SPARE_TIME)
             for conflict in self._conflicts_of(way)
             if conflict.must_yield and conflict.end > way.waiting_place
             for foe in self._approaching(conflict.other)
@@ -95,26 +98,30 @@ class Junctions:
 
     def _is_first(self, passage: Passage, own: Body, conflict: Conflict, foe: Body) -> bool:
         waiting_place = conflict.other.waiting_place
-        if foe.position <= waiting_place and conflict.other_start > waiting_place - OVERHANG:
-            return False  # It has yet to give way.
+        is_short_of_it = foe.position <= waiting_place < conflict.other_start + OVERHANG
+        if is_short_of_it and (passage.distance < 0 or not conflict.must_yield):
+            return False  # It waits for this one, as SUMO's drivers do for any that has entered.
         to_go = conflict.other_start - foe.position
         if to_go > 0 and to_go * max(own.speed, 1.0) > foe.speed * (
             passage.distance + conflict.start
         ):
             return False
-        return self._would_meet(passage, own, conflict, foe)
+        return self._would_meet(passage, own, conflict, foe, LEAST_SPARE_TIME)
 
-    def _would_meet(self, passage: Passage, own: Body, conflict: Conflict, foe: Body) -> bool:
+    def _would_meet(
+        self, passage: Passage, own: Body, conflict: Conflict, foe: Body, spare: float
+    ) -> bool:
         def own_time(distance: float) -> float:
             limit = _limit(passage.way)
             return _time_to_cover(passage.distance + distance, own.speed, PULLING_AWAY, limit)
 
-        to_go = conflict.other_start - foe.position
-        arrives = _time_to_cover(to_go, foe.speed, FOE_PULLING_AWAY, _limit(conflict.other))
-        leaves = (conflict.other_end + foe.length - foe.position) / max(foe.speed, 1e-3)
+        to_go, limit = conflict.other_start - foe.position, _limit(conflict.other)
+        arrives = _time_to_cover(to_go, foe.speed, FOE_PULLING_AWAY, limit)
+        to_clear = conflict.other_end + foe.length - foe.position
+        leaves = _time_to_cover(to_clear, foe.speed, max(foe.acceleration, 1e-6), limit)
         return (
-            arrives < own_time(conflict.end + own.length) + SPARE_TIME
-            and own_time(conflict.start) < leaves + SPARE_TIME
+            arrives < own_time(conflict.end + own.length) + spare
+            and own_time(conflict.start) < leaves + spare
         )
 
     def _inside(self, way: Way) -> Iterator[Body]:

@@ -21,7 +21,7 @@ class Head(NamedTuple):
     """The signal of one link."""
 
     light: str
-    index: int
+    link: int
 
 
 class _Phase(NamedTuple):
@@ -46,7 +46,7 @@ class Roadside:
         self._since: dict[Head, tuple[Light, float]] = {}
 
     def colour(self, head: Head) -> Light:
-        letter = libsumo.trafficlight.getRedYellowGreenState(head.light)[head.index]
+        letter = libsumo.trafficlight.getRedYellowGreenState(head.light)[head.link]
         return Light(self._program(head).colours[letter])
 
     def timing(self, signal: Signal, head: Head, now: float) -> SignalTiming:
@@ -75,7 +75,7 @@ class Roadside:
         if key not in self._programs:
             logics = libsumo.trafficlight.getAllProgramLogics(head.light)
             logic = next(logic for logic in logics if logic.programID == key[1])
-            self._programs[key] = _read(logic, head.index)
+            self._programs[key] = _read(logic, head.link)
         return self._programs[key]
 
 

@@ -14,9 +14,11 @@ from ecoplatoon.simulation.sumo.route import Course, Passage
 
 # A junction or a lane's end is looked at from a stop at this many m/s², with so many s and m more.
 GENTLE, ANTICIPATION, NEAR = 1.5, 1.0, 15.0
-# m/s². Once it needs more than the first to stop, it goes. Having begun to stop, it takes the second.
+# m/s². Once it needs more than the first to stop, it goes. Once stopping, the second holds.
 FIRM, HARD = 3.0, 5.0
-SHORT_OF_THE_LINE = 1.0  # m at which it waits.
+SHORT_OF_THE_LINE = (
+    1.5  # m at which it waits. Past the line, those with priority would wait for it.
+)
 LEAST_GAP = 0.01  # m. Whether two vehicles have touched is for SUMO to say.
 
 
@@ -71,7 +73,7 @@ class Lookout:
             for line in lines:
                 key, room = (passage.leg, line), passage.distance + line
                 needed = stopping_distance(own.speed, HARD if key in held else FIRM)
-                if needed < room + (SHORT_OF_THE_LINE if key in held else 0.0):
+                if needed < room - (0.0 if key in held else SHORT_OF_THE_LINE / 2):
                     self._held.add(key)
                     yield Body(room + self._standstill_gap - SHORT_OF_THE_LINE, 0.0, 0.0, 0.0)
 

@@ -22,7 +22,7 @@ STEPS_AT_A_TIME = 20
 def counted_span(scenario: Scenario) -> float:
     """Seconds in which departures count: a slow trip, with half a cycle's wait at each light."""
     road = scenario.road
-    driving = 1.5 * (road.length - scenario.vehicles[-1].position) / road.top_speed
+    driving = 60 + 1.5 * (road.length - scenario.vehicles[-1].position) / road.top_speed
     return float(round(driving + sum(min(signal.cycle, 180) for signal in scenario.signals) / 2))
 
 

@@ -129,11 +129,11 @@ class OwnSimulationPlant(PlantInSumo):
             if name in struck:  # From whichever side. A gap of 0 is how a run records it.
                 views.append(View(touching := body._replace(length=0.0), touching))
                 continue
-            course = self._courses.get(name)
-            if self._driver is None and lookout.followed in self._platoon.arrived:
-                ahead = bodies[lookout.followed]  # It follows on to the end.
-            else:
-                ahead = lookout.in_lane(body, course) if course else NOTHING_AHEAD
+            course, followed = self._courses.get(name), lookout.followed
+            ahead = lookout.in_lane(body, course) if course else NOTHING_AHEAD
+            has_left = followed in self._platoon.arrived and self._driver is None
+            if ahead is NOTHING_AHEAD and has_left:  # The platoon holds together to the very end.
+                lookout.followed, ahead = followed, bodies[followed]
             if course and self._driver is None:
                 views.append(lookout.view(body, course, ahead, self._is_untold))
             else:

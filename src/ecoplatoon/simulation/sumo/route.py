@@ -84,7 +84,7 @@ class Route:
         return float(self.ends[leg] + share * (self.starts[leg + 1] - self.ends[leg]))
 
     def place_of(self, name: str) -> tuple[str, float, int]:
-        """The lane, the position on it, and the index of the edge that it is on or has just left."""
+        """The lane, the position on it, and the index of its edge or of the one just left."""
         vehicle = libsumo.vehicle
         if name in libsumo.simulation.getStartingTeleportIDList():
             raise RunError(f"SUMO teleported {name}, so the run says nothing about its driver.")
@@ -118,7 +118,9 @@ class Route:
 
     def heads_at(self, position: float) -> tuple[int, dict[Way, Head]]:
         """The edge that a stop line ends or follows, and its signal for each way on from there."""
-        leg = sum(start + ROUNDING < position for start in self.starts[1:])
+        leg = min(range(len(self.ends)), key=lambda leg: abs(self.ends[leg] - position))
+        if abs(self.ends[leg] - position) > ROUNDING:  # It is set back, or inside a junction.
+            leg = sum(start < position for start in self.starts[1:])
         found = {}
         for way in self.ways(leg) if leg < len(self.edges) - 1 else ():
             is_inside = position > self.ends[leg] + ROUNDING
