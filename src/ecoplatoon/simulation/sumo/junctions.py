@@ -11,11 +11,14 @@ from typing import NamedTuple
 import libsumo
 import numpy as np
 
+from ecoplatoon.model.stopping import stopping_distance
 from ecoplatoon.simulation.plant import Body
 from ecoplatoon.simulation.sumo.roads import Roads, Way
 from ecoplatoon.simulation.sumo.route import Passage
 
 CLOSED = "rRu"  # The states of a link that nobody enters.
+STOP_SIGNS = "sw"
+HARD = 5.0  # m/s², the most that a vehicle is asked to brake for a junction.
 TOUCHING = 2.4  # m between the middles of two ways at which a car and a bus may touch.
 STANDING = 0.5  # m/s
 PULLING_AWAY, FOE_PULLING_AWAY = 1.5, 2.0  # m/s²
@@ -78,7 +81,9 @@ class Junctions:
                 if other.exit == way.exit and has_entered and merged > foe.length:
                     nearest = distance + conflict.start + foe.length
                     yield foe._replace(position=max(merged, nearest))
-                elif distance + conflict.start > 0 and self._is_first(passage, own, conflict, foe):
+                elif distance + conflict.start > 0 and self._comes_first(
+                    passage, own, conflict, foe
+                ):
                     yield Body(distance + conflict.start, 0.0, 0.0, 0.0)
 
     def must_give_way(self, passage: Passage, own: Body) -> bool:
@@ -96,16 +101,18 @@ class Junctions:
             for foe in self._approaching(conflict.other)
         )
 
-    def _is_first(self, passage: Passage, own: Body, conflict: Conflict, foe: Body) -> bool:
+    def _comes_first(self, passage: Passage, own: Body, conflict: Conflict, foe: Body) -> bool:
         waiting_place = conflict.other.waiting_place
         is_short_of_it = foe.position <= waiting_place < conflict.other_start + OVERHANG
         if is_short_of_it and (passage.distance < 0 or not conflict.must_yield):
             return False  # It waits for this one, as SUMO's drivers do for any that has entered.
-        to_go = conflict.other_start - foe.position
-        if to_go > 0 and to_go * max(own.speed, 1.0) > foe.speed * (
-            passage.distance + conflict.start
-        ):
-            return False
+        to_go, own_to_go = conflict.other_start - foe.position, passage.distance + conflict.start
+        if to_go > 0:
+            if foe.speed**2 <= 2 * max(-foe.acceleration, 0.0) * to_go:
+                return False  # It stops short of the conflict, or stands there.
+            is_ahead = to_go * own.speed > own_to_go * foe.speed
+            if is_ahead and stopping_distance(own.speed, HARD) > own_to_go:
+                return False  # Braking would only leave this one standing in its way.
         return self._would_meet(passage, own, conflict, foe, LEAST_SPARE_TIME)
 
     def _would_meet(
@@ -140,7 +147,7 @@ class Junctions:
     def _approaching(self, way: Way) -> Iterator[Body]:
         """Those that are moving and will take the way, placed along it."""
         yield from (foe for foe in self._inside(way) if foe.speed > STANDING)
-        if way.signal()[2] in CLOSED:
+        if way.signal()[2] in CLOSED + STOP_SIGNS:
             return
         for lane, distance in self._roads.upstream(way.entry, FOE_SIGHT):
             for name in reversed(libsumo.lane.getLastStepVehicleIDs(lane)):

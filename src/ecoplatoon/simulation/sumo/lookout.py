@@ -9,13 +9,12 @@ from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.model.stopping import stopping_distance
 from ecoplatoon.simulation.plant import Body, View
 from ecoplatoon.simulation.sensors import NOTHING_AHEAD
-from ecoplatoon.simulation.sumo.junctions import CLOSED, Junctions
+from ecoplatoon.simulation.sumo.junctions import CLOSED, HARD, Junctions
 from ecoplatoon.simulation.sumo.route import Course, Passage
 
 # A junction or a lane's end is looked at from a stop at this many m/s², with so many s and m more.
 GENTLE, ANTICIPATION, NEAR = 1.5, 1.0, 15.0
-# m/s². Once it needs more than the first to stop, it goes. Once stopping, the second holds.
-FIRM, HARD = 3.0, 5.0
+FIRM = 3.0  # m/s². If it needs more to stop at a line, and has not yet begun to, it goes.
 SHORT_OF_THE_LINE = (
     1.5  # m at which it waits. Past the line, those with priority would wait for it.
 )
