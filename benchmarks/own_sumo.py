@@ -20,6 +20,8 @@ FIGURES = {
     "trip_time": "Trip s",
     "others_fuel": "Others' fuel g",
     "others_time_loss": "Others' lost s",
+    "followers_fuel": "Followers' fuel g",
+    "followers_time_loss": "Followers' lost s",
 }
 
 

@@ -244,6 +244,8 @@ def test_the_same_others_are_counted_for_every_driver_and_a_crawler_costs_them_t
     assert {row["others"] for row in figures} == {peers[0]["others"]}
     assert slow["others_time_loss"] > peers[0]["others_time_loss"] + 30
     assert slow["others_fuel"] > peers[0]["others_fuel"]
+    assert {row["followers"] for row in figures} == {6}  # Of the main flow, from 30 to 80 s.
+    assert slow["followers_time_loss"] > peers[0]["followers_time_loss"] + 30
 
 
 def test_background_traffic_follows_the_platoon_and_is_counted_too():
@@ -255,6 +257,7 @@ def test_background_traffic_follows_the_platoon_and_is_counted_too():
     quick, slow = others(9), others(5)
     assert quick.vehicles == slow.vehicles > 0 == slow.unfinished
     assert slow.time_loss > quick.time_loss + 30
+    assert slow.followers_time_loss > quick.followers_time_loss + 30
 
 
 def test_the_platoon_waits_for_room_at_its_start_but_not_for_ever(town):

@@ -48,6 +48,17 @@ class Others:
     """g, by each one's emission class."""
     time_loss: float
     """s against driving at its desired speed, with any wait to enter the network."""
+    followers: int
+    """The first of them to come after the platoon. Their figures hold less of the chaos."""
+    followers_fuel: float
+    followers_time_loss: float
+
+    @property
+    def figures(self) -> dict[str, float]:
+        """Under the names that they have beside the platoon's."""
+        everyone = {"others_fuel": self.fuel, "others_time_loss": self.time_loss}
+        behind = {name: value for name, value in vars(self).items() if name.startswith("followers")}
+        return {"others": self.vehicles, **everyone, **behind}
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,9 @@ from ecoplatoon.model.run import Ending
 
 MOST_NOTES = 3
 OTHERS_NOTE = (
-    "Others are SUMO's other vehicles, on their whole trips. Traffic is chaotic: any small change "
-    "moves these figures, so only the mean of many runs says what a driver does to them."
+    "Others are SUMO's other vehicles on their whole trips, and Behind the first of them to follow "
+    "the platoon. Traffic is chaotic: any small change moves these figures, so only the mean of "
+    "many runs says what a driver does to them."
 )
 ENDINGS = {
     Ending.FINISHED: "every vehicle finished",

@@ -32,6 +32,8 @@ COLUMNS = {
     "trip_time": ("Trip s", ".1f", True),
     "others_fuel": ("Others g", ".0f", True),
     "others_time_loss": ("Others lost s", ".0f", True),
+    "followers_fuel": ("Behind g", ".0f", True),
+    "followers_time_loss": ("Behind lost s", ".0f", True),
     "stops": ("Stops", "g", False),
     "red_crossings": ("Red", "g", False),
     "collisions": ("Collisions", "g", False),

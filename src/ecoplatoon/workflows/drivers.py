@@ -78,8 +78,7 @@ def figures_of(run: Run, meters: Sequence[str] = ()) -> Figures:
     if run.scenario.road.stop_signs:
         figures["stop_signs_missed"] = summary.stop_signs_missed
     if others := run.others:
-        figures |= {"others_fuel": others.fuel, "others_time_loss": others.time_loss}
-        figures["others"] = others.vehicles
+        figures |= others.figures
     figures["safety_actions"] = sum(summary.safety_actions.values())
     return figures | {"finished": int(summary.finished)}
 

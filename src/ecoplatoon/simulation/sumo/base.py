@@ -31,6 +31,7 @@ class PlantInSumo:
             self._session = resources.enter_context(ExitStack())
             self._trips = Trips(self._folder)
             self._open()
+            self._trips.watch_behind(self._platoon.names[-1])
             self._resources = resources.pop_all()
 
     def _open(self) -> None:
@@ -42,19 +43,19 @@ class PlantInSumo:
         self._session.enter_context(session(all_options))
         self._clock = Clock()
 
-    def _add_traffic(self) -> None:
-        """Before each step that follows the run."""
+    def _advance(self) -> None:
+        """SUMO's step, from the run's time 0 on."""
+        self._clock.step()
+        self._trips.note_followers()
 
     def platoon(self) -> Sequence[Body]:
         return self._platoon.bodies
 
     def wind_down(self) -> Iterator[Others | None]:
         self._platoon.leave()
-        # Between two steps, so that rounding cannot decide who is counted.
-        last_due = (
-            self._time_zero + counted_span(self._scenario) + self._scenario.control.period / 2
-        )
-        yield from self._trips.play_out(self._clock, last_due, self._add_traffic)
+        last_due = self._time_zero + counted_span(self._scenario)
+        last_due += self._scenario.control.period / 2  # So that no rounding decides who counts.
+        yield from self._trips.play_out(self._clock, last_due, self._advance)
         end = libsumo.simulation.getTime()
         self._session.close()
         yield self._trips.total(self._time_zero, last_due, end)

@@ -156,7 +156,7 @@ class OwnSimulationPlant(PlantInSumo):
 
     def step(self, time: float, efforts: Sequence[Effort], gaps: Sequence[float]) -> list[Applied]:
         self._platoon.push(efforts, gaps)
-        self._clock.step()
+        self._advance()
         applied = self._platoon.follow(
             lambda name: self._route.position(*self._route.place_of(name))
         )

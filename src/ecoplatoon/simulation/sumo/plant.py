@@ -88,12 +88,12 @@ class SumoPlant(PlantInSumo):
         self._platoon.push(efforts, gaps)
         self._scripted.step(time, self._scenario.control.period, self.platoon())
         self._mirror_scripted()
-        self._add_traffic()
-        self._clock.step()
+        self._advance()
         return self._platoon.follow(self._position)
 
-    def _add_traffic(self) -> None:
+    def _advance(self) -> None:
         self._background.step(round(self._clock.time - self._time_zero, 3))
+        super()._advance()
 
     def _mirror_scripted(self) -> None:
         """Keep a copy of each scripted vehicle in SUMO, for its drivers to see."""
