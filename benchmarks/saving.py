@@ -71,6 +71,8 @@ def main() -> None:
         )
         titles = {"fuel": "Willans line"} | {meter: METERS[meter].title for meter in case.meters}
         titles |= {"trip_time": "Trip s", "stops": "Stops", "amber_crossings": "On amber"}
+        if all("others_fuel" in figures for figures in (*peer, *eco)):
+            titles |= {"others_fuel": "Others' g", "others_time_loss": "Others' lost s"}
         rows = []
         for key, title in titles.items():
             theirs, ours = ([figures[key] for figures in runs] for runs in (peer, eco))

@@ -20,7 +20,7 @@ from ecoplatoon.analysis.headways import time_gap_held, why_wider
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.knowledge import Knowledge
 from ecoplatoon.model.route_map import Light
-from ecoplatoon.model.run import Ending, Run, Track
+from ecoplatoon.model.run import Ending, Others, Run, Track
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.planning.paper_model import fuel_index
 
@@ -111,6 +111,7 @@ class Summary:
     litres_per_100km: float | None = None
     kwh_per_100km: float | None = None
     co2: float | None = None
+    others: Others | None = None
 
     @property
     def finished(self) -> bool:
@@ -120,7 +121,8 @@ class Summary:
 def summarise(run: Run) -> Summary:
     scenario = run.scenario
     tracks = [track for track in run.tracks if len(track.time)]
-    passages = [crossings(scenario, track) for track in tracks]
+    signals = run.signals
+    passages = [crossings(signals, track) for track in tracks]
     knowledge = scenario.known_to(1)
     vehicles = [
         _of_vehicle(scenario, knowledge, *pair) for pair in zip(tracks, passages, strict=True)
@@ -169,6 +171,7 @@ def summarise(run: Run) -> Summary:
         **economy_of(
             Use(scenario.vehicle(v.vehicle).powertrain, v.consumption, v.distance) for v in vehicles
         )._asdict(),
+        others=run.others,
     )
 
 

@@ -89,7 +89,7 @@ def compare(
             equal_time=not no_equal_time,
         )
     print_table(workflow.comparison_table(figures))
-    say("\n".join([*findings, workflow.NOTE]))
+    say("\n".join([*findings, *workflow.notes_on(figures)]))
     say(f"Folder: {folder}" if no_report else f"Report: {folder / REPORT}")
     raise typer.Exit(0 if all(map(is_safe, figures.values())) else 1)
 

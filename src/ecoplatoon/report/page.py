@@ -70,6 +70,8 @@ def comparison_page(
     paths = [*phase_traces(first, duration), *leaders("position")]
     axis = {"range": [0, first.scenario.road.length]}
     caption = "Each driver's leader. Thick bars are red, medium ones amber, thin lines green."
+    if first.lights:
+        caption += " The lights are as the first driver met them."
     figures: list[Figure] = [
         *plots,
         figure("Time and distance", caption, "Position (m)", paths, height=520, yaxis=axis),
@@ -119,7 +121,7 @@ def _scene(run: Run, summary: Summary) -> dict[str, Any]:
         "traffic": list(traffic.values()),
         "signals": [
             {"x": signal.position, "phases": signal.spans(0.0, summary.duration + 1)}
-            for signal in scenario.signals
+            for signal in run.signals
         ],
     }
 

@@ -6,6 +6,11 @@ from ecoplatoon.analysis.summary import Summary, VehicleSummary
 from ecoplatoon.model.run import Ending
 
 MOST_NOTES = 3
+OTHERS_NOTE = (
+    "Others are SUMO's other vehicles on their whole trips, and Behind the first of them to follow "
+    "the platoon. Traffic is chaotic: any small change moves these figures, so only the mean of "
+    "many runs says what a driver does to them."
+)
 ENDINGS = {
     Ending.FINISHED: "every vehicle finished",
     Ending.DURATION: "cut off at the scenario's duration",
@@ -102,6 +107,12 @@ def notes(summary: Summary) -> list[str]:
         )
     if summary.stop_signs_missed:
         lines.append(f"A stop sign was passed without a halt {summary.stop_signs_missed} times.")
+    if others := summary.others:
+        unfinished = f"; {others.unfinished} did not arrive" if others.unfinished else ""
+        lines.append(
+            f"{others.vehicles} other vehicles burnt {others.fuel / 1e3:.1f} kg and lost "
+            f"{others.time_loss:.0f} s on their whole trips{unfinished}."
+        )
     if summary.speeding > 0.005:
         lines.append(f"The speed limit was exceeded by up to {summary.speeding:.2f} m/s.")
     timings = (("control steps", summary.control_solve_ms), ("replans", summary.plan_solve_ms))

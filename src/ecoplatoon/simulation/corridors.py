@@ -64,7 +64,10 @@ def random_corridor(
 def started_later(scenario: Scenario, delay: float) -> Scenario:
     """The same corridor, entered `delay` seconds later in all its cycles."""
     signals = enumerate(scenario.signals)
-    return scenario.changed({f"signals.{i}.offset": s.offset + delay for i, s in signals})
+    changes = {f"signals.{i}.offset": s.offset + delay for i, s in signals}
+    if scenario.sumo:
+        changes["sumo.depart"] = scenario.sumo.depart + delay
+    return scenario.changed(changes)
 
 
 def with_random_offsets(scenario: Scenario, seed: int) -> Scenario:

@@ -22,7 +22,7 @@ from ecoplatoon.model.run import Run
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.report.equal_time import QUANTITIES, equal_time_figures, equal_time_findings
 from ecoplatoon.report.page import comparison_page
-from ecoplatoon.report.tables import Table
+from ecoplatoon.report.tables import OTHERS_NOTE, Table
 from ecoplatoon.report.terminal import say
 from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of
 from ecoplatoon.workflows.equal_time import baseline_curve
@@ -43,6 +43,10 @@ COLUMNS = {
         for name, meter in METERS.items()
     },
     "trip_time": ("Trip s", ".1f", True),
+    "others_fuel": ("Others g", ".0f", True),
+    "others_time_loss": ("Others lost s", ".0f", True),
+    "followers_fuel": ("Behind g", ".0f", True),
+    "followers_time_loss": ("Behind lost s", ".0f", True),
     "stops": ("Stops", "g", False),
     "red_crossings": ("Red", "g", False),
     "collisions": ("Collisions", "g", False),
@@ -96,7 +100,9 @@ def compare(
     write_whole(folder / "comparison.csv", to_csv(rows))
     if report:
         plots, table = equal_time_figures(fair, curve), comparison_table(figures)
-        write_whole(folder / REPORT, comparison_page(runs, table, [NOTE], findings, plots))
+        write_whole(
+            folder / REPORT, comparison_page(runs, table, notes_on(figures), findings, plots)
+        )
     return figures, findings
 
 
@@ -114,6 +120,10 @@ def _readings(run: Run, meters: Sequence[str]) -> Figures:
         except RunError as error:
             say(f"Warning: no figure for {run.scenario.controller}. {error}", stderr=True)
     return readings
+
+
+def notes_on(figures: dict[str, Figures]) -> list[str]:
+    return [NOTE, OTHERS_NOTE] if any("others" in row for row in figures.values()) else [NOTE]
 
 
 def comparison_table(figures: dict[str, Figures]) -> Table:
