@@ -117,6 +117,15 @@ def test_courtesy_clears_a_green_sooner_on_the_way_to_a_red():
     assert polite < selfish - 3
 
 
+@pytest.mark.parametrize(
+    ("lanes", "flow", "rolls"), [(1, 550, True), (2, 50, True), (2, 550, False)]
+)
+def test_it_keeps_its_place_where_a_busy_lane_beside_it_would_fill_the_queue(lanes, flow, rolls):
+    signal = light(450, red=60, green=36, flow=flow, lanes=lanes)
+    plan = drive(corridor(signal, vehicles=1, length=470, duration=0.5))[0].plans[0]
+    assert (np.interp(32, plan.times, plan.positions) < 340) == rolls
+
+
 def test_the_trip_time_does_not_jump_with_the_control_period():
     hills = load_scenario("hills")
     times = [drive(hills.changed({"control.period": p}))[1].trip_time for p in (0.2, 0.3, 0.4, 0.5)]

@@ -30,6 +30,7 @@ class MappedLight:
     junction_length: float = 0.0
     flow: float = 0.0
     """Other vehicles an hour in the platoon's lane."""
+    lanes: int = 1
     history: tuple[float, ...] = ()
     """s that its greens and the times between them have lasted, in turn."""
 

@@ -96,6 +96,8 @@ class Signal(Settings):
     flow: Number | None = Field(None, ge=0, le=2_400)
     """Other vehicles an hour that come to this line in the platoon's lane, as a map service would
     say. The planner expects queues from it. Without it, `plant.background_flow`."""
+    lanes: int = Field(1, ge=1, le=12)
+    """On the way to it. With more than one, others pass a slow platoon, and queue ahead of it."""
 
     @model_validator(mode="after")
     def _check_program(self) -> Self:
@@ -148,7 +150,13 @@ class Signal(Settings):
         flow = usual_flow if self.flow is None else self.flow
         history = self.history.lengths if self.history else ()
         return MappedLight(
-            self.position, self.program, self.actuation, self.junction_length, flow, history
+            self.position,
+            self.program,
+            self.actuation,
+            self.junction_length,
+            flow,
+            self.lanes,
+            history,
         )
 
     @property

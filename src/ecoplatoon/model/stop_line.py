@@ -32,7 +32,8 @@ class StopLine:
     def __init__(self, mapped: MappedLight, timeout: float) -> None:
         self.position, self._mapped = mapped.position, mapped
         self.junction_length, self.cycle = mapped.junction_length, mapped.cycle
-        self.flow, self.amber = mapped.flow, min(mapped.ambers, default=0.0)
+        self.flow, self.lanes = mapped.flow, mapped.lanes
+        self.amber = min(mapped.ambers, default=0.0)
         self.history = PhaseHistory(mapped)
         self.is_vague = False
         """Whether its broadcasts leave open when the next green comes."""

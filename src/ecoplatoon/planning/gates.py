@@ -45,6 +45,8 @@ class Gate(NamedTuple):
     """Which of the line's coming greens this is."""
     risk: float = 0.0
     """J/kg for a deadline that is not surely in green."""
+    arrival: float = math.inf
+    """When the head could be there, if it did not have to wait for this line."""
 
 
 class Approach(NamedTuple):
@@ -133,7 +135,9 @@ class LineGates:
                 )
                 return
             earliest = max(arrival, opens + run_up)
-            gate = Gate(position, opens, math.inf, 0, earliest, waits_at, turn=turn)
+            gate = Gate(
+                position, opens, math.inf, 0, earliest, waits_at, turn=turn, arrival=arrival
+            )
             if (gate := self._with_deadline(gate, green, arriving)).vehicles:
                 yield gate
 

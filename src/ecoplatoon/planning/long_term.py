@@ -44,6 +44,7 @@ OVERSPEED_SHARE = 0.2  # Of the plan's deceleration, for a vehicle that starts o
 
 CRAWL_SHARE = 0.7  # Of the least speed. Slower than this for `LONG_CRAWL` s becomes a stop.
 LONG_CRAWL = 10.0
+WORTH_STANDING = 0.5  # s lost for each second of rolling, from which no least speed holds it back.
 # s that are left free for coming to a halt, and for reaching the least speed again.
 HALTING_TIME = 2.5
 RESTART_TIME = 3.0
@@ -165,6 +166,7 @@ class LongTermProblem:
         if not solution.solved:
             return None
         cost = solution.cost + self._convoy.time_price * self.times[-1] + self._choice.surcharge
+        cost += self._surroundings.fixed_cost(self._choice.gates)
         return Profile(self._choice, self.times, solution, cost)
 
     def problem(self, halts: Sequence[Halt] = ()) -> Problem:
@@ -183,6 +185,9 @@ class LongTermProblem:
         """The soft least speed, 0 where to stand, and NaN where neither."""
         times = self.times[1:]
         speeds = np.full(len(times), self._convoy.min_speed or np.nan)
+        for gate in self._choice.gates:
+            if self._surroundings.cost_of_dawdling(gate) > WORTH_STANDING:
+                speeds[(times > gate.arrival) & (times < gate.opens + RESTART_TIME)] = np.nan
         for start, end, _ in halts:
             speeds[(times > start - RESTART_TIME) & (times < end + RESTART_TIME)] = np.nan
         for start, end, _ in halts:

@@ -53,7 +53,9 @@ def stop_lines(
             length = min(setback + _junction_length(stretches, index), LONGEST_JUNCTION)
             begins = cycle.begins - (survey.depart if survey else 0.0)
             timing = timing_of(cycle._replace(begins=begins), colours_of(letters))
-            timing |= {"flow": survey.flow_at(files, stretch)} if survey else {}
+            if survey:
+                lanes = sum(lane.allows("passenger") for lane in stretch.lane.getEdge().getLanes())
+                timing |= {"flow": survey.flow_at(files, stretch), "lanes": max(lanes, 1)}
             signals.append({"position": position, **timing, "junction_length": round(length, 1)})
     return signals, signs
 
