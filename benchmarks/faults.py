@@ -9,11 +9,12 @@ from common import in_parallel, print_markdown
 from ecoplatoon.analysis.summary import Summary, summarise
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.workflows.simulate import simulate
-from scenarios import faulty, motorway, undisturbed
+from scenarios import faulty, motorway, streets, undisturbed
 
 SETS: dict[str, Callable[[int], Scenario]] = {
     "undisturbed": undisturbed,
     "faulty": faulty,
+    "streets": streets,
     "motorway": motorway,
 }
 

@@ -26,9 +26,9 @@ def undisturbed(seed: int) -> Scenario:
     )
 
 
-def faulty(seed: int) -> Scenario:
+def faulty(seed: int, draw: random.Random | None = None) -> Scenario:
     """Two close lights, a wrong model, and each other fault at even odds, within docs/safety.md."""
-    draw = random.Random(f"faulty {seed}")
+    draw = draw or random.Random(f"faulty {seed}")
     corridor = random_corridor(
         seed,
         lights=2,
@@ -132,10 +132,51 @@ def _traffic(draw: random.Random, corridor: Scenario) -> dict[str, Any]:
     }
 
 
-def motorway(seed: int) -> Scenario:
+def streets(seed: int, draw: random.Random | None = None) -> Scenario:
+    """A faulty run with what real streets and fleets add: lights that are actuated, or recorded
+    with wrong forecasts; junctions and stop signs; other periods; and vehicles that leave."""
+    draw = draw or random.Random(f"streets {seed}")
+    scenario = faulty(seed, draw)
+    changes: dict[str, Any] = {
+        "controller": draw.choice(["eco", "eco", "eco", "acc"]),
+        "control.period": draw.choice([0.1, 0.2, 0.3]),
+        "control.courtesy": draw.choice([0, 1]),
+    }
+    for index, signal in enumerate(scenario.signals):
+        keys: dict[str, Any] = {
+            "junction_length": draw.choice([0, 15]),
+            "flow": draw.choice([0, 600]),
+            "lanes": draw.choice([1, 2]),
+        }
+        if not signal.overrides:
+            actuated = {"actuation": draw.uniform(0.2, 0.7) * (signal.green or 0)}
+            keys |= draw.choice([actuated, {"log": _log(draw), "offset": 0}])
+            keys.setdefault("offset", draw.uniform(0, signal.cycle))
+        changes |= {f"signals.{index}.{key}": value for key, value in keys.items()}
+    if draw.random() < 0.2:
+        changes["road.stop_signs"] = [scenario.road.length - 5]
+    if draw.random() < 0.2:
+        changes[f"vehicles.{draw.randrange(len(scenario.vehicles))}.leaves"] = draw.uniform(2, 30)
+    return scenario.changed(changes)
+
+
+def _log(draw: random.Random) -> dict[str, Any]:
+    """Short phases of any length, each with a likely end that may be far off."""
+    time, records = 0.0, []
+    for _ in range(12):
+        for state, length in (("red", draw.uniform(3, 20)), ("green", draw.uniform(4, 20))):
+            likely = time + length * draw.uniform(0.5, 1.5)
+            records.append((time, state, None, None, likely, draw.random()))
+            time += length
+        records.append((time, "amber"))
+        time += 4
+    return {"records": [*records, (time, "red"), (time + 5, "green")], "start": draw.uniform(0, 30)}
+
+
+def motorway(seed: int, draw: random.Random | None = None) -> Scenario:
     """Cars and lorries, mixed or not, at agreed gaps. Once they have closed up, a car ahead stops
     as hard as is assumed, most often with the radio dead. Others cut in, and leave the platoon."""
-    draw = random.Random(f"motorway {seed}")
+    draw = draw or random.Random(f"motorway {seed}")
     kinds = draw.choice([["petrol_car"], ["lorry"], ["petrol_car", "electric_car", "lorry"]])
     fleet = [draw.choice(kinds) for _ in range(draw.choice([2, 3, 3, 3, 4]))]
     limit = draw.choice([22.2, 24.4] if "lorry" in fleet else [22.2, 27.8, 30.0])

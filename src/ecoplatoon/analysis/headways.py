@@ -34,7 +34,7 @@ def why_wider(scenario: Scenario, knowledge: Knowledge, track: Track) -> str:
         reasons.append(f"acc adds {scenario.control.acc.extra_time_gap:g} s")
     elif (unheard := np.sum(track.mode == "sensor") * scenario.control.period) > LONG_ENOUGH:
         reasons.append(
-            f"it kept further back for {unheard:.0f} s in which it did not hear the vehicle ahead"
+            f"it kept further back for {unheard:.0f} s in which it did not hear the one it saw"
         )
     return "; ".join(reasons)
 

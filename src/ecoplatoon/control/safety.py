@@ -76,7 +76,9 @@ class SafetyLayer:
         steepest = self._downhill(self._road.steepest_descent)
         furthest = self._worst_case(state, steepest)
         acceleration = self._at_worst(force) + steepest
-        reach = max(furthest.distance(acceleration, hold) for hold in (self._period, longest))
+        reach = max(
+            furthest.distance(acceleration, self._period), furthest.distance(acceleration, longest)
+        )
         doubt = self._position_noise + signals.position_doubt
         start, end = state.position - doubt, state.position + doubt
         downhill = self._downhill(-self._road.grade.least_between(start, end + reach))

@@ -30,7 +30,10 @@ class ActuatorBound:
 
     def in_transit(self) -> float:
         """The greatest command that may be acting, or still be on its way."""
-        return max([self._command, *(force for _, force in self._replaced)])
+        greatest = self._command
+        for _, force in self._replaced:
+            greatest = max(greatest, force)
+        return greatest
 
     def note_sent(self, force: float) -> None:
         """The answer to the newest state. A second one takes the place of the first."""

@@ -20,7 +20,8 @@ from ecoplatoon.model.route_map import Light
 
 
 def whole_microseconds(time: float) -> float:
-    return round(time, 6)
+    """The same as `round(time, 6)`, which is several times slower."""
+    return round(time * 1e6) / 1e6 if abs(time) < 1e9 else round(time, 6)
 
 
 class Mode(str, Enum):

@@ -1,0 +1,57 @@
+"""The safety record: faulty runs of every kind through `sweep`, and the bound that they give."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from scipy.stats import beta
+
+from common import print_markdown
+from ecoplatoon.report.terminal import progress_bar
+from ecoplatoon.workflows.drivers import is_safe
+from ecoplatoon.workflows.sweep import Case, sweep
+from scenarios import faulty, motorway, streets
+
+KINDS = (faulty, streets, streets, motorway)
+CONFIDENCE = 0.95
+
+
+def upper_bound(failures: int, runs: int) -> float:
+    """Clopper and Pearson's, one-sided."""
+    return float(beta.ppf(CONFIDENCE, failures + 1, runs - failures)) if failures < runs else 1.0
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=25_000)
+    parser.add_argument("--first-seed", type=int, default=100_000)
+    parser.add_argument(
+        "--out", type=Path, default=Path("runs/record"), help="resumed if it exists"
+    )
+    arguments = parser.parse_args()
+    cases = []
+    for seed in range(arguments.first_seed, arguments.first_seed + arguments.runs):
+        scenario = (kind := KINDS[seed % len(KINDS)])(seed)
+        cases.append(Case(scenario.controller, seed, {"kind": kind.__name__}, scenario, ()))
+    arguments.out.mkdir(parents=True, exist_ok=True)
+    with progress_bar("Runs") as on_progress:
+        results = sweep(cases, arguments.out, None, None, on_progress)
+
+    failed = [result for result in results if result.error or not is_safe(result.figures)]
+    for result in failed:
+        print(f"{result.values['kind']}({result.seed}): {result.error or result.figures}")
+    rows = []
+    for name in dict.fromkeys(kind.__name__ for kind in KINDS):
+        own = [r.figures for r in results if r.values["kind"] == name and not r.error]
+        finished, acted = (sum(bool(f[key]) for f in own) for key in ("finished", "safety_actions"))
+        gap = min(figures.get("least_gap", 1e9) for figures in own)
+        unsafe = sum(result.values["kind"] == name for result in failed)
+        rows.append([f"`{name}`", len(own), finished, unsafe, f"{gap:.2f}", acted])
+    print_markdown(["Kind", "Runs", "Finished", "Unsafe", "Least gap m", "Safety acted"], rows)
+    bound = upper_bound(len(failed), len(results))
+    print(f"With {CONFIDENCE:.0%} confidence, fewer than {bound:.3%} of such runs fail.")
+    sys.exit(bool(failed))
+
+
+if __name__ == "__main__":
+    main()
