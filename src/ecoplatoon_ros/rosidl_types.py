@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from rclpy.serialization import deserialize_message, serialize_message
 
 from ecoplatoon.model.arrays import Floats
 
@@ -32,6 +33,15 @@ class RosidlTypes:
 
     def octet(self, value: int) -> Any:
         return bytes([value])
+
+    def serialise(self, wire: Any) -> bytes:
+        return bytes(serialize_message(wire))
+
+    def deserialise(self, name: str, data: bytes) -> Any:
+        try:
+            return deserialize_message(data, message_class(name))
+        except RuntimeError as error:
+            raise ValueError(f"not a {name}") from error
 
 
 TYPES = RosidlTypes()

@@ -4,6 +4,7 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from collections import Counter
 from pathlib import Path
@@ -15,12 +16,13 @@ from mcap_ros2.decoder import DecoderFactory
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
 
 from ecoplatoon.analysis.summary import summarise
-from ecoplatoon.errors import InputError
+from ecoplatoon.errors import InputError, RunError
 from ecoplatoon.formats import wire
 from ecoplatoon.formats.bag_reader import read_bag
+from ecoplatoon.formats.bag_spool import Entry, Spool
 from ecoplatoon.formats.bag_types import type_store
 from ecoplatoon.formats.bag_writer import METADATA_KEY, BagWriter
-from ecoplatoon.formats.recording import read_recording
+from ecoplatoon.formats.recording import our_topics, read_recording
 from ecoplatoon.formats.run_folder import prepare_folder, read_run
 from ecoplatoon.model.messages import Fallback, Hazard, Mode
 from ecoplatoon.model.route_map import Light
@@ -139,10 +141,15 @@ def rewrite(source, target, plugin, mode=CompressionMode.NONE, keep=lambda topic
             t: writer.add_connection(t, kind, typestore=type_store())
             for t, kind in bag.types.items()
         }
-        for index, entry in enumerate(bag.entries):
+        for index, entry in enumerate(bag.entries()):
             if keep(entry.topic, index):
                 writer.write(connections[entry.topic], 1_700_000_000 * 10**9 + index, entry.data)
     return Path(target)
+
+
+def message_count(path):
+    bag = read_recording(path).bag
+    return sum(1 for _ in bag.entries(our_topics(bag)))
 
 
 def replays_exactly(path, scenario=None):
@@ -158,9 +165,7 @@ def test_other_storage_and_compression_open_with_and_without_metadata(folder, pl
     bag = rewrite(folder, "other", plugin, mode, lambda topic, _: "marker" not in topic)
     assert replays_exactly(bag)
     (bag / "metadata.yaml").unlink()
-    assert len(read_recording(bag.rename("odd ?name#")).messages) == len(
-        read_recording(folder).messages
-    )
+    assert message_count(bag.rename("odd ?name#")) == message_count(folder)
 
 
 def test_a_split_bag_is_joined(folder):
@@ -261,7 +266,7 @@ def short_bag():
 
 def test_a_bag_has_the_transforms_of_every_frame_that_its_headers_name():
     bag, parents, named = short_bag(), {}, set()
-    for entry in bag.entries:
+    for entry in bag.entries():
         message = type_store().deserialize_cdr(entry.data, bag.types[entry.topic])
         parents |= {t.child_frame_id: t.header.frame_id for t in getattr(message, "transforms", ())}
         named |= {message.header.frame_id} if hasattr(message, "header") else set()
@@ -272,7 +277,46 @@ def test_a_bag_has_the_transforms_of_every_frame_that_its_headers_name():
 def test_a_bag_that_was_recorded_in_a_namespace_replays():
     bag = short_bag()
     writer = BagWriter(Path("moved"), {f"/fleet/a{name}": kind for name, kind in bag.types.items()})
-    for entry in bag.entries:
+    for entry in bag.entries():
         writer.write(f"/fleet/a{entry.topic}", entry.nanoseconds, entry.data)
     writer.close()
     assert "none at all" in cli("replay", "moved").stdout
+
+
+def test_a_bag_that_was_received_backwards_and_topic_by_topic_replays_by_its_stamps(folder):
+    bag = read_bag(folder, wire.is_ours)
+    writer = BagWriter(Path("sorted"), bag.types)
+    for index, entry in enumerate(sorted(bag.entries(), key=lambda entry: entry.topic)):
+        writer.write(entry.topic, 2**62 - index, entry.data)
+    writer.close()
+    assert replays_exactly("sorted")
+
+
+@pytest.mark.parametrize("topic", ["/signals", "/vehicle_2/prediction"])
+@pytest.mark.parametrize("kept", [0, 20, -9])
+def test_a_cut_message_is_named_before_anything_is_replayed(topic, kept):
+    bag = read_bag(ROOT / "test" / "data" / "run-0.1")
+    writer = BagWriter(Path("cut"), bag.types)
+    for entry in bag.entries():
+        writer.write(entry.topic, entry.nanoseconds, entry.data)
+    *_, last = bag.entries([topic])
+    writer.write(topic, last.nanoseconds, last.data[:kept])
+    writer.close()
+    with pytest.raises(InputError, match=f"a message on {topic} is not a valid"):
+        read_recording(Path("cut"))
+
+
+def test_reading_a_recording_keeps_no_messages(folder):
+    read_recording(ROOT / "test" / "data" / "run-0.1")  # Whatever is loaded once.
+    before = sys.getallocatedblocks()
+    recording = read_recording(folder)
+    held = [sys.getallocatedblocks() - before for _ in recording.periods()]
+    assert len(held) > 200
+    assert max(held) < 5_000  # Its messages are ten times as many objects.
+
+
+def test_a_full_temporary_disk_is_explained():
+    spool = Spool()
+    spool._database.execute("PRAGMA max_page_count = 10")
+    with pytest.raises(RunError, match=r"disk is full\. Set TMPDIR"):
+        spool.extend([Entry(0, "/signals", bytes(100_000))])

@@ -58,8 +58,8 @@ def test_the_graph_equals_simulate_with_every_fault_and_records_the_same_bag():
         "/markers/road",
     ):
         assert (
-            sum(e.topic == topic for e in on_graph.entries)
-            == sum(e.topic == topic for e in alone.entries)
+            sum(e.topic == topic for e in on_graph.entries())
+            == sum(e.topic == topic for e in alone.entries())
             > 0
         )
 

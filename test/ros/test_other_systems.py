@@ -111,7 +111,7 @@ def test_a_running_platoon_is_retuned_and_gives_a_late_subscriber_the_present(li
     assert gaps[-1] == pytest.approx(3 + 2.5 * 15, abs=2)
     assert summary_in("run")["max_jerk"] <= 2
     assert "none at all" in cli("replay", "run").stdout
-    assert "/tf" in {entry.topic for entry in read_bag(Path("run")).entries}
+    assert "/tf" in {entry.topic for entry in read_bag(Path("run")).entries()}
 
 
 def test_a_second_plant_on_the_same_topics_is_named_and_there_is_no_verdict(live):

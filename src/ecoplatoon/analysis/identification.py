@@ -6,7 +6,7 @@ yardstick for the mass and the brakes. Intervals come from leaving out each tent
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -54,13 +54,8 @@ class Identified:
 class _Drive:
     """On one grid of periods. A period without a usable state and command is marked as a break."""
 
-    def __init__(
-        self, scenario: Scenario, number: int, steps: Sequence[tuple[VehicleState, Command]]
-    ) -> None:
+    def __init__(self, scenario: Scenario, number: int, rows: Floats) -> None:
         self.vehicle, self.period = scenario.vehicle(number), scenario.control.period
-        rows = np.array(
-            [(s.stamp, s.position, s.speed, s.gap, c.traction, c.brake) for s, c in steps]
-        )
         places = np.rint((rows[:, 0] - rows[0, 0]) / self.period).astype(int)
         # A long break is cut to one that is just long enough to keep its two sides apart.
         places = np.r_[0, np.cumsum(np.minimum(np.diff(places), 2))]
@@ -116,10 +111,12 @@ class _Drive:
 
 
 def identify(
-    scenario: Scenario, number: int, steps: Sequence[tuple[VehicleState, Command]]
+    scenario: Scenario, number: int, steps: Iterable[tuple[VehicleState, Command]]
 ) -> Identified:
     """`steps` are the periods in which the vehicle obeyed, in order of time."""
-    drive = _Drive(scenario, number, steps) if steps else None
+    values = ((s.stamp, s.position, s.speed, s.gap, c.traction, c.brake) for s, c in steps)
+    rows = np.fromiter(values, dtype=np.dtype((float, 6)))
+    drive = _Drive(scenario, number, rows) if len(rows) else None
     if drive is None or len(drive.starts) < LEAST_SPANS:
         raise InputError(
             f"Vehicle {number} moved under its controller for less than "

@@ -9,7 +9,7 @@ import shutil
 import struct
 import tempfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ from mcap.stream_reader import StreamReader
 from rosbags.rosbag2 import Reader, ReaderError
 
 from ecoplatoon.errors import InputError
+from ecoplatoon.formats.bag_spool import Entry, Order, Spool
 from ecoplatoon.formats.bag_writer import METADATA, METADATA_KEY
 from ecoplatoon.formats.run_folder import BAG
 from ecoplatoon.formats.text import read_text
@@ -30,30 +31,36 @@ STORAGE = re.compile(r".*\.(mcap|db3)(\.zstd)?")
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"  # No CDR message begins so.
 
 
-class Entry(NamedTuple):
-    nanoseconds: int
-    topic: str
-    data: bytes
-
-
 @dataclass
 class Bag:
     path: Path
     types: dict[str, str] = field(default_factory=dict)
-    entries: list[Entry] = field(default_factory=list)
-    """In order of time."""
+    counts: Counter[str] = field(default_factory=Counter)
     warnings: list[str] = field(default_factory=list)
+    root: str = ""
+    """The namespace that the stored names have before those given here."""
+    spool: Spool = field(default_factory=Spool)
+
+    def entries(
+        self, topics: Collection[str] | None = None, order: Order = "received"
+    ) -> Iterator[Entry]:
+        names = {self.root + name: name for name in (self.types if topics is None else topics)}
+        for nanoseconds, stored, data in self.spool.read(names, order):
+            yield Entry(nanoseconds, names[stored], data)
 
     def contents(self) -> str:
-        counts = Counter(entry.topic for entry in self.entries)
         lines = (
-            f"  {topic} ({kind}): {counts[topic]} messages" for topic, kind in self.types.items()
+            f"  {topic} ({kind}): {self.counts[topic]} messages"
+            for topic, kind in self.types.items()
         )
         return "\n".join(lines) or "  nothing"
 
 
-def read_bag(path: Path) -> Bag:
-    """`path` is a bag's folder, one of its files, or a run's folder."""
+def read_bag(path: Path, is_wanted: Callable[[str], bool] = lambda kind: True) -> Bag:
+    """`path` is a bag's folder, one of its files, or a run's folder.
+
+    Messages of a type that is not wanted, such as a camera's, are only counted.
+    """
     bag = Bag(path / BAG if (path / BAG).is_dir() else path)
     if not bag.path.exists():
         raise InputError(f"There is no {path}.")
@@ -62,20 +69,26 @@ def read_bag(path: Path) -> Bag:
         try:
             with tempfile.TemporaryDirectory(prefix="ecoplatoon-bag-") as scratch:
                 plain = _unpacked(file, Path(scratch))
-                bag.entries += (_mcap_entries if plain.suffix == ".mcap" else _sqlite_entries)(
-                    plain, bag
-                )
-            for index, entry in enumerate(bag.entries):
-                if entry.data.startswith(ZSTD_MAGIC):
-                    data = zstandard.ZstdDecompressor().decompressobj().decompress(entry.data)
-                    bag.entries[index] = entry._replace(data=data)
+                read = _mcap_entries if plain.suffix == ".mcap" else _sqlite_entries
+                bag.spool.extend(_sifted(read(plain, bag), bag, is_wanted))
         except (ReaderError, InvalidMagic, zstandard.ZstdError, OSError) as error:
             raise InputError(f"{file} cannot be read as a bag: {error}") from None
-    bag.entries.sort(key=lambda entry: entry.nanoseconds)
     if metadata:
         _check_counts(bag, metadata.counts)
     _leave_namespace(bag)
     return bag
+
+
+def _sifted(
+    entries: Iterable[Entry], bag: Bag, is_wanted: Callable[[str], bool]
+) -> Iterator[Entry]:
+    for entry in entries:
+        bag.counts[entry.topic] += 1
+        if entry.data.startswith(ZSTD_MAGIC):
+            data = zstandard.ZstdDecompressor().decompressobj().decompress(entry.data)
+            entry = entry._replace(data=data)
+        if is_wanted(bag.types[entry.topic]):
+            yield entry
 
 
 def _leave_namespace(bag: Bag) -> None:
@@ -92,7 +105,8 @@ def _leave_namespace(bag: Bag) -> None:
     (root,) = roots
     names = {name: name.removeprefix(root) for name in bag.types if name.startswith(f"{root}/")}
     bag.types = {local: bag.types[name] for name, local in names.items()}
-    bag.entries = [e._replace(topic=names[e.topic]) for e in bag.entries if e.topic in names]
+    bag.counts = Counter({local: bag.counts[name] for name, local in names.items()})
+    bag.root = root
 
 
 class _Metadata(NamedTuple):
@@ -171,7 +185,7 @@ def _sqlite_entries(path: Path, bag: Bag) -> Iterator[Entry]:
 
 
 def _check_counts(bag: Bag, listed: Counter[str]) -> None:
-    found = Counter(entry.topic for entry in bag.entries)
+    found = bag.counts
     for topic in sorted({*found, *listed}):
         if found[topic] != listed[topic]:
             problem = (

@@ -1,11 +1,13 @@
 """ROS 2 message types without ROS: rosbags' type store, with msg/ added."""
 
 import functools
+import struct
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from rosbags.interfaces import Nodetype
+from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from ecoplatoon.model.arrays import Floats
@@ -33,6 +35,15 @@ class BagTypes:
 
     def counts(self, values: Sequence[int]) -> Any:
         return np.array(values, dtype=np.uint32)
+
+    def serialise(self, wire: Any) -> bytes:
+        return bytes(type_store().serialize_cdr(wire, wire.__msgtype__))
+
+    def deserialise(self, name: str, data: bytes) -> Any:
+        try:
+            return type_store().deserialize_cdr(data, name)
+        except (SerdeError, AssertionError, IndexError, struct.error) as error:
+            raise ValueError(f"not a {name}") from error
 
 
 @functools.cache

@@ -43,6 +43,9 @@ from ecoplatoon.model.route_map import Light
 CLOCK_ORIGIN = 1000
 """The ROS time, in seconds, of a run's time 0. To ROS, a stamp of zero means "not set"."""
 MAP = "map"
+TIMING_TYPE = "ecoplatoon_msgs/msg/SignalTiming"
+STAMP_END = 12
+"""Bytes of a serialised message up to the end of its stamp."""
 # These speak of the vehicle itself. The others speak of places along the route.
 _OF_THE_VEHICLE = (VehicleState, Command, VehicleStatus, StopOrder, Tuning, PlannerStatus)
 
@@ -63,9 +66,20 @@ class Types(Protocol):
     def counts(self, values: Sequence[int]) -> Any:
         """The value for a uint32[] field."""
 
+    def serialise(self, wire: Any) -> bytes:
+        """As CDR."""
+
+    def deserialise(self, name: str, data: bytes) -> Any:
+        """Raises ValueError for data that is not of that type."""
+
 
 def type_name(kind: type[Message]) -> str:
     return "rosgraph_msgs/msg/Clock" if kind is Tick else f"ecoplatoon_msgs/msg/{kind.__name__}"
+
+
+def is_ours(name: str) -> bool:
+    """Whether a type is one of msg/."""
+    return name.startswith("ecoplatoon_msgs/")
 
 
 def nanoseconds(time: float) -> int:
@@ -111,7 +125,7 @@ def to_wire(message: Message, types: Types) -> Any:
 
 def _fields(message: Message, types: Types) -> dict[str, Any]:
     if isinstance(message, Signals):
-        return {"signals": [_timing_to_wire(timing, types) for timing in message.signals]}
+        return {"signals": [timing_to_wire(timing, types) for timing in message.signals]}
     if isinstance(message, LikelyEnds):
         return {
             "positions": types.floats([likely.position for likely in message.signals]),
@@ -149,10 +163,10 @@ def _reasons(wire: Any) -> tuple[Mode, Fallback, Hazard, float]:
     return _MODES[wire.mode], _FALLBACKS[wire.fallback], _HAZARDS[wire.hazard], wire.solve_time
 
 
-def _timing_to_wire(timing: SignalTiming, types: Types) -> Any:
+def timing_to_wire(timing: SignalTiming, types: Types) -> Any:
     schedule = timing.schedule
     return types.make(
-        "ecoplatoon_msgs/msg/SignalTiming",
+        TIMING_TYPE,
         position=timing.position,
         state=_LIGHTS.index(timing.state),
         start=schedule.start + CLOCK_ORIGIN,
@@ -169,7 +183,7 @@ def from_wire(kind: type[Message], wire: Any) -> Message:
         return Tick(time_of(wire.clock))
     stamp = time_of(wire.header.stamp)
     if kind is Signals:
-        return Signals(stamp, tuple(map(_timing_from_wire, wire.signals)))
+        return Signals(stamp, tuple(map(timing_from_wire, wire.signals)))
     if kind is VehicleState:
         motion = wire.position, wire.speed, wire.acceleration
         return VehicleState(stamp, wire.vehicle, *motion, wire.gap, wire.speed_ahead)
@@ -229,7 +243,7 @@ def _run_times(values: Any) -> tuple[float, ...]:
     return tuple(whole_microseconds(value - CLOCK_ORIGIN) for value in values.tolist())
 
 
-def _timing_from_wire(wire: Any) -> SignalTiming:
+def timing_from_wire(wire: Any) -> SignalTiming:
     schedule = Schedule(
         start=whole_microseconds(wire.start - CLOCK_ORIGIN),
         states=tuple(_LIGHTS[state] for state in wire.phases),

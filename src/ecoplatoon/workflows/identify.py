@@ -19,8 +19,7 @@ def print_identified(source: Path, number: int | None, scenario: str | None) -> 
     recording = read_recording(source, scenario)
     for warning in recording.warnings:
         say(f"Warning: {warning}", stderr=True)
-    recorded = {command.vehicle for command in recording.of_kind(Command)}
-    numbers = sorted(recorded & set(recording.scenario.numbers))
+    numbers = sorted(recording.senders[Command] & set(recording.scenario.numbers))
     if not numbers or number not in (None, *numbers):
         whose = f" of vehicle {number}" if number else ""
         raise InputError(f"{recording.bag.path} has no commands{whose}.")
@@ -38,13 +37,11 @@ def print_identified(source: Path, number: int | None, scenario: str | None) -> 
     say("\n".join(_safety_keys(list(fits.values()))))
 
 
-def _obeyed_steps(recording: Recording, number: int) -> list[tuple[VehicleState, Command]]:
-    commands = {c.stamp: c for c in recording.of_kind(Command) if c.vehicle == number}
-    for status in recording.of_kind(VehicleStatus):
-        if status.vehicle == number and not status.obeying:
-            commands.pop(status.stamp, None)
-    states = (state for state in recording.of_kind(VehicleState) if state.vehicle == number)
-    return [(state, commands[state.stamp]) for state in states if state.stamp in commands]
+def _obeyed_steps(recording: Recording, number: int) -> Iterator[tuple[VehicleState, Command]]:
+    for period in recording.periods(VehicleState, Command, VehicleStatus, vehicle=number):
+        command = period.commands().get(number)
+        if command and all(status.obeying for status in period.of_kind(VehicleStatus)):
+            yield from ((state, command) for state in period.of_kind(VehicleState))
 
 
 def _vehicle_keys(number: int, vehicle: Vehicle, fit: Identified) -> Iterator[str]:

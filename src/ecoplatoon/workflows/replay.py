@@ -5,13 +5,13 @@ still move as recorded, so a difference shows where a change begins, not what wo
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.recording import Recording, read_recording
+from ecoplatoon.formats.recording import Period, Recording, read_recording
 from ecoplatoon.graph.description import control_graph
 from ecoplatoon.graph.families import family_named
 from ecoplatoon.graph.site import Site
@@ -37,6 +37,14 @@ from ecoplatoon.workflows.choices import with_choices
 # m/s². In real time a message can miss its period, which the bag does not show.
 LOCKSTEP_TOLERANCE = 1e-6
 REAL_TIME_TOLERANCE = 0.5
+AS_RECORDED: tuple[type[Message], ...] = (
+    Signals,
+    LikelyEnds,
+    Roster,
+    VehicleStatus,
+    StopOrder,
+    Tuning,
+)
 
 
 class Difference(NamedTuple):
@@ -72,18 +80,26 @@ def open_recording(
 
 
 def replay_recording(recording: Recording, tolerance: float | None = None) -> Replay:
-    scenario, family = recording.scenario, family_named(recording.scenario.controller)
     if tolerance is None:
         tolerance = LOCKSTEP_TOLERANCE if recording.lockstep else REAL_TIME_TOLERANCE
-    recorded = {(command.stamp, command.vehicle): command for command in recording.of_kind(Command)}
-    # A state that got no command never reached its controller.
-    states = [s for s in recording.of_kind(VehicleState) if (s.stamp, s.vehicle) in recorded]
-    driven = {state.vehicle for state in states} & set(scenario.numbers)
+    count, first, largest = 0, None, None
+    for difference in _differences(recording):
+        count += 1
+        if first is None and difference.size > tolerance:
+            first = difference
+        if largest is None or difference.size > largest.size:
+            largest = difference
+    if largest is None:
+        raise InputError(f"{recording.bag.path} has no command that a vehicle obeyed.")
+    return Replay(count, tolerance, first, largest)
+
+
+def _differences(recording: Recording) -> Iterator[Difference]:
+    """One for each command that was obeyed, and that today's controller can be held to."""
+    scenario, family = recording.scenario, family_named(recording.scenario.controller)
     # A controller starts afresh when its vehicle is engaged. What came before is not in the bag.
-    statuses = recording.of_kind(VehicleStatus)
-    unobeyed = {(status.stamp, status.vehicle) for status in statuses if not status.obeying}
-    fresh_since = {vehicle: stamp for stamp, vehicle in sorted(unobeyed, reverse=True)}
-    under_way = {status.vehicle for status in statuses} - set(fresh_since)
+    fresh_since, under_way = _fresh_starts(recording)
+    driven = _commanded(recording)
     driven = driven - under_way or driven
     if not driven:
         raise InputError(f"{recording.bag.path} has no commands to compare with.")
@@ -92,42 +108,61 @@ def replay_recording(recording: Recording, tolerance: float | None = None) -> Re
         for wiring in control_graph(scenario, family)
         if wiring.vehicle in driven
     ]
-    by_radio: list[Prediction | Agreement] = [
-        *recording.of_kind(Prediction),
-        *recording.of_kind(Agreement),
-    ]
-    from_others = [message for message in by_radio if message.vehicle not in driven]
-    inputs: list[Message] = [
-        *recording.of_kind(Signals),
-        *recording.of_kind(LikelyEnds),
-        *recording.of_kind(Roster),
-        *statuses,
-        *recording.of_kind(StopOrder),
-        *recording.of_kind(Tuning),
-        *from_others,
-        *states,
-    ]
-    graph, differences = LocalGraph(stations), []
-    for message in sorted(inputs, key=lambda message: message.stamp):
-        for replayed in (sent for sent in graph.publish([message]) if isinstance(sent, Command)):
-            original = recorded[replayed.stamp, replayed.vehicle]
-            size = (
-                abs(_net_force(replayed) - _net_force(original))
-                / scenario.vehicle(replayed.vehicle).mass
-            )
-            is_known = replayed.stamp >= fresh_since.get(replayed.vehicle, -math.inf)
-            if is_known and (replayed.stamp, replayed.vehicle) not in unobeyed:
-                differences.append(Difference(size, original, replayed))
-            for station in stations if size else ():
-                if (
-                    isinstance(station.component, VehicleComponent)
-                    and station.wiring.vehicle == original.vehicle
-                ):
-                    station.component.assume_sent(original)
-    if not differences:
-        raise InputError(f"{recording.bag.path} has no command that a vehicle obeyed.")
-    first = next((difference for difference in differences if difference.size > tolerance), None)
-    return Replay(len(differences), tolerance, first, max(differences, key=lambda d: d.size))
+    graph = LocalGraph(stations)
+    for period in recording.periods(*AS_RECORDED, Prediction, Agreement, VehicleState, Command):
+        recorded = period.commands()
+        unobeyed = {s.vehicle for s in period.of_kind(VehicleStatus) if not s.obeying}
+        for message in _inputs(period, driven):
+            for replayed in (m for m in graph.publish([message]) if isinstance(m, Command)):
+                number, original = replayed.vehicle, recorded[replayed.vehicle]
+                force = abs(_net_force(replayed) - _net_force(original))
+                if period.stamp >= fresh_since.get(number, -math.inf) and number not in unobeyed:
+                    yield Difference(force / scenario.vehicle(number).mass, original, replayed)
+                if force:
+                    _assume_sent(stations, original)
+
+
+def _fresh_starts(recording: Recording) -> tuple[dict[int, float], set[int]]:
+    """When each real vehicle first did not obey, and those that obeyed throughout."""
+    since: dict[int, float] = {}
+    real = set()
+    for status in recording.of_kind(VehicleStatus):
+        real.add(status.vehicle)
+        if not status.obeying:
+            since.setdefault(status.vehicle, status.stamp)
+    return since, real - set(since)
+
+
+def _commanded(recording: Recording) -> set[int]:
+    """The vehicles that have a state with its command."""
+    senders, found = recording.senders, set[int]()
+    possible = senders[VehicleState] & senders[Command] & set(recording.scenario.numbers)
+    for period in recording.periods(VehicleState, Command):
+        found |= possible & {state.vehicle for state in _answered_states(period)}
+        if found == possible:
+            break
+    return found
+
+
+def _answered_states(period: Period) -> list[VehicleState]:
+    """A state that got no command never reached its controller."""
+    commands = period.commands()
+    return [state for state in period.of_kind(VehicleState) if state.vehicle in commands]
+
+
+def _inputs(period: Period, driven: set[int]) -> Iterator[Message]:
+    for kind in AS_RECORDED:
+        yield from period.of_kind(kind)
+    yield from (m for m in period.of_kind(Prediction) if m.vehicle not in driven)
+    yield from (m for m in period.of_kind(Agreement) if m.vehicle not in driven)
+    yield from _answered_states(period)
+
+
+def _assume_sent(stations: list[Station], command: Command) -> None:
+    for station in stations:
+        component = station.component
+        if isinstance(component, VehicleComponent) and station.wiring.vehicle == command.vehicle:
+            component.assume_sent(command)
 
 
 def print_replay(replay: Replay) -> int:

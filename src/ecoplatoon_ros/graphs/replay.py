@@ -21,9 +21,7 @@ def replay_graph(
     scenario, folder = recording.scenario, scratch_folder()
     (folder / SCENARIO).write_text(scenario_to_text(scenario), encoding="utf-8")
     shared: Parameters = {"scenario": str(folder / SCENARIO), "controller": scenario.controller}
-    recorded = (
-        {state.vehicle for state in recording.of_kind(VehicleState)} if controllers else set()
-    )
+    recorded = recording.senders[VehicleState] if controllers else set()
     wirings = control_graph(scenario, family_named(scenario.controller))
     live = [process_for(wiring, shared) for wiring in wirings if wiring.vehicle in recorded]
     if live:

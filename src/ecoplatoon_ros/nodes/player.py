@@ -4,7 +4,8 @@ import time
 from pathlib import Path
 
 from ecoplatoon.formats.bag_reader import read_bag
-from ecoplatoon.formats.wire import leading_stamp, run_time, type_name
+from ecoplatoon.formats.recording import our_topics
+from ecoplatoon.formats.wire import is_ours, leading_stamp, run_time, type_name
 from ecoplatoon.graph.topics import Topic
 from ecoplatoon.model.messages import (
     Agreement,
@@ -20,6 +21,7 @@ from ecoplatoon_ros.nodes.roll_call import RollCall
 from ecoplatoon_ros.parameters import PlayerParameters
 
 SETTLING = 1.0  # s for discovery, before the first message and after the last.
+BURST = 200  # Messages in one callback, so that the node's other work gets its turn.
 
 
 class PlayerNode(BaseNode):
@@ -28,12 +30,11 @@ class PlayerNode(BaseNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._parameters = parameters = self.declare(PlayerParameters)
-        bag, live = read_bag(Path(parameters.bag)), parameters.wait_for.split()
+        bag, live = read_bag(Path(parameters.bag), is_ours), parameters.wait_for.split()
         self._outputs = {}
-        for recorded, kind in bag.types.items():
-            topic = Topic.named(recorded)
-            if topic is None or type_name(topic.kind) != kind or topic.kind is Tick:
-                continue  # Above all, nothing that another program might take for a command.
+        # Above all, nothing that another program might take for a command.
+        for recorded, topic in our_topics(bag).items():
+            kind = bag.types[recorded]
             is_output = topic.kind in (Agreement, Plan, PlannerStatus, Prediction)
             is_live = any(node.startswith(f"/vehicle_{topic.vehicle}/") for node in live)
             if topic.kind is Command or (is_output and is_live):
@@ -43,32 +44,40 @@ class PlayerNode(BaseNode):
         self._states = {
             name for name in self._outputs if bag.types[name] == type_name(VehicleState)
         }
-        self._entries = [entry for entry in bag.entries if entry.topic in self._outputs]
+        self._bag = bag
+        self._rewind()
         self.advertise([Topic(Tick)])
         self._roll_call = RollCall(self, live)
-        self._next, self._began = 0, time.monotonic() + SETTLING
+        self._began = time.monotonic() + SETTLING
         self.every(0.002, self._play)
+
+    def _rewind(self) -> None:
+        self._entries = self._bag.entries(self._outputs)
+        self._first = self._next = next(self._entries, None)
 
     def _play(self) -> None:
         now = time.monotonic()
         if self._roll_call.absent:
             self._began = now + SETTLING
-        if self._next == len(self._entries):
-            if self._parameters.loop and self._entries:
-                self._next, self._began = 0, now
+        if self._first is None or self._next is None:
+            if self._parameters.loop and self._first:
+                self._rewind()
+                self._began = now
             elif now > self._began:
                 self.exit_code = 0
             return
-        until = self._entries[0].nanoseconds + (now - self._began) * self._parameters.rate * 1e9
-        for entry in self._entries[self._next : self._next + 200]:
+        until = self._first.nanoseconds + (now - self._began) * self._parameters.rate * 1e9
+        for _ in range(BURST):
+            entry = self._next
             if entry.nanoseconds > until:
-                break
+                return
             if entry.topic in self._states:
                 self._tick(entry.data)
             self._outputs[entry.topic].publish(entry.data)
-            self._next += 1
-        if self._next == len(self._entries):
-            self._began = now + SETTLING
+            self._next = next(self._entries, None)
+            if self._next is None:
+                self._began = now + SETTLING
+                return
 
     def _tick(self, state: bytes) -> None:
         """The clock follows the states' stamps, since a bag may have been recorded on another."""

@@ -16,7 +16,7 @@ from ecoplatoon.installation import discovery_range
 from ecoplatoon_ros.nodes.base import BaseNode
 
 
-def _executor() -> Any:
+def quickest_executor() -> Any:
     # The events executor takes a fraction of the time per message. Early Jazzy lacks it.
     try:
         from rclpy.experimental import EventsExecutor
@@ -46,7 +46,7 @@ def run_node(build: Callable[[str], BaseNode], name: str) -> int:
             os.environ.setdefault(variable, value)
         _start_rclpy()
         node = build(name)
-        executor = _executor()
+        executor = quickest_executor()
         try:
             executor.add_node(node)
             # A full collection over numba's objects would otherwise stall a control step.
