@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
-from ecoplatoon.formats.bag_types import BagTypes, type_store
+from ecoplatoon.formats.bag_types import BagTypes
 from ecoplatoon.formats.bag_writer import BagWriter
+from ecoplatoon.formats.codec import SignalsEncoder
 from ecoplatoon.formats.scenario_file import scenario_to_text
 from ecoplatoon.formats.scene import Scene, scene_topics
 from ecoplatoon.formats.wire import nanoseconds, to_wire, type_name
@@ -49,22 +49,23 @@ class BagRecorder:
     ) -> None:
         self.writer = BagWriter(folder, bag_topics(scenario))
         self._types = BagTypes()
+        self._signals = SignalsEncoder(self._types)
         self._scene = Scene(scenario, self._types, deployed)
         self.record([messages.RunInfo(start, scenario_to_text(scenario), lockstep)])
 
     def record(self, sent: Iterable[messages.Message]) -> None:
         """Write the library's messages, and what the view's node would draw of them."""
         for message in sent:
-            self._write(Topic.of(message).name, message.stamp, to_wire(message, self._types))
+            if isinstance(message, messages.Signals):
+                data = self._signals.encode(message)
+            else:
+                data = self._types.serialise(to_wire(message, self._types))
+            self.writer.write(Topic.of(message).name, nanoseconds(message.stamp), data)
             self.draw(message)
 
     def draw(self, message: messages.Message) -> None:
         for topic, drawing in self._scene.see(message):
-            self._write(topic, message.stamp, drawing)
-
-    def _write(self, topic: str, time: float, wire: Any) -> None:
-        data = type_store().serialize_cdr(wire, wire.__msgtype__)
-        self.writer.write(topic, nanoseconds(time), bytes(data))
+            self.writer.write(topic, nanoseconds(message.stamp), self._types.serialise(drawing))
 
     def close(self) -> None:
         self.writer.close()

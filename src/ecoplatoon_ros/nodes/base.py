@@ -1,5 +1,6 @@
 """What all nodes share: the platoon's namespace, typed topics, the time and a health report."""
 
+import functools
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
@@ -10,12 +11,13 @@ from rclpy.node import Node
 
 from ecoplatoon.adapter.digest import digest
 from ecoplatoon.errors import InputError
+from ecoplatoon.formats.codec import SignalsDecoder, SignalsEncoder
 from ecoplatoon.formats.scenario_file import with_changes
 from ecoplatoon.formats.wire import from_wire, run_time, to_wire, type_name
 from ecoplatoon.graph.qos import LATEST, Qos, offered, requested
 from ecoplatoon.graph.retuning import is_live, is_tuning, tuning_of
 from ecoplatoon.graph.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, Topic, root_of
-from ecoplatoon.model.messages import Message, Tick
+from ecoplatoon.model.messages import Message, Signals, Tick
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.workflows.choices import choose_scenario
 from ecoplatoon_ros.nodes.declaring import Parameters, declare, given
@@ -47,6 +49,7 @@ class BaseNode(Node):  # type: ignore[misc]
         """Where the node's parameters depart from the scenario's file."""
         self._lockstep, self._command_life = False, 0.0
         self._senders: dict[Topic, Any] = {}
+        self._signals = SignalsEncoder(TYPES)
         self._needed: list[str] = []
         self._refusal, self._refused_at = "", 0.0
         self._reported: tuple[bool, Health] | None = None
@@ -128,7 +131,12 @@ class BaseNode(Node):  # type: ignore[misc]
     def send(self, messages: Iterable[Message]) -> None:
         for message in messages:
             topic = Topic.of(message)
-            self._journal.publish(self._senders[topic], topic.name, to_wire(message, TYPES))
+            wire = (
+                self._signals.encode(message)
+                if isinstance(message, Signals)
+                else to_wire(message, TYPES)
+            )
+            self._journal.publish(self._senders[topic], topic.name, wire)
 
     def is_heard(self, topic: Topic) -> bool:
         return bool(self._senders[topic].get_subscription_count())
@@ -144,10 +152,12 @@ class BaseNode(Node):  # type: ignore[misc]
         self, topic: Topic, qos: Qos, callback: Callable[[Message], None], needed: bool = True
     ) -> Any:
         """The node is not ready until each topic that it needs has a publisher."""
+        raw = topic.kind is Signals  # Then only the lights that have changed are converted.
+        read = SignalsDecoder(TYPES).decode if raw else functools.partial(from_wire, topic.kind)
 
         def convert(wire: Any) -> None:
             try:
-                message = from_wire(topic.kind, wire)
+                message = read(wire)
             except (IndexError, ValueError):
                 self.refuse(topic, "malformed", "a value that its field does not have")
                 return
@@ -157,7 +167,7 @@ class BaseNode(Node):  # type: ignore[misc]
                 number = f"vehicle: {sent_for.vehicle}, where {topic.vehicle} belongs"
                 self.refuse(topic, "another vehicle's", number)
 
-        subscription = self.subscribe(topic.name, type_name(topic.kind), qos, convert)
+        subscription = self.subscribe(topic.name, type_name(topic.kind), qos, convert, raw)
         if needed:
             self.need(subscription)
         return subscription

@@ -24,10 +24,11 @@ class Journal:
         self._publisher = node.create_publisher(self._entry, JOURNAL, profile(BACKLOG))
 
     def publish(self, publisher: Any, topic: str, wire: Any) -> None:
+        """`wire` is a message, or its bytes."""
         if not self._publisher.get_subscription_count():
             publisher.publish(wire)
             return
-        data = serialize_message(wire)
+        data = wire if isinstance(wire, bytes) else serialize_message(wire)
         publisher.publish(data)
         self._publisher.publish(self._entry(topic=topic, data=array.array("B", data)))
 

@@ -6,11 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from rclpy.serialization import deserialize_message
-
 from ecoplatoon.errors import InputError
 from ecoplatoon.formats.bag_recorder import BagRecorder, recorded_topics
-from ecoplatoon.formats.wire import from_wire, leading_stamp, nanoseconds, type_name
+from ecoplatoon.formats.codec import decoder
+from ecoplatoon.formats.wire import leading_stamp, nanoseconds, type_name
 from ecoplatoon.graph.qos import BACKLOG, EVERYTHING
 from ecoplatoon.graph.topics import (
     DIAGNOSTICS,
@@ -32,7 +31,7 @@ from ecoplatoon.model.messages import (
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.journal import Copies
 from ecoplatoon_ros.parameters import RecorderParameters
-from ecoplatoon_ros.rosidl_types import message_class
+from ecoplatoon_ros.rosidl_types import TYPES
 
 ALWAYS_THERE = (Tick, Signals, Truth, VehicleState, Command, Prediction, Plan)
 QUIET_SPINS = 8  # Not seconds, which also pass while this process is not scheduled.
@@ -58,7 +57,8 @@ class RecorderNode(BaseNode):
         self._longest_drain = DEPLOYED_DRAIN if parameters.wall_clock else LONGEST_DRAIN
         self._ending_since: float | None = None
         self._copies = Copies()
-        self._drawn = (VehicleState,) if parameters.wall_clock else (Signals, Plan, Truth)
+        drawn = (VehicleState,) if parameters.wall_clock else (Signals, Plan, Truth)
+        self._drawn = {kind: decoder(kind, TYPES) for kind in drawn}
         # RunInfo has been written already.
         self._topics = {t.name: t for t in recorded_topics(scenario) if t.kind is not RunInfo}
         for name, topic in self._topics.items():
@@ -90,9 +90,8 @@ class RecorderNode(BaseNode):
             self._newest = max(leading_stamp(data), 1)
         self._recorder.writer.write(name, self._newest, data)
         if topic and topic.kind in self._drawn:
-            wire = deserialize_message(data, message_class(type_name(topic.kind)))
             with contextlib.suppress(IndexError, ValueError):  # Kept as it came, but not drawn.
-                if (message := from_wire(topic.kind, wire)).is_sound():
+                if (message := self._drawn[topic.kind](data)).is_sound():
                     self._recorder.draw(message)
 
     def is_draining(self) -> bool:
