@@ -4,6 +4,8 @@ PYTHON ?= python3
 # s into the lights' programs, with the median saving of many: see benchmarks/demo_start.py.
 DEMO_START := 178
 IN_WORKSPACE := source setup.bash &&
+# The build leaves what only tests import uncompiled, and they start hundreds of processes.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo build dependencies test lint mutation docs clean
 

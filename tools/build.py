@@ -5,6 +5,8 @@ otherwise it takes ROS 2 from wheels.
 """
 
 import argparse
+import contextlib
+import fcntl
 import hashlib
 import importlib.util
 import os
@@ -15,6 +17,8 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -22,39 +26,51 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 WHEELS = Path(os.environ.get("ECOPLATOON_ROS_WHEELS", ROOT / "tools" / "ros-wheels.txt"))
 SOURCES = ("src", "msg", "config", "launch", "tools/python_package.cmake", "colcon.meta")
-# SUMO is 870 MB, so only the tests install it unasked.
-USER_EXTRAS = ["can", "spat", "sweep"]
+# Other extras come when a command first needs them. A vehicle may be offline by then, so not CAN's.
+USER_EXTRAS = ["can"]
+DEVELOPMENT_EXTRAS = ["dev", "fastsim", "parquet", "spat", "sumo", "sweep", "view"]
+# FASTSim asks for this. Installing it later would otherwise replace a package that is in use.
+FORESEEN = ["plotly<7"]
+# Reading the same headers for each message is most of the work of compiling them one by one.
+UNITY_BUILD = "-DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0"
+COLCON = "python -m colcon --log-level error build --event-handlers status- summary-"
+UV_INSTALL = (PYTHON, "-m", "uv", "pip", "install", "--quiet", "--python", PYTHON)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dev", action="store_true", help="also what tests and linters need")
     parser.add_argument("--no-workspace", action="store_true", help="leave that to colcon")
+    parser.add_argument("--extra", metavar="NAME", help="only add this to a finished .venv")
     options = parser.parse_args()
-    development = options.dev
+    if options.extra:
+        install_extras([options.extra])
+    else:
+        build(development=options.dev, workspace=not options.no_workspace)
+
+
+def build(development: bool, workspace: bool) -> None:
     underlay = sourced_ros()
     check_system(underlay, development)
     if is_stale("environment", f"{ROOT} {underlay} {sys.version_info[:2]}"):
         create_environment(underlay)
         mark_done("environment", f"{ROOT} {underlay} {sys.version_info[:2]}")
-    lists = fingerprint("pyproject.toml", WHEELS)
-    stages = {"packages": USER_EXTRAS} | (
-        {"development": ["parquet", "sumo", "view", "dev"], "meter": ["fastsim"]}
-        if development
-        else {}
-    )
-    for stage, extras in stages.items():
-        if is_stale(stage, lists):
-            # FASTSim brings pandas and polars, most of which nothing here ever imports.
-            with_ros = underlay is None and stage == "packages"
-            install_packages(extras, with_ros, bytecode=stage != "meter")
-            mark_done(stage, lists)
-    if options.no_workspace:
-        return
-    sources = fingerprint(*SOURCES)
-    if is_stale("workspace", sources) or not (ROOT / "install" / "local_setup.bash").exists():
-        build_workspace()
+    (VENV / "installer").write_text(str(Path(__file__).resolve()))  # For ecoplatoon.extras.
+    lists, sources = fingerprint("pyproject.toml", WHEELS), fingerprint(*SOURCES)
+    if is_stale("packages", lists):
+        install_base(with_ros=underlay is None)
+        if not workspace:
+            precompile_library()
+        mark_done("packages", lists)
+    extras = DEVELOPMENT_EXTRAS if development and is_stale("development", lists) else []
+    is_built = (ROOT / "install" / "local_setup.bash").exists()
+    if workspace and (is_stale("workspace", sources) or not is_built):
+        with downloading(extras):
+            build_workspace(on_wheels=underlay is None)
         mark_done("workspace", sources)
+    if extras:
+        install_extras(extras)
+        mark_done("development", lists)
 
 
 def sourced_ros() -> Path | None:
@@ -117,25 +133,55 @@ def create_environment(underlay: Path | None) -> None:
     (VENV / "environment.bash").write_text("\n".join(lines) + "\n")
 
 
-def install_packages(extras: list[str], with_ros: bool, bytecode: bool) -> None:
-    say("Installing Python packages" + (" and ROS 2" if with_ros else " for the tests"))
-    requirements = output(PYTHON, "tools/dependencies.py", "--list", *extras).splitlines()
-    ros = ["-r", str(WHEELS)] if with_ros else []
-    # uv is many times quicker, but sees neither the system's packages nor pip's configuration.
-    if (VENV / "underlay").exists() or not install_with_uv([*requirements, *ros], bytecode):
-        compiling = "--compile" if bytecode else "--no-compile"
-        run(PYTHON, "-m", "pip", "install", "--quiet", compiling, *requirements, *ros)
+def requirements(extras: list[str]) -> list[str]:
+    return [*output(PYTHON, "tools/dependencies.py", "--list", *extras).splitlines(), *FORESEEN]
+
+
+def install_base(with_ros: bool) -> None:
+    say("Installing Python packages" + (" and ROS 2" if with_ros else ""))
+    install([*requirements(USER_EXTRAS), *(["-r", str(WHEELS)] if with_ros else [])])
     if with_ros:
         point_wheels_at_local_headers()
 
 
-def install_with_uv(requirements: list[str], bytecode: bool) -> bool:
+def install_extras(extras: list[str]) -> None:
+    if not PYTHON.exists():
+        sys.exit("Nothing is built yet. Run `make build` first.")
+    with (VENV / "installer").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # Several processes may miss the same extra at once.
+        say(f"Installing {', '.join(extras)}")
+        install(requirements(extras))
+        precompile_library()
+
+
+def install(packages: list[str]) -> None:
+    if not has_uv() or subprocess.run([*UV_INSTALL, *packages], cwd=ROOT, check=False).returncode:
+        run(PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", *packages)
+
+
+def has_uv() -> bool:
+    """uv is many times quicker, but sees neither the system's packages nor pip's configuration."""
+    if (VENV / "underlay").exists():
+        return False
     if not (VENV / "bin" / "uv").exists():
         run(PYTHON, "-m", "pip", "install", "--quiet", "uv")
-    # Without bytecode, a node that may not write any would compile numba at every start.
-    options = ["--quiet", "--python", str(PYTHON), *(["--compile-bytecode"] if bytecode else [])]
-    command = [str(PYTHON), "-m", "uv", "pip", "install", *options, *requirements]
-    return subprocess.run(command, cwd=ROOT, check=False).returncode == 0
+    return True
+
+
+@contextlib.contextmanager
+def downloading(extras: list[str]) -> Iterator[None]:
+    """Fills uv's cache meanwhile, and leaves .venv alone. The installation reports any failure."""
+    if not (extras and has_uv()):
+        yield
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [*UV_INSTALL, "--target", scratch, "--link-mode=symlink", *requirements(extras)]
+        with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.DEVNULL):
+            yield
+
+
+def precompile_library() -> None:
+    run("env", "PYTHONPATH=src", PYTHON, "tools/precompile.py", "ecoplatoon")
 
 
 def point_wheels_at_local_headers() -> None:
@@ -151,18 +197,27 @@ def point_wheels_at_local_headers() -> None:
         path.write_text(text)
 
 
-def build_workspace() -> None:
-    say("Building the workspace")
+def build_workspace(on_wheels: bool) -> None:
+    say("Building the workspace and compiling the solver")
     probe = [PYTHON, "-c", "import colcon_ros, colcon_recursive_crawl, colcon_metadata"]
     if subprocess.run(probe, capture_output=True, check=False).returncode:
         say("Installing colcon, which this ROS 2 lacks")
         run(PYTHON, "-m", "pip", "install", "--quiet", "colcon-common-extensions")
     for package in ("ecoplatoon", "ecoplatoon_ros"):
         remove_leftovers(package)
-    in_workspace("python -m colcon --log-level error build --event-handlers status- summary-")
-    in_workspace("python -m compileall -q --invalidation-mode checked-hash install/*/lib/python*")
-    say("Compiling the solver")
-    in_workspace("python -c 'from ecoplatoon.solver import warm_up; warm_up()'")
+    in_workspace(f"{COLCON} --packages-select ecoplatoon")
+    # The solver takes one core for as long as the messages take the other.
+    (library,) = (ROOT / "install" / "ecoplatoon").glob("lib/*/*/ecoplatoon")
+    environment = os.environ | {"PYTHONPATH": str(library.parent), "PYTHONDONTWRITEBYTECODE": ""}
+    warm_up = [PYTHON, "-c", "from ecoplatoon.solver import warm_up; warm_up()"]
+    with subprocess.Popen(warm_up, cwd=ROOT, env=environment) as solver:
+        # Other releases of rosidl may write files that clash when they are compiled as one.
+        unity = f"--cmake-args --no-warn-unused-cli {UNITY_BUILD}" if on_wheels else ""
+        in_workspace(f"{COLCON} --packages-skip ecoplatoon {unity}")
+    if solver.returncode:
+        sys.exit("The solver did not compile.")
+    in_workspace("python -m compileall -qf --invalidation-mode checked-hash install/*/lib/python*")
+    in_workspace("python tools/precompile.py ecoplatoon ecoplatoon_ros")
 
 
 def remove_leftovers(package: str) -> None:

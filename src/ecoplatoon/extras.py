@@ -3,6 +3,10 @@
 import contextlib
 import importlib
 import importlib.util
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 from ecoplatoon.errors import InputError
 
@@ -16,17 +20,38 @@ _MODULES = {
     "view": ("rerun",),
 }
 SUMO_LIBRARIES = "libatomic1 libgl1 libx11-6 libxext6 libxrender1"  # Its wheel leaves them out.
+NO_INSTALL = "ECOPLATOON_NO_INSTALL"
 
 
-def require(extra: str, purpose: str) -> None:
+def _missing_module(extra: str) -> str | None:
     for module in _MODULES[extra]:
         spec = importlib.util.find_spec(module)
         # A folder of that name in the working directory is found too, but has no origin.
         if spec is None or spec.origin is None:
-            raise InputError(
-                f"{purpose} needs the `{extra}` extra, and {module} is not installed. "
-                f'In the project\'s folder, run: pip install ".[{extra}]"'
-            )
+            return module
+    return None
+
+
+def _install(extra: str, purpose: str) -> None:
+    """Only into the .venv of `make build`, which names its script. Any other is the user's own."""
+    record = Path(sys.prefix, "installer")
+    if os.environ.get(NO_INSTALL) or not (record.is_file() and os.access(sys.prefix, os.W_OK)):
+        return
+    print(f"{purpose} needs the `{extra}` extra, which is downloaded once.", file=sys.stderr)
+    command = [sys.executable, record.read_text(encoding="utf-8"), "--extra", extra]
+    # To the standard error, since the command's own output may be going to a file.
+    subprocess.run(command, stdin=subprocess.DEVNULL, stdout=sys.__stderr__, check=False)
+    importlib.invalidate_caches()
+
+
+def require(extra: str, purpose: str) -> None:
+    if _missing_module(extra):
+        _install(extra, purpose)
+    if module := _missing_module(extra):
+        raise InputError(
+            f"{purpose} needs the `{extra}` extra, and {module} is not installed. "
+            f'In the project\'s folder, run: pip install ".[{extra}]"'
+        )
     if extra == "sumo":
         try:
             with contextlib.redirect_stdout(None):  # It prints a warning if pyarrow is installed.

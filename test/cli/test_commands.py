@@ -110,6 +110,7 @@ def test_check_says_what_it_understood():
 
 
 def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setenv(extras.NO_INSTALL, "1")
     monkeypatch.setitem(extras._MODULES, "sumo", ("not_installed",))
     with pytest.raises(InputError, match=r'pip install "\.\[sumo\]"'):
         extras.require("sumo", "This")
