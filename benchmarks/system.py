@@ -1,12 +1,15 @@
 """Speed, latency and memory of the whole system. Run it on an idle machine."""
 
 import argparse
+import functools
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +18,18 @@ import psutil
 from common import machine, print_markdown
 from ecoplatoon.formats.run_folder import read_run
 from ecoplatoon.formats.scenario_file import scenario_to_text
+from ecoplatoon.graph.description import control_graph
+from ecoplatoon.graph.families import family_named
+from ecoplatoon.graph.station import Station
+from ecoplatoon.model.messages import Message, Plan
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.simulation.corridors import random_corridor
+from ecoplatoon.simulation.in_process import LocalGraph, drive
+from ecoplatoon.simulation.world import World
 from ecoplatoon.solver import warm_up
+from ecoplatoon.workflows.plants import open_plant
 from ecoplatoon.workflows.simulate import simulate
+from long_bag import write_long_bag
 
 ECOPLATOON = [sys.executable, "-m", "ecoplatoon"]
 Row = tuple[str, str]
@@ -100,12 +111,14 @@ def driving(scenario: Scenario) -> tuple[subprocess.Popen[bytes], Path]:
 
 
 def lockstep() -> Iterator[Row]:
-    process, folder = driving(random_corridor(0))
-    began = time.time()
-    process.wait()
-    took = (folder / "trajectory.csv").stat().st_mtime - began
-    rate = read_run(folder).samples[-1].time / took
-    yield "Lockstep graph, three vehicles", f"{rate:.0f} times real time"
+    """Each drives for 200 s."""
+    for lights in (5, 120):
+        process, folder = driving(random_corridor(0, lights=lights).changed({"duration": 200}))
+        began = time.time()
+        process.wait()
+        took = (folder / "trajectory.csv").stat().st_mtime - began
+        rate = read_run(folder).samples[-1].time / took
+        yield f"Lockstep graph, three vehicles, {lights} lights", f"{rate:.0f} times real time"
 
 
 def memory() -> Iterator[Row]:
@@ -125,61 +138,123 @@ def memory() -> Iterator[Row]:
     yield "The largest controller node", f"{early:.0f} MB after 10 minutes, {late:.0f} MB after 60"
 
 
-def real_time() -> Iterator[Row]:
-    """From the middleware's own stamps: a state's publication to its command's."""
-    import rclpy
-
-    from ecoplatoon.formats.wire import leading_stamp
-    from ecoplatoon.graph.qos import EVERYTHING
+def use_private_domain() -> None:
     from ecoplatoon_ros.graphs.discovery import private_domain
-    from ecoplatoon_ros.qos_profile import profile
-    from ecoplatoon_ros.rosidl_types import message_class
+    from ecoplatoon_ros.graphs.environment import environment_for
 
-    os.environ.update(
-        ROS_DOMAIN_ID=str(private_domain()), ROS_AUTOMATIC_DISCOVERY_RANGE="LOCALHOST"
-    )
+    os.environ.update(environment_for(16, private_domain()))
+
+
+def real_time() -> Iterator[Row]:
+    from stopwatch import latencies
+
+    def graph(vehicles: int) -> None:
+        scenario = random_corridor(1, vehicles=vehicles).changed({"duration": 60})
+        start("run", scenario, "--realtime")[0].wait()
+
+    def echo(vehicles: int) -> None:
+        script = [sys.executable, Path(__file__).with_name("bare_echo.py")]
+        echoes = [subprocess.Popen([*script, "answer", str(n + 1)]) for n in range(vehicles)]
+        try:
+            subprocess.run([*script, "send", str(vehicles)], check=True)
+        finally:
+            for process in echoes:
+                process.kill()
+                process.wait()
+
+    use_private_domain()
     for count in (3, 10):
-        rclpy.init()
-        node, sent = rclpy.create_node("stopwatch"), {}
-        process, _ = start(
-            "run", random_corridor(1, vehicles=count).changed({"duration": 60}), "--realtime"
-        )
-        for number in range(1, count + 1):
-            for topic, kind in (("state", "VehicleState"), ("command", "Command")):
+        for name, run in (("Real-time graph", graph), ("A bare rclpy echo", echo)):
+            times = latencies(count, functools.partial(run, count))
+            median, tail = np.percentile(times, [50, 99], method="higher")
+            yield (
+                f"{name}, {count} vehicles",
+                f"{median:.1f} ms at the median, {tail:.1f} ms at the 99th percentile; "
+                f"{(times > 100).sum()} of {len(times):,} periods missed",
+            )
 
-                def listener(key: tuple[str, int], sent: dict[object, int] = sent) -> object:
-                    return lambda data, info: sent.update(
-                        {(*key, leading_stamp(data)): info["source_timestamp"]}
-                    )
 
-                kind = message_class(f"ecoplatoon_msgs/msg/{kind}")
-                node.create_subscription(
-                    kind,
-                    f"/vehicle_{number}/{topic}",
-                    listener((topic, number)),
-                    profile(EVERYTHING),
-                    raw=True,
-                )
-        process.wait()  # The messages queue up, so that measuring takes no processor time.
-        while (before := len(sent)) is not None:
-            rclpy.spin_once(node, timeout_sec=0.5)
-            if len(sent) == before:
-                break
-        rclpy.shutdown()
-        states = {key[1:]: stamp for key, stamp in sent.items() if key[0] == "state"}
-        latencies = (
-            np.array([sent.get(("command", *key), np.inf) - stamp for key, stamp in states.items()])
-            / 1e6
-        )
-        missed = f"{(latencies > 100).sum()} of {len(latencies)} periods missed"
-        yield (
-            f"Real-time graph, {count} vehicles",
-            f"{np.percentile(latencies, 99):.1f} ms at the 99th percentile, {missed}",
-        )
+class TimedStation(Station):
+    """It notes how long each step took in which a plan was made, from state to command."""
+
+    replans: list[float]
+
+    def receive(self, message: Message) -> list[Message]:
+        began = time.perf_counter()
+        outputs = super().receive(message)
+        if any(isinstance(output, Plan) for output in outputs):
+            self.replans.append(time.perf_counter() - began)
+        return outputs
+
+
+def own_replans(scenario: Scenario) -> list[float]:
+    """Of the last vehicle."""
+    family = family_named(scenario.controller)
+    *others, last = control_graph(scenario, family)
+    stations = [Station(scenario, family, w, lockstep=True, waits=False) for w in others]
+    follower = TimedStation(scenario, family, last, lockstep=True, waits=False)
+    follower.replans = []
+    with closing(open_plant(scenario)) as plant:
+        drive(World(scenario, plant), LocalGraph([*stations, follower]))
+    return follower.replans
+
+
+def replans() -> Iterator[Row]:
+    """The leader starts at the road's end, so its follower plans for itself throughout."""
+    farthest = {"lookahead_lights": 50, "lookahead_distance": 10_000, "lookahead_time": 1_000}
+    for tuning, planner in (("default lookahead", {}), ("all 50 in one plan", farthest)):
+        for kind, actuation in (("fixed", 0), ("actuated", 10)):
+            times = []
+            for seed in range(4):
+                road = random_corridor(seed, lights=70, spacing=(120, 260), vehicles=2)
+                changes = {f"signals.{index}.actuation": actuation for index in range(70)}
+                changes |= {f"control.planner.{key}": value for key, value in planner.items()}
+                changes |= {"duration": 240, "vehicles.0.position": road.road.length - 100}
+                times += own_replans(road.changed(changes))
+            late = sum(took > road.control.period for took in times)
+            yield (
+                f"A follower's step with a replan, 50 or more {kind} lights ahead, {tuning}",
+                f"{1e3 * np.median(times):.1f} ms at the median, {1e3 * max(times):.0f} ms at most"
+                f"; {late} of {len(times)} late",
+            )
+
+
+def peak_memory(*command: str | Path) -> str:
+    """Polled, since the kernel's count for a child begins at its parent's size."""
+    process, peak = subprocess.Popen(command, stdout=subprocess.DEVNULL), 0
+    status = Path(f"/proc/{process.pid}/status")
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        if found := re.search(r"VmHWM:\s+(\d+)", status.read_text()):
+            peak = max(peak, int(found[1]) * 1024)
+        time.sleep(0.02)
+    _, outcome, usage = ended
+    # A replay of a drive that jumps back to its start differs, and so ends with 1.
+    if os.waitstatus_to_exitcode(outcome) not in ((0, 1) if "replay" in command else (0,)):
+        raise RuntimeError(f"This failed: {command}")
+    return f"{peak / 1e6:.0f} MB and {usage.ru_utime + usage.ru_stime:.0f} s"
+
+
+def bags() -> Iterator[Row]:
+    """Peak memory and processor time."""
+    from ament_index_python import get_package_prefix
+
+    use_private_domain()
+    player = Path(get_package_prefix("ecoplatoon_ros"), "lib", "ecoplatoon_ros", "player")
+    playing = [sys.executable, player, "--ros-args", "-p", "rate:=1000.0", "-p"]
+    short, long = (write_long_bag(Path(f"{minutes}-minutes"), minutes) for minutes in (10, 600))
+    for name in ("replay", "identify", "report", "player"):
+        costs = [
+            peak_memory(
+                *([*playing, f"bag:={bag}"] if name == "player" else [*ECOPLATOON, name, bag])
+            )
+            for bag in (short, long)
+        ]
+        yield f"`{name}` on one vehicle's bag", "{} for 10 minutes, {} for 10 hours".format(*costs)
 
 
 PARTS = {
-    part.__name__: part for part in (commands, in_process, growth, lockstep, memory, real_time)
+    part.__name__: part
+    for part in (commands, in_process, growth, lockstep, memory, real_time, replans, bags)
 }
 
 
@@ -188,7 +263,10 @@ def main() -> None:
     parser.add_argument(
         "parts", nargs="*", default=list(PARTS), metavar="PART", help=", ".join(PARTS)
     )
-    parts = [PARTS[name] for name in parser.parse_args().parts]
+    names = parser.parse_args().parts
+    if unknown := set(names) - set(PARTS):
+        parser.error(f"there is no part {', '.join(unknown)}; choose from {', '.join(PARTS)}")
+    parts = [PARTS[name] for name in names]
     warm_up()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)

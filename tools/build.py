@@ -43,6 +43,7 @@ def main() -> None:
     parser.add_argument("--no-workspace", action="store_true", help="leave that to colcon")
     parser.add_argument("--extra", metavar="NAME", help="only add this to a finished .venv")
     options = parser.parse_args()
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # The build's tools start many times each.
     if options.extra:
         install_extras([options.extra])
     else:
@@ -208,7 +209,7 @@ def build_workspace(on_wheels: bool) -> None:
     in_workspace(f"{COLCON} --packages-select ecoplatoon")
     # The solver takes one core for as long as the messages take the other.
     (library,) = (ROOT / "install" / "ecoplatoon").glob("lib/*/*/ecoplatoon")
-    environment = os.environ | {"PYTHONPATH": str(library.parent), "PYTHONDONTWRITEBYTECODE": ""}
+    environment = os.environ | {"PYTHONPATH": str(library.parent)}
     warm_up = [PYTHON, "-c", "from ecoplatoon.solver import warm_up; warm_up()"]
     with subprocess.Popen(warm_up, cwd=ROOT, env=environment) as solver:
         # Other releases of rosidl may write files that clash when they are compiled as one.

@@ -18,7 +18,6 @@ def import_all(name: str) -> None:
 
 
 if __name__ == "__main__":
-    sys.dont_write_bytecode = False
     with contextlib.redirect_stdout(None):  # Some libraries greet whoever imports them.
         for name in sys.argv[1:]:
             import_all(name)
