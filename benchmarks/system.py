@@ -110,15 +110,23 @@ def driving(scenario: Scenario) -> tuple[subprocess.Popen[bytes], Path]:
     return process, folder
 
 
+def with_lights(scenario: Scenario, kind: str, duration: float) -> Scenario:
+    actuation, lights = 10 if kind == "actuated" else 0, range(len(scenario.signals))
+    changes = {f"signals.{index}.actuation": actuation for index in lights}
+    return scenario.changed(changes | {"duration": duration})
+
+
 def lockstep() -> Iterator[Row]:
-    """Each drives for 200 s."""
-    for lights in (5, 120):
-        process, folder = driving(random_corridor(0, lights=lights).changed({"duration": 200}))
+    for lights, kind in ((5, "fixed"), (120, "fixed"), (5, "actuated"), (120, "actuated")):
+        process, folder = driving(with_lights(random_corridor(0, lights=lights), kind, 200))
         began = time.time()
         process.wait()
         took = (folder / "trajectory.csv").stat().st_mtime - began
         rate = read_run(folder).samples[-1].time / took
-        yield f"Lockstep graph, three vehicles, {lights} lights", f"{rate:.0f} times real time"
+        yield (
+            f"Lockstep graph, three vehicles, {lights} {kind} lights",
+            f"{rate:.0f} times real time",
+        )
 
 
 def memory() -> Iterator[Row]:
@@ -174,20 +182,24 @@ def real_time() -> Iterator[Row]:
             )
 
 
-class TimedStation(Station):
-    """It notes how long each step took in which a plan was made, from state to command."""
+def clocks() -> np.ndarray:
+    return np.array([time.perf_counter(), time.thread_time()])
 
-    replans: list[float]
+
+class TimedStation(Station):
+    """It notes how long each step took that made a plan."""
+
+    replans: list[np.ndarray]
 
     def receive(self, message: Message) -> list[Message]:
-        began = time.perf_counter()
+        began = clocks()
         outputs = super().receive(message)
         if any(isinstance(output, Plan) for output in outputs):
-            self.replans.append(time.perf_counter() - began)
+            self.replans.append(clocks() - began)
         return outputs
 
 
-def own_replans(scenario: Scenario) -> list[float]:
+def own_replans(scenario: Scenario) -> list[np.ndarray]:
     """Of the last vehicle."""
     family = family_named(scenario.controller)
     *others, last = control_graph(scenario, family)
@@ -203,19 +215,20 @@ def replans() -> Iterator[Row]:
     """The leader starts at the road's end, so its follower plans for itself throughout."""
     farthest = {"lookahead_lights": 50, "lookahead_distance": 10_000, "lookahead_time": 1_000}
     for tuning, planner in (("default lookahead", {}), ("all 50 in one plan", farthest)):
-        for kind, actuation in (("fixed", 0), ("actuated", 10)):
+        for kind in ("fixed", "actuated"):
             times = []
             for seed in range(4):
                 road = random_corridor(seed, lights=70, spacing=(120, 260), vehicles=2)
-                changes = {f"signals.{index}.actuation": actuation for index in range(70)}
-                changes |= {f"control.planner.{key}": value for key, value in planner.items()}
-                changes |= {"duration": 240, "vehicles.0.position": road.road.length - 100}
-                times += own_replans(road.changed(changes))
-            late = sum(took > road.control.period for took in times)
+                changes = {f"control.planner.{key}": value for key, value in planner.items()}
+                changes["vehicles.0.position"] = road.road.length - 100
+                times += own_replans(with_lights(road, kind, 240).changed(changes))
+            wall, busy = 1e3 * np.transpose(times)
+            late = [(took > 1e3 * road.control.period).sum() for took in (wall, busy)]
             yield (
                 f"A follower's step with a replan, 50 or more {kind} lights ahead, {tuning}",
-                f"{1e3 * np.median(times):.1f} ms at the median, {1e3 * max(times):.0f} ms at most"
-                f"; {late} of {len(times)} late",
+                f"{wall.max():.0f} ms at most, and {late[0]} of {len(times)} late; by processor "
+                f"time {np.median(busy):.0f} ms at the median, {busy.max():.0f} ms at most, "
+                f"and {late[1]} late",
             )
 
 
