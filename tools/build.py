@@ -24,7 +24,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
-WHEELS = Path(os.environ.get("ECOPLATOON_ROS_WHEELS", ROOT / "tools" / "ros-wheels.txt"))
+PINNED_WHEELS = ROOT / "tools" / "ros-wheels.txt"
+WHEELS = Path(os.environ.get("ECOPLATOON_ROS_WHEELS", PINNED_WHEELS))
 SOURCES = ("src", "msg", "config", "launch", "tools/python_package.cmake", "colcon.meta")
 # Other extras come when a command first needs them. A vehicle may be offline by then, so not CAN's.
 USER_EXTRAS = ["can"]
@@ -67,7 +68,7 @@ def build(development: bool, workspace: bool) -> None:
     is_built = (ROOT / "install" / "local_setup.bash").exists()
     if workspace and (is_stale("workspace", sources) or not is_built):
         with downloading(extras):
-            build_workspace(on_wheels=underlay is None)
+            build_workspace(on_pinned_wheels=underlay is None and WHEELS == PINNED_WHEELS)
         mark_done("workspace", sources)
     if extras:
         install_extras(extras)
@@ -198,7 +199,7 @@ def point_wheels_at_local_headers() -> None:
         path.write_text(text)
 
 
-def build_workspace(on_wheels: bool) -> None:
+def build_workspace(on_pinned_wheels: bool) -> None:
     say("Building the workspace and compiling the solver")
     probe = [PYTHON, "-c", "import colcon_ros, colcon_recursive_crawl, colcon_metadata"]
     if subprocess.run(probe, capture_output=True, check=False).returncode:
@@ -213,7 +214,7 @@ def build_workspace(on_wheels: bool) -> None:
     warm_up = [PYTHON, "-c", "from ecoplatoon.solver import warm_up; warm_up()"]
     with subprocess.Popen(warm_up, cwd=ROOT, env=environment) as solver:
         # Other releases of rosidl may write files that clash when they are compiled as one.
-        unity = f"--cmake-args --no-warn-unused-cli {UNITY_BUILD}" if on_wheels else ""
+        unity = f"--cmake-args --no-warn-unused-cli {UNITY_BUILD}" if on_pinned_wheels else ""
         in_workspace(f"{COLCON} --packages-skip ecoplatoon {unity}")
     if solver.returncode:
         sys.exit("The solver did not compile.")

@@ -5,6 +5,7 @@ the figures with the least squared error. Traction is taken to be what was comma
 yardstick for the mass and the brakes. Intervals come from leaving out each tenth of the drive.
 """
 
+import itertools
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -115,7 +116,7 @@ def identify(
 ) -> Identified:
     """`steps` are the periods in which the vehicle obeyed, in order of time."""
     values = ((s.stamp, s.position, s.speed, s.gap, c.traction, c.brake) for s, c in steps)
-    rows = np.fromiter(values, dtype=np.dtype((float, 6)))
+    rows = np.fromiter(itertools.chain.from_iterable(values), dtype=float).reshape(-1, 6)
     drive = _Drive(scenario, number, rows) if len(rows) else None
     if drive is None or len(drive.starts) < LEAST_SPANS:
         raise InputError(

@@ -124,7 +124,7 @@ def our_topics(bag: Bag) -> dict[str, Topic]:
     return {name: t for name, t in topics.items() if t and type_name(t.kind) == bag.types[name]}
 
 
-def _messages(bag: Bag, *kinds: type[Message], vehicle: int | None = None) -> Iterator[Message]:
+def _messages(bag: Bag, *kinds: type, vehicle: int | None = None) -> Iterator[Message]:
     """Of every kind and every vehicle, where none is named."""
     decoders = {
         name: decoder(topic.kind, BagTypes())
