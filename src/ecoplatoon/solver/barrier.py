@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecoplatoon.model.arrays import Floats
-from ecoplatoon.solver.compiled import Records, compiled, compiled_allocating
+from ecoplatoon.solver.compiled import Record, Records, compiled, compiled_allocating
 from ecoplatoon.solver.problem import FIRST_INPUT, QUANTITIES
 
 ROW = np.dtype(
@@ -47,6 +47,17 @@ def gather_rows(
                 row.inverse_penalty = 0.5 / penalties[limit, step]
                 count += 1
     return rows[:count]
+
+
+@compiled
+def penalties_at(rows: Records, values: Floats) -> float:
+    """What the soft limits would charge for these values."""
+    total = 0.0
+    for row in rows:
+        if row.inverse_penalty > 0.0:
+            excess = max(row.sign * (values[row.cell] - row.bound), 0.0)
+            total += excess**2 / (2.0 * row.inverse_penalty)
+    return total
 
 
 @compiled
@@ -92,13 +103,18 @@ def centre_rows(rows: Records, mu: float, correction: float, pulls: Floats) -> N
 
 
 @compiled
+def step_row(row: Record, changes: Floats) -> None:
+    excess = row.sign * changes[row.cell] + row.residual
+    row.d_multiplier = (row.multiplier * excess + row.centring) * row.inverse
+    row.d_slack = row.inverse_penalty * row.d_multiplier - excess
+
+
+@compiled
 def step_rows(rows: Records, changes: Floats) -> float:
     """Complete the Newton step. Returns the length at which it meets a boundary, at most 2."""
     length = 2.0
     for row in rows:
-        excess = row.sign * changes[row.cell] + row.residual
-        row.d_multiplier = (row.multiplier * excess + row.centring) * row.inverse
-        row.d_slack = row.inverse_penalty * row.d_multiplier - excess
+        step_row(row, changes)
         if row.slack + length * row.d_slack < 0.0:
             length = -row.slack / row.d_slack
         if row.multiplier + length * row.d_multiplier < 0.0:

@@ -10,51 +10,88 @@ from numpy.typing import NDArray
 
 from ecoplatoon.model import curve
 from ecoplatoon.model.arrays import Floats
-from ecoplatoon.solver import barrier
-from ecoplatoon.solver.compiled import compiled_allocating, compiled_entry
-from ecoplatoon.solver.newton import iterate, linearise, tracking_cost
+from ecoplatoon.solver import active_set, barrier, interior_point
+from ecoplatoon.solver.compiled import compiled, compiled_allocating, compiled_entry
+from ecoplatoon.solver.knots import FORCE, POSITION, SPEED
+from ecoplatoon.solver.newton import linearise, tracking_cost
 from ecoplatoon.solver.stage import Constants
-from ecoplatoon.solver.work import Work, by_cell, new_table, start_knots, write_solution
+from ecoplatoon.solver.work import Work, by_cell, new_knots, new_table, read_points, write_solution
+
+# The least first barrier parameter. A warm start stays close to its solution's boundaries.
+COLD_MU = 1.0
+WARM_MU = 1e-3
+WARM_SHARE = 0.1  # Of the barrier that the same cost would get in a cold start.
+# Of the start's penalties. A rough guess sheds most of them, but an emergency stop does not.
+PENALTY_SHARE = 0.03
+
+
+@compiled
+def _first_mu(work: Work, warm: bool) -> float:
+    """A barrier that is small beside the cost allows only short steps."""
+    cost = tracking_cost(work) + PENALTY_SHARE * barrier.penalties_at(work.rows, work.values.cells)
+    mu = cost / len(work.rows)
+    return max(WARM_MU, WARM_SHARE * mu) if warm else max(COLD_MU, mu)
 
 
 @compiled_allocating
 def minimise(
     scalars: tuple[float, ...],
-    curves: tuple[Floats, Floats],
-    grid: tuple[Floats, Floats],
-    costs: tuple[Floats, Floats, Floats],
-    limits: tuple[NDArray[np.int64], Floats, Floats, Floats, int],
-    start: tuple[tuple[float, float, float], Floats, Floats, bool, float],
+    resistance: Floats,
+    ceiling: Floats,
+    steps: Floats,
+    drag: Floats,
+    weights: Floats,
+    targets: Floats,
+    prices: Floats,
+    limited: NDArray[np.int64],
+    signs: Floats,
+    bounds: Floats,
+    penalties: Floats,
+    points: Floats,
+    multipliers: Floats,
+    warm: bool,
     tolerance: float,
     max_iterations: int,
 ) -> tuple[bool, int, float]:
-    """Returns (converged, iterations, cost). A solution overwrites the points and multipliers."""
-    constants = Constants(*scalars)
-    state, points, multipliers, warm, first_mu = start
+    """Returns (converged, iterations, cost). A solution overwrites the points and multipliers.
+
+    `scalars` is the start and then the constants. Python passes arrays faster singly than grouped.
+    """
+    state, constants = (scalars[0], scalars[1], scalars[2]), Constants(*scalars[3:])
     count, duals = points.shape[1], multipliers.reshape(multipliers.size)
     work = Work(
-        start_knots(state, points, grid[0], grid[1], constants.lag),
-        barrier.gather_rows(*limits),
+        new_knots(steps, drag, constants.lag),
+        barrier.gather_rows(limited, signs, bounds, penalties, len(multipliers)),
         constants,
-        curves[0],
-        curves[1],
-        by_cell(costs[0]),
-        by_cell(costs[1]),
-        by_cell(costs[2]),
+        resistance,
+        ceiling,
+        by_cell(weights),
+        by_cell(targets),
+        by_cell(prices),
         new_table(count),
         new_table(count),
         new_table(count),
         new_table(count),
         new_table(count),
     )
-    linearise(work, warm)
-    if not warm:  # A barrier that is small beside the cost allows only short steps.
-        first_mu = max(first_mu, tracking_cost(work) / len(work.rows))
-    barrier.start_rows(work.rows, work.values.cells, duals, first_mu)
-    converged, iterations, cost = iterate(work, tolerance, max_iterations)
+    # The old motion is kept if it begins at the new start. Otherwise only its inputs are.
+    roll_out = warm and (points[POSITION, 0], points[SPEED, 0], points[FORCE, 0]) != state
+    converged, tries, iterations, cost = False, 0, 0, 0.0
+    if warm:
+        read_points(work.knots, state, points)
+        linearise(work, roll_out)
+        active_set.start_rows(work.rows, work.values.cells, duals)
+        converged, tries, cost = active_set.iterate(work, tolerance, max_iterations)
+    if not converged:
+        read_points(work.knots, state, points)
+        linearise(work, roll_out)
+        barrier.start_rows(work.rows, work.values.cells, duals, _first_mu(work, warm))
+        converged, iterations, cost = interior_point.iterate(
+            work, tolerance, max_iterations - tries
+        )
     if converged:
         write_solution(work, points, duals)
-    return converged, iterations, cost
+    return converged, tries + iterations, cost
 
 
 def cached_minimise() -> Callable[..., tuple[bool, int, float]]:

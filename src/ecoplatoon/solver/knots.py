@@ -10,7 +10,8 @@ def _floats(*names: str) -> np.dtype[np.void]:
     return np.dtype([(name, np.float64) for group in names for name in group.split()])
 
 
-POSITION, SPEED, FORCE, TRACTION, BRAKE = range(5)
+POINT_SIZE = 8
+POSITION, SPEED, FORCE, TRACTION, BRAKE, COSTATE_S, COSTATE_V, COSTATE_W = range(POINT_SIZE)
 """The rows of a trajectory. The inputs hold until the next point, and are 0 at the last."""
 
 KNOT = _floats(

@@ -1,8 +1,4 @@
-"""The primal-dual Newton iteration.
-
-Mehrotra's predictor-corrector runs for as long as it makes progress. If it stalls, the iteration
-holds the barrier fixed between reductions and searches each step along an l1 merit function.
-"""
+"""The parts of a primal-dual Newton iteration: linearise, measure, factor, step and move."""
 
 import math
 from typing import NamedTuple
@@ -13,8 +9,6 @@ from ecoplatoon.solver import barrier, riccati, stage
 from ecoplatoon.solver.compiled import compiled
 from ecoplatoon.solver.work import Work
 
-TO_BOUNDARY = 0.995
-PATIENCE = 5  # Iterations without progress before the line search takes over.
 DIVERGED = 1e13  # No costate of a feasible problem comes near this.
 
 
@@ -42,7 +36,7 @@ def tracking_cost(work: Work) -> float:
 
 
 @compiled
-def _measure(work: Work) -> Progress:
+def measure(work: Work) -> Progress:
     """The Lagrangian's derivatives at the linearised iterate, and its distance from optimal."""
     values, slopes, curvatures = work.values.cells, work.slopes.cells, work.curvatures.cells
     weights, targets, prices = work.weights, work.targets, work.prices
@@ -60,7 +54,7 @@ def _measure(work: Work) -> Progress:
 
 
 @compiled
-def _factor(work: Work) -> bool:
+def factor(work: Work) -> bool:
     """Use the exact Hessian, or as much of its indefinite part as still gives a minimum."""
     for exactness in (1.0, 0.7, 0.3, 0.0):
         if riccati.factor(
@@ -71,8 +65,8 @@ def _factor(work: Work) -> bool:
 
 
 @compiled
-def _newton_step(work: Work, mu: float, correction: float) -> float:
-    """A step for the barrier parameter `mu`. Returns the length that meets a boundary."""
+def step(work: Work, mu: float, correction: float) -> None:
+    """How the iterate and its quantities move, for the barrier parameter `mu`."""
     pulls, slopes = work.pulls.cells, work.slopes.cells
     for cell in range(len(pulls)):
         pulls[cell] = slopes[cell]
@@ -80,11 +74,10 @@ def _newton_step(work: Work, mu: float, correction: float) -> float:
     riccati.sweep_backward(work.knots, work.constants.time_gap, work.pulls.by_knot)
     riccati.sweep_forward(work.knots)
     stage.push_forward(work.knots, work.constants.time_gap, work.changes.by_knot)
-    return barrier.step_rows(work.rows, work.changes.cells)
 
 
 @compiled
-def _move(work: Work, length: float) -> Progress:
+def move(work: Work, length: float) -> None:
     for knot in work.knots:
         knot.position += length * knot.d_position
         knot.speed += length * knot.d_speed
@@ -94,76 +87,22 @@ def _move(work: Work, length: float) -> Progress:
         knot.costate_s += length * knot.d_costate_s
         knot.costate_v += length * knot.d_costate_v
         knot.costate_w += length * knot.d_costate_w
-    barrier.move_rows(work.rows, length)
     linearise(work, bool(np.False_))  # A literal would compile a second copy.
-    return _measure(work)
 
 
 @compiled
-def _predict_and_correct(work: Work, now: Progress, least_mu: float) -> Progress:
-    reach = min(1.0, _newton_step(work, 0.0, 0.0))
-    centring = min(1.0, barrier.gap_after(work.rows, reach) / now.gap) ** 3
-    mu = max(centring * now.gap / len(work.rows), least_mu)
-    # A short predictor step says little about the second-order term.
-    boundary = _newton_step(work, mu, reach)
-    return _move(work, min(1.0, TO_BOUNDARY * boundary))
+def residual(work: Work, now: Progress) -> float:
+    """The distance from a feasible, stationary point, whatever the horizon and the cost's scale."""
+    return max(
+        now.infeasibility / len(work.knots), now.stationarity / max(10.0, now.largest_costate)
+    )
 
 
 @compiled
-def _cost_slope(work: Work) -> float:
-    values, changes = work.values.cells, work.changes.cells
-    total = 0.0
-    for cell in range(len(values)):
-        error = values[cell] - work.targets[cell]
-        total += (2.0 * work.weights[cell] * error + work.prices[cell]) * changes[cell]
-    return total
+def has_converged(work: Work, now: Progress, tolerance: float) -> bool:
+    return residual(work, now) <= tolerance and now.gap <= tolerance * max(1.0, abs(now.cost))
 
 
 @compiled
-def _search_line(work: Work, now: Progress, mu: float) -> Progress:
-    """Halve the step until cost + barrier + weight * infeasibility falls enough."""
-    length = min(1.0, TO_BOUNDARY * _newton_step(work, mu, 0.0))
-    slope = _cost_slope(work) + barrier.barrier_slope(work.rows, mu)
-    weight = 1.0 + max(0.0, 2.0 * slope / max(now.infeasibility, 1e-12))
-    slope -= weight * now.infeasibility
-    before = now.cost + barrier.barrier_value(work.rows, mu) + weight * now.infeasibility
-    rounding = 1e-11 * (1.0 + abs(before))
-    trial = _move(work, length)
-    for _ in range(12):
-        after = trial.cost + barrier.barrier_value(work.rows, mu)
-        if after + weight * trial.infeasibility <= before + 1e-4 * length * slope + rounding:
-            break
-        length /= 2
-        trial = _move(work, -length)
-    return trial
-
-
-@compiled
-def iterate(work: Work, tolerance: float, max_iterations: int) -> tuple[bool, int, float]:
-    now = _measure(work)
-    best, stalled, mu = math.inf, 0, 0.0
-    for iteration in range(max_iterations + 1):
-        if not (math.isfinite(now.cost + now.infeasibility) and now.largest_costate < DIVERGED):
-            return False, iteration, now.cost
-        scale = max(1.0, abs(now.cost))
-        residual = max(
-            now.infeasibility / len(work.knots), now.stationarity / max(10.0, now.largest_costate)
-        )
-        if residual <= tolerance and now.gap <= tolerance * scale:
-            return True, iteration, now.cost
-        if iteration == max_iterations or not _factor(work):
-            return False, iteration, now.cost
-
-        mean_complementarity = now.gap / len(work.rows)
-        least_mu = 0.1 * tolerance * scale / len(work.rows)
-        if stalled < PATIENCE:
-            error = residual + mean_complementarity
-            stalled = 0 if error < 0.99 * best else stalled + 1
-            best = min(best, error)
-            now = _predict_and_correct(work, now, least_mu)
-            mu = max(mean_complementarity, min(0.1 * residual, 0.1))
-        else:
-            if residual <= 10.0 * mu:
-                mu = max(0.2 * mu, least_mu)
-            now = _search_line(work, now, mu)
-    return False, max_iterations, now.cost
+def has_diverged(now: Progress) -> bool:
+    return not (math.isfinite(now.cost + now.infeasibility) and now.largest_costate < DIVERGED)

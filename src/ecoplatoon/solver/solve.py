@@ -11,12 +11,8 @@ import numpy as np
 
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.curve import Curve
-from ecoplatoon.solver.knots import BRAKE, POSITION, SPEED, TRACTION
+from ecoplatoon.solver.knots import BRAKE, POINT_SIZE, POSITION, SPEED, TRACTION
 from ecoplatoon.solver.problem import Dynamics, Problem, Quantity, Start
-
-# The first barrier parameter. A warm start stays close to its solution's boundaries.
-COLD_MU = 1.0
-WARM_MU = 1e-3
 
 
 class Status(Enum):
@@ -103,28 +99,31 @@ def warm_up() -> None:
 def _attempt(
     problem: Problem, start_from: Solution | Guess | None, tolerance: float, max_iterations: int
 ) -> Solution:
-    shape = (problem.limit_count, len(problem.steps))
+    shape, dynamics = (problem.limit_count, len(problem.steps)), problem.dynamics
     if isinstance(start_from, Solution):
         if start_from.multipliers.shape != shape:
             raise ValueError("A warm start needs a problem with the same steps and limits.")
-        points, multipliers = start_from.points.copy(), start_from.multipliers.copy()
+        warm, points, multipliers = True, start_from.points.copy(), start_from.multipliers.copy()
     else:
-        points, multipliers = _points_along(problem, start_from), np.zeros(shape)
-    warm, dynamics = isinstance(start_from, Solution), problem.dynamics
-    position, speed, force = map(float, problem.start)
+        warm, points, multipliers = False, _points_along(problem, start_from), np.zeros(shape)
+    position, speed, force = problem.start
+    state = float(position), float(speed), float(force)
     converged, iterations, cost = _compiled_minimise()(
-        (*dynamics.scalars, float(problem.bias), float(problem.time_gap)),
-        (dynamics.resistance.coefficients, dynamics.speed_ceiling.coefficients),
-        (problem.steps, problem.drag),
-        (problem.weights, problem.targets, problem.prices),
-        (problem.limited, problem.signs, problem.bounds, problem.penalties, problem.limit_count),
-        (
-            (position, speed, force),
-            points,
-            multipliers,
-            warm,
-            WARM_MU if warm else COLD_MU,
-        ),
+        (*state, *dynamics.scalars, float(problem.bias), float(problem.time_gap)),
+        dynamics.resistance.coefficients,
+        dynamics.speed_ceiling.coefficients,
+        problem.steps,
+        problem.drag,
+        problem.weights,
+        problem.targets,
+        problem.prices,
+        problem.limited,
+        problem.signs,
+        problem.bounds,
+        problem.penalties,
+        points,
+        multipliers,
+        warm,
         tolerance,
         max_iterations,
     )
@@ -134,7 +133,7 @@ def _attempt(
 
 
 def _points_along(problem: Problem, guess: Guess | None) -> Floats:
-    start, points = problem.start, np.zeros((5, len(problem.steps) + 1))
+    start, points = problem.start, np.zeros((POINT_SIZE, len(problem.steps) + 1))
     if guess is None:
         points[POSITION, 1:] = start.position + start.speed * np.cumsum(problem.steps)
         points[SPEED] = start.speed

@@ -7,7 +7,17 @@ import numpy as np
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.solver import barrier, stage
 from ecoplatoon.solver.compiled import Records, compiled, compiled_allocating
-from ecoplatoon.solver.knots import BRAKE, FORCE, KNOT, POSITION, SPEED, TRACTION
+from ecoplatoon.solver.knots import (
+    BRAKE,
+    COSTATE_S,
+    COSTATE_V,
+    COSTATE_W,
+    FORCE,
+    KNOT,
+    POSITION,
+    SPEED,
+    TRACTION,
+)
 from ecoplatoon.solver.problem import QUANTITIES
 from ecoplatoon.solver.stage import Constants
 
@@ -55,31 +65,34 @@ def by_cell(by_quantity: Floats) -> Floats:
 
 
 @compiled_allocating
-def start_knots(
-    state: tuple[float, float, float], points: Floats, steps: Floats, drag: Floats, lag: float
-) -> Records:
+def new_knots(steps: Floats, drag: Floats, lag: float) -> Records:
     knots = np.zeros(len(steps) + 1, KNOT)
-    knots[0].position, knots[0].speed, knots[0].force = state
     for k in range(len(steps)):
-        knot, following = knots[k], knots[k + 1]
-        knot.traction, knot.brake = points[TRACTION, k], points[BRAKE, k]
-        following.position, following.speed = points[POSITION, k + 1], points[SPEED, k + 1]
-        following.force = points[FORCE, k + 1]
-        knot.drag = following.arriving_drag = drag[k]
-        stage.set_step(knot, steps[k], lag)
+        knots[k].drag = knots[k + 1].arriving_drag = drag[k]
+        stage.set_step(knots[k], steps[k], lag)
     return knots
 
 
 @compiled
+def read_points(knots: Records, state: tuple[float, float, float], points: Floats) -> None:
+    for k, knot in enumerate(knots):
+        knot.position, knot.speed = points[POSITION, k], points[SPEED, k]
+        knot.force, knot.costate_w = points[FORCE, k], points[COSTATE_W, k]
+        knot.traction, knot.brake = points[TRACTION, k], points[BRAKE, k]
+        knot.costate_s, knot.costate_v = points[COSTATE_S, k], points[COSTATE_V, k]
+    knots[0].position, knots[0].speed, knots[0].force = state
+
+
+@compiled
 def write_solution(work: Work, points: Floats, multipliers: Floats) -> None:
+    """A limit that does not bind gets a multiplier of exactly 0."""
     for k, knot in enumerate(work.knots):
-        points[POSITION, k], points[SPEED, k], points[FORCE, k] = (
-            knot.position,
-            knot.speed,
-            knot.force,
-        )
+        points[POSITION, k], points[SPEED, k] = knot.position, knot.speed
+        points[FORCE, k], points[COSTATE_W, k] = knot.force, knot.costate_w
         points[TRACTION, k], points[BRAKE, k] = knot.traction, knot.brake
+        points[COSTATE_S, k], points[COSTATE_V, k] = knot.costate_s, knot.costate_v
     for index in range(len(multipliers)):
         multipliers[index] = 0.0
     for row in work.rows:
-        multipliers[row.origin] = row.multiplier
+        if row.multiplier > row.slack:
+            multipliers[row.origin] = row.multiplier
