@@ -1,52 +1,70 @@
 """The problems that the controllers really solve, copied out of closed-loop runs."""
 
 import copy
+import itertools
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from typing import NamedTuple
 from unittest import mock
 
 from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.planning import long_term
+from ecoplatoon.planning.long_term import solve_plan
 from ecoplatoon.solver import Guess, Problem, Quantity, Solution, solve
 from ecoplatoon.workflows.simulate import simulate
 
-CALLERS = ("planning.long_term", "planning.published", "control.mpc", "control.published")
+CALLERS = ("planning.published", "control.mpc", "control.published")
 
 
 class Captured(NamedTuple):
     problem: Problem
     guess: Guess | None
-    """The motion that it started from. A warm start's multipliers are dropped: peers get none."""
-    tolerance: float
+    """The motion that it started from."""
+    follows_on: bool
+    """Whether that was the solution of the problem before it in the list."""
     iterations: int
 
 
 def capture(*scenarios: Scenario) -> dict[str, list[Captured]]:
-    """By kind: plan, leader or follower."""
-    found: dict[str, list[Captured]] = defaultdict(list)
+    """By kind: plan, leader or follower. One vehicle's problems stay together, and in order."""
+    chains: dict[str, list[list[Captured]]] = defaultdict(list)
+    # By kind and the identity of its last solution, which is kept so that no other takes that.
+    open_chains: dict[tuple[str, int], tuple[list[Captured], Solution]] = {}
 
-    def spy(problem: Problem, start: Solution | Guess | None = None, **options: float) -> Solution:
-        solution = solve(problem, start, **options)
+    def spy(
+        solver: Callable[..., Solution],
+        problem: Problem,
+        start: Solution | Guess | None = None,
+        **options: float,
+    ) -> Solution:
+        solution, kind = solver(problem, start, **options), _kind(problem)
+        chain, _ = open_chains.pop((kind, id(start)), ([], None))
+        if not chain:
+            chains[kind].append(chain)
+        open_chains[kind, id(solution)] = chain, solution
         guess = (
             Guess(start.positions[1:], start.speeds[1:]) if isinstance(start, Solution) else start
         )
-        follows = (
-            problem.weights[Quantity.SPACING].any()
-            or Quantity.POSITION in problem.limited[: problem.limit_count]
-        )
-        kind = "plan" if len(problem.steps) > 15 else "follower" if follows else "leader"
         snapshot = copy.deepcopy(problem, {id(problem.dynamics): problem.dynamics})
-        found[kind].append(
-            Captured(snapshot, guess, options.get("tolerance", 1e-7), solution.iterations)
-        )
+        chain.append(Captured(snapshot, guess, bool(chain), solution.iterations))
         return solution
 
     with ExitStack() as stack:
         for caller in CALLERS:
-            stack.enter_context(mock.patch(f"ecoplatoon.{caller}.solve", spy))
+            stack.enter_context(mock.patch(f"ecoplatoon.{caller}.solve", partial(spy, solve)))
+        stack.enter_context(mock.patch.object(long_term, "solve_plan", partial(spy, solve_plan)))
         for scenario in scenarios:
             simulate(scenario)
-    return found
+    return {kind: list(itertools.chain(*found)) for kind, found in chains.items()}
+
+
+def _kind(problem: Problem) -> str:
+    if len(problem.steps) > 15:
+        return "plan"
+    keeps_behind = Quantity.POSITION in problem.limited[: problem.limit_count]
+    return "follower" if keeps_behind or problem.weights[Quantity.SPACING].any() else "leader"
 
 
 def sample(cases: list[Captured], count: int) -> list[Captured]:

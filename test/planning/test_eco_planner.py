@@ -131,9 +131,11 @@ def test_it_slows_for_a_green_whose_amber_is_too_short_for_late_news(amber, slow
 
 
 def test_a_replan_solves_few_and_short_problems_however_many_lights_there_are(monkeypatch):
-    horizons = []
+    horizons, solve_plan = [], long_term.solve_plan
     monkeypatch.setattr(
-        long_term, "solve", lambda p, *a, **k: horizons.append(len(p.steps)) or solve(p, *a, **k)
+        long_term,
+        "solve_plan",
+        lambda p, guess: horizons.append(len(p.steps)) or solve_plan(p, guess),
     )
     simulate(random_corridor(0, lights=200, spacing=(70, 200)).changed({"duration": 0.5}))
     assert 0 < len(horizons) <= eco.MAX_SOLVES + 1

@@ -10,11 +10,13 @@ from support import corridor, light, require
 require("casadi")
 
 from capture import capture, sample
+from ecoplatoon.control.mpc import WARM_ITERATIONS
 from ecoplatoon.formats.scenario_file import load_scenario
 from ecoplatoon.model.curve import Curve
+from ecoplatoon.planning.long_term import solve_plan
 from ecoplatoon.simulation.corridors import random_corridor
 from ecoplatoon.solver import Dynamics, Guess, Problem, Quantity, Start, Status, solve
-from peers import ipopt_cost
+from peers import ipopt_cost, ipopt_cost_near
 
 FLAT = Dynamics(Curve.constant(0.1), Curve.constant(15), max_traction=2, max_brake=4)
 
@@ -41,17 +43,47 @@ def captured():
 @pytest.mark.parametrize("kind", ["plan", "leader", "follower"])
 @pytest.mark.parametrize("controller", ["eco", "published"])
 def test_cost_equals_ipopts_on_problems_from_closed_loop_runs(captured, controller, kind):
-    equal = []
+    compared, is_eco_plan = 0, (controller, kind) == ("eco", "plan")
     for problem, guess, _, _ in sample(captured[controller][kind], 10):
-        solution, reference = solve(problem, guess), ipopt_cost(problem, guess)
-        assert solution.solved or reference is None
-        if reference is not None:
+        solution = (solve_plan if is_eco_plan else solve)(problem, guess)
+        if (reference := ipopt_cost(problem, guess)) is not None:
             if solution.cost < reference - 1e-4:  # Two local minima. IPOPT must then confirm ours.
-                reference = ipopt_cost(problem, Guess(solution.positions[1:], solution.speeds[1:]))
-            equal.append(solution.cost == pytest.approx(reference, rel=1e-5, abs=1e-5))
-            assert solution.cost == pytest.approx(reference, rel=1e-3, abs=1e-5)
-    # A plan over hills can have neighbouring local minima, and ours is not always the lowest.
-    assert equal.count(False) <= (len(equal) / 4 if kind == "plan" else 0) < len(equal)
+                reference = ipopt_cost_near(problem, solution)
+            assert solution.cost == pytest.approx(reference, rel=1e-5, abs=1e-5)
+            compared += 1
+    assert compared
+
+
+@pytest.mark.parametrize("kind", ["leader", "follower"])
+def test_each_period_takes_few_steps_from_the_last_to_the_cold_optimum(captured, kind):
+    last, iterations = None, []
+    for problem, _, follows_on, _ in captured["eco"][kind]:
+        last, cold = solve(problem, last if follows_on else None, tolerance=1e-5), solve(problem)
+        assert last.cost == pytest.approx(cold.cost, rel=1e-4, abs=1e-4)
+        iterations.append(last.iterations)
+    assert np.mean(iterations) < 2.5
+
+
+def test_a_steep_plan_does_not_stay_in_a_ripple_far_from_the_best():
+    steep = random_corridor(19, lights=2, steepest=0.1).changed({"duration": 0.1})
+    problem, guess, _, _ = capture(steep)["plan"][0]
+    assert solve_plan(problem, guess).cost < solve(problem, guess).cost - 10
+
+
+def emergency(room):
+    problem = cruise(13, 25.0, Dynamics(Curve.constant(0.1), Curve.constant(30), 2, 8, 0.4, 0.5, 6))
+    problem.track(Quantity.SPEED, 25, 0.25)
+    problem.at_least(Quantity.ACCELERATION, -2.5, 500)
+    problem.at_least(Quantity.JERK, -1.5, 150)
+    problem.at_most(Quantity.STOPPING_POINT, room, 100)
+    return problem
+
+
+@pytest.mark.parametrize("warm", [False, True])
+def test_an_emergency_that_breaks_soft_limits_by_far_is_solved_within_a_period(warm):
+    start = solve(emergency(500)) if warm else None
+    solution = solve(emergency(60), start, tolerance=1e-5, max_iterations=WARM_ITERATIONS)
+    assert solution.cost == pytest.approx(ipopt_cost(emergency(60)), rel=1e-4)
 
 
 def test_the_solution_obeys_the_dynamics_and_the_hard_limits():

@@ -68,5 +68,11 @@ class Curve:
         last = int((end - self.start) / self.spacing) + 2
         return min(coefficients[max(first, 0) : max(last, 0) + 1])
 
+    def averaged(self, reach: int) -> "Curve":
+        """Smoothed over `reach` coefficients to either side."""
+        window = np.hanning(2 * reach + 3)[1:-1]
+        padded = np.pad(self.coefficients, reach, mode="edge")
+        return self.with_coefficients(np.convolve(padded, window / window.sum(), mode="valid"))
+
     def with_coefficients(self, coefficients: Floats) -> "Curve":
         return Curve(coefficients, self.start, self.spacing)

@@ -21,7 +21,7 @@ from ecoplatoon.model.vehicle import GRAVITY, slope_and_rolling
 from ecoplatoon.solver import Dynamics
 
 LEVELLING = 60.0  # m past a plan's end, by which the planned road has become level.
-AVERAGED_KNOTS = 7  # To either side.
+AVERAGED_KNOTS = 7  # A plan's steps span up to 30 m, and would miss a sharper road's detail.
 STRAGGLING = 0.08  # The share by which followers trail further than their time gaps say.
 SPEED_RESERVE = 0.02  # m/s that a follower has in hand to close a gap.
 SLOWEST_CRUISE = 1.0  # m/s, so that a plan reaches its end even if time is free.
@@ -44,13 +44,6 @@ class FreeRun:
         """The mean over the last metre before it, or over the first that there is."""
         position = max(position, self.positions.item(0) + 1.0)
         return 1.0 / (self.time_to(position) - self.time_to(position - 1.0))
-
-
-def _averaged(curve: Curve) -> Curve:
-    """A plan's steps span up to 30 m. A sharper road than that gives false local minima."""
-    window = np.hanning(2 * AVERAGED_KNOTS + 3)[1:-1]
-    padded = np.pad(curve.coefficients, AVERAGED_KNOTS, mode="edge")
-    return curve.with_coefficients(np.convolve(padded, window / window.sum(), mode="valid"))
 
 
 class Convoy:
@@ -89,7 +82,7 @@ class Convoy:
         self._sight = SpeedZone(min(envelope.sight_speed for envelope in self._envelopes))
         self._slow_greens: list[SpeedZone] = []
         self.dynamics = Dynamics(
-            resistance=_averaged(road.resistance(vehicle.rolling_resistance)),
+            resistance=road.resistance(vehicle.rolling_resistance).averaged(AVERAGED_KNOTS),
             speed_ceiling=self._speed_ceiling(),
             max_traction=climbing(vehicle.rolling_resistance) + settings.drive_share * spare,
             max_brake=vehicle.max_brake / vehicle.mass,

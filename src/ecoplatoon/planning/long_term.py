@@ -6,10 +6,11 @@ braking, and those are what it is charged for. Time is charged by paying for dis
 gained is worth what a metre costs at the best steady speed.
 """
 
+import copy
 import itertools
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,10 @@ LEAST_STEP = 0.05
 RUN_ON = 25.0  # s past the end, so that the horizon's end does not shape the part that counts.
 PLAN_TOLERANCE = 1e-6
 PLAN_ITERATIONS = 400  # Most take 20. The ceiling of a winding road can take ten times that.
+# Coefficients to either side over which the first of two solves blurs the road and the ceiling.
+ROAD_BLUR = 14
+CEILING_BLUR = 7
+UNIFORM = 1e-6  # A curve that varies by less has nothing to blur.
 
 # These make soft limits all but hard. They are in J/kg, per second and per squared unit.
 STANDING_PENALTY = 300.0
@@ -161,7 +166,7 @@ class LongTermProblem:
 
     def _solve(self, guess: Guess, halts: Sequence[Halt]) -> Profile | None:
         problem = self.problem(halts)
-        solution = solve(problem, guess, tolerance=PLAN_TOLERANCE, max_iterations=PLAN_ITERATIONS)
+        solution = solve_plan(problem, guess)
         if not solution.solved:
             return None
         cost = solution.cost + self._convoy.time_price * self.times[-1] + self._choice.surcharge
@@ -234,6 +239,31 @@ class LongTermProblem:
                 beyond[step] = max(beyond[step], place - PLACE_TOLERANCE)
         problem.at_most(Quantity.STOPPING_POINT, behind, EARLY_PENALTY)
         problem.at_least(Quantity.POSITION, beyond, LATE_PENALTY)
+
+
+def solve_plan(problem: Problem, guess: Guess) -> Solution:
+    """Solve on a blurred road first, and on the real one from there.
+
+    A plan sees the road only at its knots. Its cost therefore ripples as they slide over a change
+    of grade or limit, with a local minimum for each step by which it arrives sooner or later.
+    The blurred road has no such ripple, and leads to the trough in which the lowest of them lie.
+    """
+    road, ceiling = problem.dynamics.resistance, problem.dynamics.speed_ceiling
+    if max(np.ptp(road.coefficients), np.ptp(ceiling.coefficients)) > UNIFORM:
+        blurred = copy.copy(problem)
+        blurred.dynamics = replace(
+            problem.dynamics,
+            resistance=road.averaged(ROAD_BLUR),
+            speed_ceiling=ceiling.averaged(CEILING_BLUR),
+        )
+        rough = _solve_from(blurred, guess)
+        if rough.solved and (solution := _solve_from(problem, rough)).solved:
+            return solution
+    return _solve_from(problem, guess)
+
+
+def _solve_from(problem: Problem, start: Guess | Solution) -> Solution:
+    return solve(problem, start, tolerance=PLAN_TOLERANCE, max_iterations=PLAN_ITERATIONS)
 
 
 def _grid(edges: list[float], horizon: float) -> Floats:
