@@ -14,8 +14,11 @@ Records = Any
 
 
 def compiled(function: Function) -> Function:
-    """For a function that makes no array, and so can do without counting references."""
-    return _jit(function, _nrt=False, no_cpython_wrapper=True)
+    """For a function that makes no array, and so can do without counting references.
+
+    Inlining saves passing the working memory, which goes field by field.
+    """
+    return _jit(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def compiled_allocating(function: Function) -> Function:

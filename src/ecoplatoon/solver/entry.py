@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +10,7 @@ from numpy.typing import NDArray
 from ecoplatoon.model import curve
 from ecoplatoon.model.arrays import Floats
 from ecoplatoon.solver import active_set, barrier, interior_point
-from ecoplatoon.solver.compiled import compiled, compiled_allocating, compiled_entry
+from ecoplatoon.solver.compiled import compiled, compiled_entry
 from ecoplatoon.solver.knots import FORCE, POSITION, SPEED
 from ecoplatoon.solver.newton import linearise, tracking_cost
 from ecoplatoon.solver.stage import Constants
@@ -33,47 +32,17 @@ def _first_mu(work: Work, warm: bool) -> float:
     return max(WARM_MU, WARM_SHARE * mu) if warm else max(COLD_MU, mu)
 
 
-@compiled_allocating
-def minimise(
-    scalars: tuple[float, ...],
-    resistance: Floats,
-    ceiling: Floats,
-    steps: Floats,
-    drag: Floats,
-    weights: Floats,
-    targets: Floats,
-    prices: Floats,
-    limited: NDArray[np.int64],
-    signs: Floats,
-    bounds: Floats,
-    penalties: Floats,
+@compiled
+def _converge(
+    work: Work,
+    state: tuple[float, float, float],
     points: Floats,
-    multipliers: Floats,
+    duals: Floats,
     warm: bool,
     tolerance: float,
     max_iterations: int,
 ) -> tuple[bool, int, float]:
-    """Returns (converged, iterations, cost). A solution overwrites the points and multipliers.
-
-    `scalars` is the start and then the constants. Python passes arrays faster singly than grouped.
-    """
-    state, constants = (scalars[0], scalars[1], scalars[2]), Constants(*scalars[3:])
-    count, duals = points.shape[1], multipliers.reshape(multipliers.size)
-    work = Work(
-        new_knots(steps, drag, constants.lag),
-        barrier.gather_rows(limited, signs, bounds, penalties, len(multipliers)),
-        constants,
-        resistance,
-        ceiling,
-        by_cell(weights),
-        by_cell(targets),
-        by_cell(prices),
-        new_table(count),
-        new_table(count),
-        new_table(count),
-        new_table(count),
-        new_table(count),
-    )
+    """By the active set if that settles, and else by the interior point, from the same start."""
     # The old motion is kept if it begins at the new start. Otherwise only its inputs are.
     roll_out = warm and (points[POSITION, 0], points[SPEED, 0], points[FORCE, 0]) != state
     converged, tries, iterations, cost = False, 0, 0, 0.0
@@ -98,8 +67,47 @@ def cached_minimise() -> Callable[..., tuple[bool, int, float]]:
     sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(curve.__file__)]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
-    def entry(*arguments: Any) -> tuple[bool, int, float]:
-        _ = digest  # numba's cache watches one file only, but its key includes the closure.
-        return minimise(*arguments)
+    def minimise(
+        scalars: tuple[float, ...],
+        resistance: Floats,
+        ceiling: Floats,
+        steps: Floats,
+        drag: Floats,
+        weights: Floats,
+        targets: Floats,
+        prices: Floats,
+        limited: NDArray[np.int64],
+        signs: Floats,
+        bounds: Floats,
+        penalties: Floats,
+        points: Floats,
+        multipliers: Floats,
+        warm: bool,
+        tolerance: float,
+        max_iterations: int,
+    ) -> tuple[bool, int, float]:
+        """Returns (converged, iterations, cost). A solution overwrites the points and multipliers.
 
-    return compiled_entry(entry)
+        `scalars` is the start and then the constants. Arrays pass faster singly than in tuples.
+        """
+        _ = digest  # numba's cache watches one file only, but its key includes the closure.
+        state, constants = (scalars[0], scalars[1], scalars[2]), Constants(*scalars[3:])
+        count, duals = points.shape[1], multipliers.reshape(multipliers.size)
+        work = Work(
+            new_knots(steps, drag, constants.lag),
+            barrier.gather_rows(limited, signs, bounds, penalties, len(multipliers)),
+            constants,
+            resistance,
+            ceiling,
+            by_cell(weights),
+            by_cell(targets),
+            by_cell(prices),
+            new_table(count),
+            new_table(count),
+            new_table(count),
+            new_table(count),
+            new_table(count),
+        )
+        return _converge(work, state, points, duals, warm, tolerance, max_iterations)
+
+    return compiled_entry(minimise)
