@@ -171,9 +171,9 @@ def casadi_peer(name: str, problems: list[Problem], tolerance: float) -> Solver:
         stats = solver.stats()
         last.clear()
         last.update(result if stats["success"] else {})
-        in_functions = sum(value for key, value in stats.items() if key.startswith("t_wall_nlp_"))
+        in_functions = sum(value for key, value in stats.items() if key.startswith("t_proc_nlp_"))
         speeds = result["x"][transcription.states][:, 1]
-        seconds = stats["t_wall_total"] - in_functions
+        seconds = stats["t_proc_total"] - in_functions
         return Answer(seconds, stats["success"], result["f"].item(), speeds)
 
     return solve

@@ -1,174 +1,170 @@
-"""Our solver beside IPOPT, compiled Fatrop, and CasADi's compiled SQP with PIQP and with qrqp.
-
-Same problems, starting points and tolerances, one thread, taking turns problem by problem. Our time
-is that of the Python call. Peers are called through preallocated buffers, so theirs has no Python.
-"""
+"""Our solver beside acados, Fatrop, CasADi's SQP with PIQP, and IPOPT, at equal accuracy."""
 
 import os
 
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
 import argparse
+import contextlib
 import ctypes
 import functools
 import json
 import sys
 import tempfile
-import time
-from collections import defaultdict
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+import timeit
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
-import casadi
 import numpy as np
 
-from capture import Captured, capture, sample
+from acados_peer import CONVERGED, GAUSS_NEWTON, REAL_TIME, Acados
+from capture import Captured, capture
 from common import machine, print_markdown
 from ecoplatoon.formats.scenario_file import load_scenario
+from ecoplatoon.model.arrays import Floats
 from ecoplatoon.model.messages import VehicleState
 from ecoplatoon.planning.published import PublishedPlanner
 from ecoplatoon.simulation.corridors import started_later
 from ecoplatoon.solver import solve
-from peers import PEERS, Transcription, compile_functions, generate_functions, make_peer
+from peer_model import Answer
+from peers import casadi_peer
+from race import enter_for_mpc, enter_for_plans, exact_speeds, ours, race
 
-SAME_COST = 1e-4
-GIVE_UP_AFTER = 8  # Failures in a row, after which a peer counts as failing the rest of a group.
+CONSECUTIVE = 1800
 LEAST_SOLVED = 0.5  # A peer that solves fewer than this share is not "correct", however fast.
-
-Times = dict[str, list[float]]
-"""By solver: seconds for each problem, NaN where its answer was wrong."""
-
-
-def eco_problems() -> dict[str, list[Captured]]:
-    """From `hills` at many start times, and once with a late green, an outage and a hard stop."""
-    hills = load_scenario("hills")
-    trouble = {
-        "plant.actuator_lag": 0.3,
-        "signals.0.overrides": [{"start": 30, "end": 42, "state": "red"}],
-        "network.outages": [{"link": "v2v", "start": 60, "end": 75}],
-        "traffic": [{"position": 80, "speeds": [[0, 10], [8, 10], [10, 0], [14, 0], [22, 15]]}],
-    }
-    found = capture(hills, started_later(hills, 33), hills.changed(trouble))
-    starts = [started_later(hills, delay).changed({"duration": 0.1}) for delay in range(0, 420, 7)]
-    by_length = defaultdict(list)
-    for case in found["plan"] + capture(*starts)["plan"]:
-        by_length[len(case.problem.steps)].append(case)
-    # Peers are compiled for one horizon. So take the commonest, and the hardest problem's.
-    groups = sorted(by_length.values(), key=len)
-    hardest = max(groups, key=lambda group: max(case.iterations for case in group))
-    plans = groups[-1] + (groups[-2] if hardest is groups[-1] else hardest)
-    return {
-        "plan": plans,
-        "leader": sample(found["leader"], 200),
-        "follower": sample(found["follower"], 200),
-    }
+SAME_COST = 1e-3
+CASADI_PEERS = {"Fatrop": "fatrop", "SQP, PIQP": "piqp"}
+TROUBLE = {
+    "plant.actuator_lag": 0.3,
+    "signals.0.overrides": [{"start": 30, "end": 42, "state": "red"}],
+    "network.outages": [{"link": "v2v", "start": 60, "end": 75}],
+    "traffic": [{"position": 80, "speeds": [[0, 10], [8, 10], [10, 0], [14, 0], [22, 15]]}],
+}
 
 
-def paper_problems(horizon: int, count: int = 20) -> list[Captured]:
-    planner, draw = (
-        PublishedPlanner(load_scenario("paper").known_to(1)),
-        np.random.default_rng(0).uniform,
-    )
-    states = [VehicleState(0.0, 1, draw(0, 500), draw(6, 15)) for _ in range(count)]
-    return [
-        Captured(planner.problem(state, np.inf, None, horizon), None, 1e-6, 0) for state in states
-    ]
+class Result(NamedTuple):
+    answers: list[Answer]
+    accurate: bool
+    quality: str
+
+    @property
+    def seconds(self) -> Floats:
+        """NaN where it did not converge."""
+        return np.array([a.seconds if a.converged else np.nan for a in self.answers])
 
 
-class Call:
-    """A peer with its arguments in place."""
-
-    def __init__(self, peer: casadi.Function, arguments: dict[str, np.ndarray]) -> None:
-        self._buffer, self.run = peer.buffer()
-        self._cost = np.zeros(1)
-        for name, values in arguments.items():
-            self._buffer.set_arg(peer.index_in(name), memoryview(values))
-        self._buffer.set_res(peer.index_out("f"), memoryview(self._cost))
-
-    def cost(self) -> float:
-        self.run()
-        return float(self._cost[0]) if self._buffer.stats()["success"] else np.inf
-
-
-def best_of(repeats: int, call: Callable[[], object]) -> float:
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - began)
-    return min(times)
-
-
-def race(
-    cases: list[Captured], transcription: Transcription, libraries: dict[str, Path], times: Times
-) -> None:
-    tolerance = cases[0].tolerance
-    peers = {name: make_peer(name, transcription, tolerance, libraries.get(name)) for name in PEERS}
-    failures = dict.fromkeys(PEERS, 0)
-    for problem, guess, _, _ in cases:
-        arguments = transcription.arguments(problem, guess)
-        calls = {
-            n: Call(peer, arguments) for n, peer in peers.items() if failures[n] < GIVE_UP_AFTER
-        }
-        ours = functools.partial(solve, problem, guess, tolerance=tolerance)
-        costs = {"ours": ours().cost} | {name: call.cost() for name, call in calls.items()}
-        runs = {"ours": ours} | {name: call.run for name, call in calls.items()}
-        best = min(costs.values())
-        for name in ("ours", *PEERS):
-            correct = costs.get(name, np.inf) - best <= SAME_COST * max(1.0, abs(best))
-            failures[name] = 0 if correct else failures.get(name, 0) + 1
-            times[name].append(best_of(3, runs[name]) if correct else np.nan)
-
-
-def measure(sets: dict[str, list[Captured]]) -> dict[str, Times]:
-    groups = []
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as compiler:
-        for kind, cases in sets.items():
-            for length in sorted({len(case.problem.steps) for case in cases}):
-                group = [case for case in cases if len(case.problem.steps) == length]
-                transcription = Transcription([case.problem for case in group])
-                builds = {}
-                for name in ("fatrop", "piqp"):
-                    (folder := Path(scratch, f"{len(groups)}-{name}")).mkdir()
-                    generate_functions(make_peer(name, transcription, 1e-6), folder)
-                    builds[name] = compiler.submit(compile_functions, folder)
-                groups.append((kind, group, transcription, builds | {"qrqp": builds["piqp"]}))
-        print("Compiling the peers' functions...", file=sys.stderr)
-        compiler.shutdown()
-        results: dict[str, Times] = defaultdict(lambda: defaultdict(list))
-        for kind, group, transcription, builds in groups:
-            race(
-                group,
-                transcription,
-                {name: build.result() for name, build in builds.items()},
-                results[kind],
-            )
+def race_mpc(cases: list[Captured], folder: Path) -> dict[str, Result]:
+    problems, exact = [case.problem for case in cases], exact_speeds(cases)
+    peers = {
+        "acados": Acados(problems, CONVERGED, folder).with_tolerance,
+        "acados, real-time iteration": Acados(problems, REAL_TIME, folder).with_tolerance,
+    } | {name: functools.partial(casadi_peer, key, problems) for name, key in CASADI_PEERS.items()}
+    entries = {name: enter_for_mpc(peer, cases, exact) for name, peer in peers.items()}
+    solvers = {"Ours": ours(is_plan=False)} | {name: e.solver for name, e in entries.items()}
+    results = {}
+    for name, answers in race(solvers, cases).items():
+        pairs = zip(answers, exact, strict=True)
+        errors = [
+            np.abs(answer.speeds - speeds).max() for answer, speeds in pairs if answer.converged
+        ]
+        error = f"{1e3 * np.percentile(errors or np.nan, 99):.2g} mm/s"
+        results[name] = Result(answers, name == "Ours" or entries[name].accurate, error)
     return results
 
 
-def lead(times: Times) -> float:
-    """The fastest correct peer's median over ours, each pair on the problems that both solved."""
-    ours, ratios = np.array(times["ours"]), []
-    for name in PEERS:
-        both = np.isfinite(ours + times[name])
-        if both.mean() >= LEAST_SOLVED:
-            ratios.append(np.median(np.array(times[name])[both]) / np.median(ours[both]))
-    return float(min(ratios))
+def race_plans(roads: list[list[Captured]], folder: Path) -> dict[str, Result]:
+    """Each road is compiled into acados, so they race one after the other."""
+    answers: dict[str, list[Answer]] = {}
+    inaccurate = set()
+    for cases in roads:
+        problems = [case.problem for case in cases]
+        peers = {
+            "acados": Acados(problems, CONVERGED, folder).with_tolerance,
+            "acados, Gauss-Newton": Acados(problems, GAUSS_NEWTON, folder).with_tolerance,
+        }
+        for name, key in (CASADI_PEERS | {"IPOPT": "ipopt"}).items():
+            peers[name] = functools.partial(casadi_peer, key, problems)
+        entries = {name: enter_for_plans(peer, cases) for name, peer in peers.items()}
+        inaccurate |= {name for name, entry in entries.items() if not entry.accurate}
+        solvers = {"Ours": ours(is_plan=True)} | {name: e.solver for name, e in entries.items()}
+        for name, found in race(solvers, cases).items():
+            answers.setdefault(name, []).extend(found)
+    costs = np.array([[a.cost if a.converged else np.nan for a in row] for row in answers.values()])
+    best = np.nanmin(costs, axis=0)
+    worse = np.sum(costs - best > SAME_COST * np.abs(best), axis=1)
+    return {
+        name: Result(found, name not in inaccurate, f"{count} worse")
+        for (name, found), count in zip(answers.items(), worse, strict=True)
+    }
 
 
-def cell(times: list[float]) -> str:
-    solved = 1e3 * np.array(times)[np.isfinite(times)]
-    figures = "{:.3g} / {:.3g}".format(*np.percentile(solved, [50, 99])) if len(solved) else "-"
-    return f"{figures} / {len(times) - len(solved)}"
+def plans_on(name: str) -> list[Captured]:
+    """The first plan of a run, for 50 times at which to start."""
+    starts = [started_later(load_scenario(name), delay) for delay in range(0, 350, 7)]
+    return capture(*(start.changed({"duration": 0.1}) for start in starts))["plan"]
+
+
+def measure() -> dict[str, dict[str, Result]]:
+    driven = capture(load_scenario("hills").changed(TROUBLE))
+    with tempfile.TemporaryDirectory() as scratch:
+        print("Racing on plans...", file=sys.stderr)
+        results = {"plan": race_plans([plans_on("hills"), plans_on("bologna")], Path(scratch))}
+        for kind in ("leader", "follower"):
+            print(f"Racing on the {kind}'s problems...", file=sys.stderr)
+            results[kind] = race_mpc(driven[kind][:CONSECUTIVE], Path(scratch))
+    return results
+
+
+@contextlib.contextmanager
+def silenced() -> Iterator[None]:
+    """The peers' libraries print from C, whatever they are told."""
+    stdout = os.dup(1)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    try:
+        yield
+    finally:
+        ctypes.CDLL(None).fflush(None)
+        sys.stdout.flush()
+        os.dup2(stdout, 1)
+
+
+def ratio(peer: Result, own: Result, percentile: float) -> float:
+    """Of their times, on the problems that both solved."""
+    times = np.array([peer.seconds, own.seconds])
+    both = times[:, np.isfinite(times).all(axis=0)]
+    return float(np.divide(*np.percentile(both, percentile, axis=1))) if both.size else np.nan
+
+
+def lead(results: dict[str, Result]) -> float:
+    """The fastest correct peer's median over ours."""
+    return min(
+        ratio(result, results["Ours"], 50)
+        for name, result in results.items()
+        if name != "Ours" and result.accurate and np.isfinite(result.seconds).mean() >= LEAST_SOLVED
+    )
+
+
+def print_race(kind: str, results: dict[str, Result]) -> None:
+    own, rows = results["Ours"], []
+    for name, result in results.items():
+        times = (f"{1e3 * time:.3g}" for time in np.nanpercentile(result.seconds, [50, 99]))
+        ratios = (f"{ratio(result, own, percentile):.1f}" for percentile in (50, 99))
+        quality = result.quality + ("" if result.accurate else ", inaccurate")
+        rows.append([name, *times, *ratios, np.isnan(result.seconds).sum(), quality])
+    columns = ["Median ms", "99th ms", "Median over ours", "99th over ours", "Failures", "Answers"]
+    print_markdown([f"{kind}, {len(own.answers)}", *columns], rows)
 
 
 def print_growth() -> None:
-    rows = []
+    planner = PublishedPlanner(load_scenario("paper").known_to(1))
+    draw = np.random.default_rng(0).uniform
+    states, rows = [VehicleState(0.0, 1, draw(0, 500), draw(6, 15)) for _ in range(5)], []
     for horizon in (24, 64, 250, 500, 1000, 2000):
-        problems = [case.problem for case in paper_problems(horizon, 5)]
+        problems = [planner.problem(state, np.inf, None, horizon) for state in states]
         solutions = [solve(problem, tolerance=1e-6) for problem in problems]
-        seconds = np.mean([best_of(5, lambda p=p: solve(p, tolerance=1e-6)) for p in problems])
+        calls = [functools.partial(solve, problem, tolerance=1e-6) for problem in problems]
+        seconds = np.mean([min(timeit.repeat(call, number=1)) for call in calls])
         iterations = np.mean([solution.iterations for solution in solutions])
         failed = sum(not solution.solved for solution in solutions)
         rows.append(
@@ -189,32 +185,14 @@ def main() -> None:
         "--json", action="store_true", help="print only our lead on eco's three problems"
     )
     as_json = parser.parse_args().json
-    sets = eco_problems() | (
-        {} if as_json else {f"paper, K = {k}": paper_problems(k) for k in (24, 64)}
-    )
-    # The peers' libraries print from C, whatever they are told.
-    stdout = os.dup(1)
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    results = measure(sets)
-    ctypes.CDLL(None).fflush(None)
-    sys.stdout.flush()
-    os.dup2(stdout, 1)
+    with silenced():
+        results = measure()
     if as_json:
-        print(json.dumps({kind: round(lead(times), 2) for kind, times in results.items()}))
+        print(json.dumps({kind: round(lead(found), 2) for kind, found in results.items()}))
         return
-    print(f"{machine()}. Each cell: median ms / 99th percentile / failures.\n")
-    rows = [
-        [
-            kind,
-            len(times["ours"]),
-            *(cell(times[name]) for name in ("ours", *PEERS)),
-            f"{lead(times):.1f}",
-        ]
-        for kind, times in results.items()
-    ]
-    print_markdown(
-        ["Problem", "Count", "Ours", "IPOPT", "Fatrop", "SQP, PIQP", "SQP, qrqp", "Lead"], rows
-    )
+    print(f"{machine()}\n")
+    for kind, found in results.items():
+        print_race(kind, found)
     print_growth()
 
 

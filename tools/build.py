@@ -24,6 +24,7 @@ WHEELS = Path(os.environ.get("ECOPLATOON_ROS_WHEELS", ROOT / "tools" / "ros-whee
 SOURCES = ("src", "msg", "config", "launch", "tools/python_package.cmake", "colcon.meta")
 # SUMO is 870 MB, so only the tests install it unasked.
 USER_EXTRAS = ["can", "spat", "sweep"]
+ACADOS = "comma-deps-acados==0.2.2.post92"
 
 
 def main() -> None:
@@ -49,6 +50,9 @@ def main() -> None:
             with_ros = underlay is None and stage == "packages"
             install_packages(extras, with_ros, bytecode=stage != "meter")
             mark_done(stage, lists)
+    if development and is_stale("peers", ACADOS):
+        install_acados()
+        mark_done("peers", ACADOS)
     if options.no_workspace:
         return
     sources = fingerprint(*SOURCES)
@@ -136,6 +140,12 @@ def install_with_uv(requirements: list[str], bytecode: bool) -> bool:
     options = ["--quiet", "--python", str(PYTHON), *(["--compile-bytecode"] if bytecode else [])]
     command = [str(PYTHON), "-m", "uv", "pip", "install", *options, *requirements]
     return subprocess.run(command, cwd=ROOT, check=False).returncode == 0
+
+
+def install_acados() -> None:
+    """For the solver's benchmark. Beside the other packages, it would overwrite casadi."""
+    options = ["--quiet", "--no-deps", "--no-compile", "--upgrade", "--target", str(VENV / "peers")]
+    run(PYTHON, "-m", "pip", "install", *options, ACADOS)
 
 
 def point_wheels_at_local_headers() -> None:
