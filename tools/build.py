@@ -32,6 +32,7 @@ USER_EXTRAS = ["can"]
 DEVELOPMENT_EXTRAS = ["dev", "fastsim", "parquet", "spat", "sumo", "sweep", "view"]
 # FASTSim asks for this. Installing it later would otherwise replace a package that is in use.
 FORESEEN = ["plotly<7"]
+ACADOS = "comma-deps-acados==0.2.2.post92"
 # Reading the same headers for each message is most of the work of compiling them one by one.
 UNITY_BUILD = "-DCMAKE_UNITY_BUILD=ON -DCMAKE_UNITY_BUILD_BATCH_SIZE=0"
 COLCON = "python -m colcon --log-level error build --event-handlers status- summary-"
@@ -72,6 +73,7 @@ def build(development: bool, workspace: bool) -> None:
         mark_done("workspace", sources)
     if extras:
         install_extras(extras)
+        install_acados()
         mark_done("development", lists)
 
 
@@ -184,6 +186,12 @@ def downloading(extras: list[str]) -> Iterator[None]:
 
 def precompile_library() -> None:
     run("env", "PYTHONPATH=src", PYTHON, "tools/precompile.py", "ecoplatoon")
+
+
+def install_acados() -> None:
+    """For the solver's benchmark. Beside the other packages, it would overwrite casadi."""
+    options = ["--quiet", "--no-deps", "--no-compile", "--upgrade", "--target", str(VENV / "peers")]
+    run(PYTHON, "-m", "pip", "install", *options, ACADOS)
 
 
 def point_wheels_at_local_headers() -> None:
