@@ -65,7 +65,7 @@ class Roadside:
             start = libsumo.simulation.getTime() - spent - self._time_zero
             earliest, latest = _ends(phases, index, start, now)
         else:  # Such as NEMA's rings. Only its amber is of a known length.
-            amber = min(signal.on_the_map.ambers, default=0.0) if state is Light.AMBER else 0.0
+            amber = min(signal.on_the_map().ambers, default=0.0) if state is Light.AMBER else 0.0
             earliest, latest = max(began + amber, now), math.inf
         first, last = (whole_microseconds(earliest),), (whole_microseconds(latest),)
         return SignalTiming(signal.position, state, Schedule(began, (state,), first, last, 0.0))
