@@ -50,10 +50,11 @@ def test_the_stored_run_opens_replays_and_repeats():
     summary = json.loads((STORED / "summary.json").read_text())
     assert api.summarise(stored).fuel == pytest.approx(summary["fuel"])
     # The format is promised, not the plan: today's planner also foresees the car ahead stopping.
-    assert "62 commands. They match" in cli("replay", STORED, "--tolerance", 0.3).stdout
+    tolerance = 0.3  # m/s²
+    assert "62 commands. They match" in cli("replay", STORED, "--tolerance", tolerance).stdout
     again = api.simulate(api.load_scenario(STORED / "scenario.yaml"))
     for old, new in zip(stored.tracks, again.tracks, strict=True):
-        assert new.position == pytest.approx(old.position, abs=0.5)
+        assert new.position == pytest.approx(old.position, abs=tolerance * old.time[-1] ** 2 / 2)
 
 
 def test_the_released_flags_drive_a_graph_with_the_released_topics_and_files():
