@@ -5,9 +5,9 @@ import itertools
 import pytest
 
 from ecoplatoon.formats.bag_types import BagTypes, type_store
-from ecoplatoon.formats.codec import SignalsDecoder, SignalsEncoder
+from ecoplatoon.formats.codec import SignalsDecoder, SignalsEncoder, decoder
 from ecoplatoon.formats.wire import from_wire, to_wire, type_name
-from ecoplatoon.model.messages import Schedule, Signals, SignalTiming
+from ecoplatoon.model.messages import LikelyEnds, Schedule, Signals, SignalTiming
 from ecoplatoon.model.route_map import Light
 from support import require
 
@@ -49,6 +49,14 @@ def test_what_the_library_encodes_is_read_light_by_light(types):
     decoder = SignalsDecoder(types)
     for message in broadcasts():
         assert decoder.decode(types.serialise(to_wire(message, types))) == message
+
+
+@pytest.mark.parametrize(
+    "message", [LikelyEnds(1.0, ()), Signals(1.0, tuple(timing(100.0 * n, 0) for n in range(5)))]
+)
+def test_a_bag_reads_what_either_library_wrote_with_empty_lists(types, message):
+    data = types.serialise(to_wire(message, types))
+    assert decoder(type(message), BagTypes())(data) == message
 
 
 def test_only_a_light_that_has_changed_is_decoded_again(types):

@@ -42,7 +42,9 @@ def assert_same_as_in_process(folder):
 
 
 def test_the_graph_equals_simulate_with_every_fault_and_records_the_same_bag():
-    scenario = save(corridor(light(150, red=15), vehicles=4, length=200, **TROUBLE))
+    log = {"records": [[0, "red", None, None, 7, 0.9], [8, "green"], [60, "amber"], [64, "red"]]}
+    lights = {"position": 110, "log": log}, light(150, red=15)
+    scenario = save(corridor(*lights, vehicles=4, length=200, **TROUBLE))
     cli("run", scenario, "--record", "--no-baseline", "--out", "a folder: 1e3 é")
     assert_same_as_in_process("a folder: 1e3 é")
     assert "none at all" in cli("replay", "a folder: 1e3 é").stdout
@@ -52,6 +54,7 @@ def test_the_graph_equals_simulate_with_every_fault_and_records_the_same_bag():
     for topic in (
         "/clock",
         "/signals",
+        "/likely_ends",
         "/truth",
         "/vehicle_4/command",
         "/vehicle_1/plan",

@@ -40,9 +40,13 @@ class BagTypes:
         return bytes(type_store().serialize_cdr(wire, wire.__msgtype__))
 
     def deserialise(self, name: str, data: bytes) -> Any:
+        # Not `deserialize_cdr`, which refuses spare bytes: rclpy leaves some for each empty list.
+        store = type_store()
+        definition = store.get_msgdef(name)
+        readers = {b"\0\0": definition.deserialize_cdr_be, b"\0\1": definition.deserialize_cdr_le}
         try:
-            return type_store().deserialize_cdr(data, name)
-        except (SerdeError, AssertionError, IndexError, struct.error) as error:
+            return readers[data[:2]](data[4:], 0, definition.cls, store)[0]
+        except (SerdeError, AssertionError, LookupError, ValueError, struct.error) as error:
             raise ValueError(f"not a {name}") from error
 
 
