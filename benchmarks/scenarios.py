@@ -134,7 +134,7 @@ def _traffic(draw: random.Random, corridor: Scenario) -> dict[str, Any]:
 
 def streets(seed: int, draw: random.Random | None = None) -> Scenario:
     """A faulty run with what real streets and fleets add: lights that are actuated, or recorded
-    with wrong forecasts; junctions and stop signs; other periods; and vehicles that leave."""
+    with wrong forecasts; junctions and stop signs; other periods; vehicles that leave or join."""
     draw = draw or random.Random(f"streets {seed}")
     scenario = faulty(seed, draw)
     changes: dict[str, Any] = {
@@ -157,6 +157,11 @@ def streets(seed: int, draw: random.Random | None = None) -> Scenario:
         changes["road.stop_signs"] = [scenario.road.length - 5]
     if draw.random() < 0.2:
         changes[f"vehicles.{draw.randrange(len(scenario.vehicles))}.leaves"] = draw.uniform(2, 30)
+    elif draw.random() < 0.2:
+        changes[f"vehicles.{len(scenario.vehicles) - 1}.joins"] = draw.uniform(2, 30)
+    if draw.random() < 0.2:  # Of another light, and so misleading.
+        changes["signals.0.history"] = {"records": _log(draw)["records"]}
+    changes["control.topology"] = draw.choice(["leader-predecessor", "predecessor"])
     return scenario.changed(changes)
 
 
