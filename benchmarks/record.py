@@ -12,7 +12,7 @@ from ecoplatoon.workflows.drivers import is_safe
 from ecoplatoon.workflows.sweep import Case, sweep
 from scenarios import faulty, motorway, streets
 
-KINDS = (faulty, streets, streets, motorway)
+KINDS = (faulty, streets, streets, motorway, motorway)
 CONFIDENCE = 0.95
 
 

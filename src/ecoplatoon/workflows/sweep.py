@@ -23,6 +23,12 @@ RESULTS = "results.jsonl"
 MOST_RUNS = 200_000
 # In the key of every run in SUMO. Those stored without it may have shared libsumo between threads.
 ALONE_IN_SUMO = " alone in SUMO"
+# dask watches its workers for a dashboard that nobody opens here, at a tenth of their time.
+UNWATCHED = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+}
 
 
 @dataclass(frozen=True)
@@ -155,6 +161,7 @@ def sweep(
 
 @contextmanager
 def _client(scheduler: str | None, workers: int | None) -> Iterator[Any]:
+    import dask.config
     from distributed import Client, LocalCluster
 
     if scheduler:
@@ -166,14 +173,16 @@ def _client(scheduler: str | None, workers: int | None) -> Iterator[Any]:
             yield client
         return
     warm_up()
-    # One thread each: the runs hold the GIL, and those in SUMO take turns.
-    cluster = LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        silence_logs=logging.CRITICAL,
-    )
-    with cluster, Client(cluster) as client:
+    with (
+        dask.config.set(UNWATCHED),
+        LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,  # The runs hold the GIL, and those in SUMO take turns.
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster) as client,
+    ):
         yield client
