@@ -2,7 +2,7 @@
 SHELL := bash
 PYTHON ?= python3
 # s into the lights' programs, with the median saving of many: see benchmarks/demo_start.py.
-DEMO_START := 178
+DEMO_START := 3004
 IN_WORKSPACE := source setup.bash &&
 # The build leaves what only tests import uncompiled, and they start hundreds of processes.
 unexport PYTHONDONTWRITEBYTECODE

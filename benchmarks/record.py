@@ -14,6 +14,13 @@ from scenarios import faulty, motorway, streets
 
 KINDS = (faulty, streets, streets, motorway, motorway)
 CONFIDENCE = 0.95
+COUNTED = {
+    "finished": "Finished",
+    "safety_actions": "Safety acted",
+    "amber_crossings": "Crossed on amber",
+    "junctions_blocked": "Stood in a junction",
+    "stop_signs_missed": "Missed a stop sign",
+}
 
 
 def upper_bound(failures: int, runs: int) -> float:
@@ -43,11 +50,11 @@ def main() -> None:
     rows = []
     for name in dict.fromkeys(kind.__name__ for kind in KINDS):
         own = [r.figures for r in results if r.values["kind"] == name and not r.error]
-        finished, acted = (sum(bool(f[key]) for f in own) for key in ("finished", "safety_actions"))
+        counts = [sum(bool(figures.get(key)) for figures in own) for key in COUNTED]
         gap = min(figures.get("least_gap", 1e9) for figures in own)
         unsafe = sum(result.values["kind"] == name for result in failed)
-        rows.append([f"`{name}`", len(own), finished, unsafe, f"{gap:.2f}", acted])
-    print_markdown(["Kind", "Runs", "Finished", "Unsafe", "Least gap m", "Safety acted"], rows)
+        rows.append([f"`{name}`", len(own), unsafe, f"{gap:.2f}", *counts])
+    print_markdown(["Kind", "Runs", "Unsafe", "Least gap m", *COUNTED.values()], rows)
     bound = upper_bound(len(failed), len(results))
     print(f"With {CONFIDENCE:.0%} confidence, fewer than {bound:.3%} of such runs fail.")
     sys.exit(bool(failed))

@@ -28,6 +28,16 @@ def test_a_queue_leaves_in_a_green_of_which_only_the_first_seconds_are_sure(actu
     assert crossing_times(summary, 201).max() < 40
 
 
+@pytest.mark.parametrize("lanes", [1, 3])
+def test_it_does_not_stand_through_a_green_to_spare_itself_a_stop_further_on(lanes):
+    """Its next green, from 100 s, would still get it to the second light in time."""
+    queue = [{"profile": "petrol_car", "position": 98 - 7.5 * index} for index in range(3)]
+    first = light(100, red=57, green=30, offset=47, flow=400, lanes=lanes)
+    second = light(260, red=115, green=30, flow=400, lanes=lanes)
+    _, summary = drive(corridor(first, second, vehicles=queue, length=280))
+    assert crossing_times(summary, 100).max() < 40
+
+
 @pytest.mark.parametrize(("position", "tries"), [(250, True), (530, False)])
 def test_it_tries_for_a_later_green_only_where_the_odds_are_worth_it(position, tries):
     """Green is sure from 5 s to 15 s, and may last until 33 s."""

@@ -44,7 +44,7 @@ class Gate(NamedTuple):
     turn: int = 0
     """Which of the line's coming greens this is."""
     risk: float = 0.0
-    """J/kg for a deadline that is not surely in green."""
+    """J/kg for a deadline that is not surely in green, or for standing through an earlier green."""
     arrival: float = math.inf
     """When the head could be there, if it did not have to wait for this line."""
 

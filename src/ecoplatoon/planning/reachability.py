@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ecoplatoon.model.stop_line import StopLine
+from ecoplatoon.model.stopping import WALKING_PACE
 from ecoplatoon.planning.gates import LONGEST_WAIT, Approach, Gate, LineGates
 from ecoplatoon.planning.taut_string import INSTANT, Slot, pull_tight
 
@@ -71,7 +72,7 @@ class WindowSearch:
             opens = min(arrival + UNKNOWN_WAIT, LONGEST_WAIT)
             waits_at = position - self._approach.position_doubt
             gates = [Gate(position, opens, math.inf, arriving, max(opens, arrival), waits_at)]
-        for gate in gates:
+        for gate in self._charged_for_standing(gates, arriving, choice, line):
             for kept_clear, penalty in self._with_junctions_clear(choice.gates, gate):
                 if kept_clear[:-1] == choice.gates:
                     slots, added = (
@@ -83,6 +84,36 @@ class WindowSearch:
                     added = self._surcharges(kept_clear) - self._surcharges(choice.gates)
                 surcharge = choice.surcharge + penalty + added
                 yield WindowChoice(self._estimate(slots) + surcharge, surcharge, kept_clear, slots)
+
+    def _charged_for_standing(
+        self, gates: list[Gate], arriving: int, choice: WindowChoice, line: LineGates
+    ) -> Iterator[Gate]:
+        """To stand through a green can spare a stop further on, but it blocks the lane. So the
+        windows after one that all could take, and that no rolling outlasts, cost two stops more."""
+        convoy, charge = self._convoy, 0.0
+        for gate in gates:
+            yield gate._replace(risk=gate.risk + charge) if charge else gate
+            if (
+                gate.vehicles == arriving
+                and not gate.risk
+                and self._slowest_arrival(choice.slots, line.place) < gate.deadline
+                and self._has_room_beyond(line.line, arriving)
+            ):
+                charge = convoy.top_speed**2
+
+    def _slowest_arrival(self, slots: Sequence[Slot], end: float) -> float:
+        """At the least speed, as far as the windows on the way allow."""
+        slowness = self._convoy.top_speed / max(self._convoy.min_speed, WALKING_PACE)
+        time = place = 0.0
+        for slot in slots:
+            time = min(max(time + slowness * (slot.place - place), slot.earliest), slot.latest)
+            place = slot.place
+        return time + slowness * (end - place)
+
+    def _has_room_beyond(self, line: StopLine, vehicles: int) -> bool:
+        after = next((position for position in self._lines if position > line.position), math.inf)
+        junction = line.junction_length
+        return self._convoy.vehicles_between(line.position + junction, after) >= vehicles
 
     def _slot(self, gate: Gate) -> Slot:
         line = self._lines[gate.position]
