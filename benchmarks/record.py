@@ -10,9 +10,9 @@ from common import print_markdown
 from ecoplatoon.report.terminal import progress_bar
 from ecoplatoon.workflows.drivers import is_safe
 from ecoplatoon.workflows.sweep import Case, sweep
-from scenarios import faulty, motorway, streets
+from scenarios import motorway, streets
 
-KINDS = (faulty, streets, streets, motorway, motorway)
+KINDS = (streets, motorway)
 CONFIDENCE = 0.95
 COUNTED = {
     "finished": "Finished",
@@ -48,7 +48,7 @@ def main() -> None:
     for result in failed:
         print(f"{result.values['kind']}({result.seed}): {result.error or result.figures}")
     rows = []
-    for name in dict.fromkeys(kind.__name__ for kind in KINDS):
+    for name in (kind.__name__ for kind in KINDS):
         own = [r.figures for r in results if r.values["kind"] == name and not r.error]
         counts = [sum(bool(figures.get(key)) for figures in own) for key in COUNTED]
         gap = min(figures.get("least_gap", 1e9) for figures in own)

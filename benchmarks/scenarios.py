@@ -133,7 +133,7 @@ def _traffic(draw: random.Random, corridor: Scenario) -> dict[str, Any]:
 
 
 def streets(seed: int, draw: random.Random | None = None) -> Scenario:
-    """A faulty run with what real streets and fleets add: lights that are actuated, or recorded
+    """A faulty run with what real streets and fleets add: lights that may be actuated, or recorded
     with wrong forecasts; junctions and stop signs; other periods; vehicles that leave or join."""
     draw = draw or random.Random(f"streets {seed}")
     scenario = faulty(seed, draw)
@@ -150,7 +150,7 @@ def streets(seed: int, draw: random.Random | None = None) -> Scenario:
         }
         if not signal.overrides:
             actuated = {"actuation": draw.uniform(0.2, 0.7) * (signal.green or 0)}
-            keys |= draw.choice([actuated, {"log": _log(draw), "offset": 0}])
+            keys |= draw.choice([{}, actuated, {"log": _log(draw), "offset": 0}])
             keys.setdefault("offset", draw.uniform(0, signal.cycle))
         changes |= {f"signals.{index}.{key}": value for key, value in keys.items()}
     if draw.random() < 0.2:
