@@ -82,6 +82,15 @@ def test_every_vehicle_halts_at_a_stop_sign(changes):
         assert_undisturbed(summary)
 
 
+@pytest.mark.parametrize(("speed", "opens"), [(0.0, True), (0.11, False)])
+def test_a_noisy_speed_sensor_does_not_make_creeping_count_as_a_halt(speed, opens):
+    scenario = corridor(sensors={"speed_noise": 0.05}).changed({"road.stop_signs": [150]})
+    book = SignalBook(scenario.known_to(1))
+    for step in range(15):
+        book.note_state(VehicleState(step / 10, 1, 148.5, speed + 0.05 * (-1) ** step))
+    assert (book.lines[0].state.value == "green") == opens
+
+
 def test_a_stop_sign_that_is_run_is_counted():
     run = simulate(corridor(length=170))
     run.scenario = run.scenario.changed({"road.stop_signs": [150]})

@@ -7,7 +7,7 @@ from ecoplatoon.model.knowledge import Knowledge
 from ecoplatoon.model.messages import LikelyEnds, Signals, VehicleState
 from ecoplatoon.model.sensors import NOISE_BOUND
 from ecoplatoon.model.stop_line import StopLine, StopSign
-from ecoplatoon.model.stopping import STANDSTILL, Envelope
+from ecoplatoon.model.stopping import Envelope
 
 SAME_LINE = 1e-3  # m between a broadcast's position and the map's.
 LATENCY_DECAY = 0.01  # s per second with which a long wait for a message is forgotten.
@@ -25,7 +25,7 @@ class SignalBook:
         self.lines += map(StopSign, knowledge.route.road.stop_signs)
         self.lines.sort(key=lambda line: line.position)
         self._at_the_sign = Envelope.of(knowledge).line_margin + AT_THE_SIGN
-        self._standstill = STANDSTILL + NOISE_BOUND * knowledge.vehicle.sensors.speed_noise
+        self._speed_noise = NOISE_BOUND * knowledge.vehicle.sensors.speed_noise
         self._signs_reached: set[StopSign] = set()
         self._max_doubt = knowledge.safety.max_position_doubt
         self._positions = [line.position for line in self.lines]
@@ -67,7 +67,7 @@ class SignalBook:
             self._signs_reached.remove(sign)
         for line in self.between(start, end) if doubt <= self._max_doubt else ():
             if isinstance(line, StopSign):
-                line.note_standing(state.stamp, abs(state.speed) < self._standstill)
+                line.note_speed(state.stamp, state.speed, self._speed_noise)
                 self._signs_reached.add(line)
 
     def is_silent(self, line: StopLine, now: float) -> bool:

@@ -1,11 +1,13 @@
 """What one vehicle believes about one stop line, from what it has heard."""
 
 import math
+from collections import deque
 from collections.abc import Iterator
 
 from ecoplatoon.model.messages import LikelyEnd, Schedule, SignalTiming
 from ecoplatoon.model.phase_history import PhaseHistory
 from ecoplatoon.model.route_map import Light, MappedLight
+from ecoplatoon.model.stopping import STANDSTILL
 from ecoplatoon.model.windows import ALWAYS, Timetable, Window
 
 SAME_TIMING = 1.0  # s within which two schedules confirm each other.
@@ -218,6 +220,7 @@ class StopSign(StopLine):
     def __init__(self, position: float) -> None:
         super().__init__(MappedLight(position, (), 0.0), math.inf)
         self.state, self._standing_since = RED, math.inf
+        self._readings: deque[tuple[float, float]] = deque()
 
     @property
     def known(self) -> bool:
@@ -229,10 +232,17 @@ class StopSign(StopLine):
     def close(self) -> None:
         self.state, self._standing_since, self.revision = RED, math.inf, self.revision + 1
 
-    def note_standing(self, now: float, is_standing: bool) -> None:
+    def note_speed(self, now: float, speed: float, noise: float) -> None:
+        """A reading may be off by `noise`, which can hide a creep. Their mean is off by less."""
+        readings, is_standing = self._readings, abs(speed) < STANDSTILL + noise
+        readings.append((now, speed))
+        while readings[0][0] < now - HALT:
+            readings.popleft()
         self._standing_since = min(self._standing_since, now) if is_standing else math.inf
         if self.state is RED and now - self._standing_since >= HALT:
-            self.state, self.revision = GREEN, self.revision + 1
+            mean = sum(reading for _, reading in readings) / len(readings)
+            if mean < STANDSTILL + noise / math.sqrt(len(readings)):
+                self.state, self.revision = GREEN, self.revision + 1
 
     def windows(self, now: float) -> Iterator[Window]:
         return iter([ALWAYS] if self.state is GREEN else [])
