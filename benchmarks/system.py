@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+import gc
 import os
 import re
 import subprocess
@@ -206,6 +207,8 @@ def own_replans(scenario: Scenario) -> list[np.ndarray]:
     stations = [Station(scenario, family, w, lockstep=True, waits=False) for w in others]
     follower = TimedStation(scenario, family, last, lockstep=True, waits=False)
     follower.replans = []
+    gc.collect()
+    gc.freeze()  # As a node does.
     with closing(open_plant(scenario)) as plant:
         drive(World(scenario, plant), LocalGraph([*stations, follower]))
     return follower.replans
@@ -214,7 +217,7 @@ def own_replans(scenario: Scenario) -> list[np.ndarray]:
 def replans() -> Iterator[Row]:
     """The leader starts at the road's end, so its follower plans for itself throughout."""
     farthest = {"lookahead_lights": 50, "lookahead_distance": 10_000, "lookahead_time": 1_000}
-    for tuning, planner in (("default lookahead", {}), ("all 50 in one plan", farthest)):
+    for tuning, planner in (("default lookahead", {}), ("the longest lookahead", farthest)):
         for kind in ("fixed", "actuated"):
             times = []
             for seed in range(4):

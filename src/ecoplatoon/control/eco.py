@@ -138,16 +138,17 @@ class EcoController:
     def _is_near(self, state: VehicleState, lead: Lead, inbox: Inbox) -> bool:
         """With hysteresis in distance and in time."""
         settings, excess = self._knowledge.control.follower, self._headway.excess_gap(state)
-        if lead.prediction and self._headway.pays_to_close(state, inbox.signals):
-            excess = 0.0
-        if self.modes.mode in FOLLOWING:
-            return excess < settings.split_distance
-        alone_for = state.stamp - self.modes.since
-        return excess < settings.join_distance and alone_for >= settings.min_time_alone
+        is_following = self.modes.mode in FOLLOWING
+        if not is_following and state.stamp - self.modes.since < settings.min_time_alone:
+            return False
+        return excess < (settings.split_distance if is_following else settings.join_distance) or (
+            lead.prediction is not None and self._headway.pays_to_close(state, inbox.signals)
+        )
 
     def _plan_for_itself(self, state: VehicleState, inbox: Inbox) -> Plan | None:
         """Returns the plan if it is new."""
-        self._planner = self._planner or EcoPlanner(self._knowledge)  # Most never need one.
+        if self._planner is None:  # Most never need one.
+            self._planner = EcoPlanner(self._knowledge, within_a_step=True)
         if self._own_plan is None:
             self._planner.forget()
         new_plan = self._planner.step(state, inbox.signals)

@@ -49,7 +49,8 @@ class PlannerSettings(Settings):
     queue_start_up: Seconds = Field(2.0, ge=0, le=20)
     """s from the first movement of a queue's last car until it can be followed."""
     lookahead_lights: int = Field(10, ge=1, le=50)
-    """Lights in one plan. This and the next two bound the work of a replan."""
+    """Lights in one plan. This and the next two bound the work of a replan. A vehicle that plans
+    for itself does so within its control step, and so takes no more than their defaults."""
     lookahead_distance: Metres = Field(3_000, ge=100, le=10_000)
     """m of road in one plan."""
     lookahead_time: Seconds = Field(300, ge=10, le=1_000)

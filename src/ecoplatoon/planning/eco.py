@@ -3,6 +3,7 @@
 import math
 import time
 
+from ecoplatoon.model.eco_tuning import PlannerSettings
 from ecoplatoon.model.knowledge import Knowledge
 from ecoplatoon.model.messages import Plan, VehicleState, whole_microseconds
 from ecoplatoon.model.signal_book import SignalBook
@@ -28,11 +29,14 @@ PLAN_RESERVE = 10.0  # s that must be left of a plan, which is more than an MPC 
 class EcoPlanner:
     """Plans for the `head` vehicle and everything behind it."""
 
-    def __init__(self, head: Knowledge) -> None:
+    def __init__(self, head: Knowledge, within_a_step: bool = False) -> None:
+        """`within_a_step` bounds the lookahead, since a command then waits for each plan."""
         self._convoy, self._settings = Convoy(head), head.control.planner
         self._road_end, self._period = head.route.road.length, head.control.period
-        cruising = self._settings.lookahead_time * self._convoy.cruise_speed(0.0)
-        self._reach = min(self._settings.lookahead_distance, cruising)
+        bounds = [self._settings, *([PlannerSettings()] if within_a_step else [])]
+        speed = self._convoy.cruise_speed(0.0)
+        self._most_lights = min(b.lookahead_lights for b in bounds)
+        self._reach = min(min(b.lookahead_distance, b.lookahead_time * speed) for b in bounds)
         self._plan: Plan | None = None
         self._revisions: dict[float, int] = {}
         self._overdue: set[float] = set()
@@ -75,7 +79,7 @@ class EcoPlanner:
         )
         clearing = signals.between(state.position - self._convoy.length, state.position)
         ahead = signals.between(math.nextafter(state.position, math.inf), end)
-        most = self._settings.lookahead_lights
+        most = self._most_lights
         if len(ahead) > most:
             end = ahead[most].position
         return [line for line in clearing + ahead[:most] if line.known], end
