@@ -117,6 +117,10 @@ class Mpc:
         self._stopping_points = problem.at_most(
             Quantity.STOPPING_POINT, 0.0, comfort.stopping_penalty * steps
         )
+        tracked = Quantity.POSITION, Quantity.SPEED, Quantity.SPACING, Quantity.JERK
+        self._positions, self._speeds, self._spacings, self._road_jerks = (
+            problem.targets[quantity] for quantity in tracked
+        )
         self._weights: Weights | None = None
         self._last: Solution | None = None
 
@@ -180,10 +184,10 @@ class Mpc:
             waste = weights.braking * self._vehicle.powertrain.braking_loss
             problem.price(Quantity.BRAKE_POWER, waste * steps)
             self._weights = weights
-        problem.targets[Quantity.POSITION] = reference.path.positions[1:]
-        problem.targets[Quantity.SPEED] = reference.path.speeds[1:]
+        self._positions[:] = reference.path.positions[1:]
+        self._speeds[:] = reference.path.speeds[1:]
         if reference.spacing is not None:
-            problem.targets[Quantity.SPACING] = reference.spacing[1:]
+            self._spacings[:] = reference.spacing[1:]
             problem.time_gap = reference.time_gap
 
     def _set_comfort(self, state: VehicleState, forces: Forces) -> None:
@@ -192,8 +196,7 @@ class Mpc:
         ahead = np.interp(
             state.position + state.speed * self._step_starts, road.knots, road.coefficients
         )
-        road_jerks = problem.targets[Quantity.JERK]
-        np.divide(ahead[1:] - ahead[:-1], problem.steps, out=road_jerks)
+        road_jerks = np.divide(ahead[1:] - ahead[:-1], problem.steps, out=self._road_jerks)
         np.add(road_jerks, self._jerks, out=self._most_jerk)
         np.subtract(road_jerks, self._jerks, out=self._least_jerk)
         # After emergency braking the brake may come off at once, as far as the comfortable level.

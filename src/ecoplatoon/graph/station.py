@@ -53,6 +53,8 @@ class Station:
                 self._tunings.append(message)
         elif topic != self.wiring.trigger:
             self._mailbox.put(topic, message)
+            if not self._triggers:
+                return []
         elif self._is_in_order(message.stamp):
             self._triggers.append(message)
         else:

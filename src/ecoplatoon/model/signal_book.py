@@ -26,6 +26,7 @@ class SignalBook:
         self.lines.sort(key=lambda line: line.position)
         self._at_the_sign = Envelope.of(knowledge).line_margin + AT_THE_SIGN
         self._speed_noise = NOISE_BOUND * knowledge.vehicle.sensors.speed_noise
+        self._has_signs = bool(knowledge.route.road.stop_signs)
         self._signs_reached: set[StopSign] = set()
         self._max_doubt = knowledge.safety.max_position_doubt
         self._positions = [line.position for line in self.lines]
@@ -61,6 +62,8 @@ class SignalBook:
     def note_state(self, state: VehicleState) -> None:
         """So that a stop sign at which the vehicle has halted opens, until it comes to it again."""
         doubt, self._position = self.position_doubt, state.position
+        if not self._has_signs:
+            return
         start, end = state.position - doubt, state.position + doubt + self._at_the_sign
         for sign in [sign for sign in self._signs_reached if sign.position > end + AT_THE_SIGN]:
             sign.close()

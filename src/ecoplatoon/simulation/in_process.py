@@ -38,7 +38,8 @@ class LocalGraph:
         while queue:
             sent.append(message := queue.popleft())
             for station in self._subscribers[Topic.of(message)]:
-                queue.extendleft(reversed(station.receive(message)))
+                if outputs := station.receive(message):
+                    queue.extendleft(reversed(outputs))
         return sent
 
 

@@ -25,6 +25,7 @@ from ecoplatoon.simulation.plant import Effort, Plant
 from ecoplatoon.simulation.sensors import Sensors, bodies_ahead, gap_between
 
 TRAFFIC_INTERVAL = 0.5  # s between samples of the unconnected vehicles.
+HEEDED = frozenset({Agreement, Command, Plan, VehicleState})
 
 
 class World:
@@ -84,7 +85,7 @@ class World:
         return [*([signals] if signals else []), *roster, Tick(self.time), *self._states]
 
     def receive(self, message: Message) -> None:
-        if not message.is_sound() or message.stamp > self.time:
+        if type(message) not in HEEDED or not message.is_sound() or message.stamp > self.time:
             return
         if isinstance(message, Plan):
             self.run.plans.append(message)
