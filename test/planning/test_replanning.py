@@ -6,6 +6,7 @@ import pytest
 from ecoplatoon.model.messages import VehicleState
 from ecoplatoon.model.signal_book import SignalBook
 from ecoplatoon.planning.eco import EcoPlanner
+from ecoplatoon.workflows.simulate import simulate
 from onboard import hear
 from support import corridor, light
 
@@ -53,3 +54,17 @@ def test_a_light_that_breaks_its_schedule_calls_for_a_new_plan():
 def test_the_threshold_can_be_tuned():
     patient = corridor(vehicles=1, control={"planner": {"replan_position_error": 10}})
     assert reason_after(5, patient, ahead=-9) is None
+
+
+def test_a_follower_that_plans_within_its_step_looks_no_further_than_the_default():
+    def lengths_of_plans(distance):
+        tuning = {"planner": {"lookahead_distance": distance, "lookahead_time": 1_000}}
+        scenario = corridor(length=9_000, vehicles=2, control=tuning, duration=3)
+        plans = simulate(scenario.changed({"vehicles.0.position": 1_000})).plans
+        return {plan.vehicle: plan.positions[-1] - plan.positions[0] for plan in plans}
+
+    short, default, far = map(lengths_of_plans, (1_000, 3_000, 6_000))
+    assert short[2] == pytest.approx(short[1], rel=0.05)
+    assert short[2] < 2_000
+    assert far[2] == pytest.approx(default[2])
+    assert far[1] > 6_000
