@@ -2,8 +2,7 @@
 
 from pydantic import Field
 
-from ecoplatoon.adapter.fixes import ROAD_HALF_WIDTH
-from ecoplatoon.adapter.route_matcher import ASSUMED_DEVIATION
+from ecoplatoon.adapter.fixes import ASSUMED_DEVIATION, ROAD_HALF_WIDTH
 from ecoplatoon.model.settings import Settings
 
 

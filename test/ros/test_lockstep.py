@@ -1,6 +1,7 @@
 import json
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import psutil
@@ -273,3 +274,10 @@ def test_agreements_and_a_change_of_leader_are_the_same_on_the_graph_and_in_a_re
     assert_same_as_in_process("run")
     assert any(promise.lasts for promise in read_recording(Path("run")).of_kind(Agreement))
     assert "none at all" in cli("replay", "run").stdout
+
+
+def test_a_controller_node_loads_no_library_that_it_does_not_use():
+    unused = {"gpxpy", "transforms3d", "plotly", "pandas", "can", "rosbags"}
+    script = "import sys, ecoplatoon_ros.nodes.stations; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not unused.intersection(loaded)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 ROAD_HALF_WIDTH = 5.0  # m
 ROAD_OVERHANG = 50.0  # m by which a fix may lie beyond either end.
+ASSUMED_DEVIATION = 3.0  # m, for a fix that states none.
 DEVIATIONS = 4.0  # Standard deviations that are taken to bound a fix's error.
 STAMP_ERROR = 0.05  # s by which the stamps of a noisy fix and of the odometry may disagree.
 HARDEST_BRAKING = 10.0  # m/s², between a state and a fix.

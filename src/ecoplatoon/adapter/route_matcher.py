@@ -7,7 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecoplatoon.adapter.fixes import DEVIATIONS, ROAD_HALF_WIDTH, ROAD_OVERHANG, Fix
+from ecoplatoon.adapter.fixes import (
+    ASSUMED_DEVIATION,
+    DEVIATIONS,
+    ROAD_HALF_WIDTH,
+    ROAD_OVERHANG,
+    Fix,
+)
 from ecoplatoon.adapter.sighting import Sighting, UnusableError
 from ecoplatoon.errors import InputError
 from ecoplatoon.model.arrays import Floats
@@ -15,7 +21,6 @@ from ecoplatoon.model.messages import VehicleState
 from ecoplatoon.model.scenario import Scenario
 
 ROAD_FRAME = "road"
-ASSUMED_DEVIATION = 3.0  # m
 VAGUEST = 100.0  # m of doubt beyond which a fix is of no use.
 STEP = 0.1  # m between the positions that are tried.
 TANGENT_SPAN = 2.0  # m to either side, over which the route's direction is taken.

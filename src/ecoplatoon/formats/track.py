@@ -7,10 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-import gpxpy
-import gpxpy.geo
-import gpxpy.gpx
-
 from ecoplatoon.errors import InputError
 from ecoplatoon.formats.csv_in import Sheet, read_sheet, require_few_lines
 from ecoplatoon.formats.headings import meanings_of
@@ -67,6 +63,9 @@ def is_gpx(path: Path) -> bool:
 
 
 def read_gpx(path: Path) -> Track:
+    import gpxpy.geo  # Not at the top: it would cost every node 3 MB.
+    import gpxpy.gpx
+
     try:
         gpx = gpxpy.parse(read_xml(path, LARGEST_FILE))
     except InputError:
