@@ -21,7 +21,7 @@ dependencies:
 test:
 	@$(PYTHON) tools/build.py --dev
 	@$(IN_WORKSPACE) python -m pytest -n 2 --dist worksteal -m "not realtime"
-	@$(IN_WORKSPACE) python -m pytest -m realtime
+	@$(IN_WORKSPACE) python -m pytest -n 2 --dist worksteal -m realtime
 
 lint:
 	@$(PYTHON) tools/build.py --dev

@@ -42,14 +42,14 @@ def bus_of(kind):
 @pytest.mark.parametrize("grade", [0.08, -0.05])
 @pytest.mark.parametrize("kind", ["ecoplatoon", "pedals", "new_eagle", "toyota"])
 def test_every_profile_waits_at_a_red_light_on_a_hill_and_drives_on(make, kind, grade):
-    scenario = corridor(light(130, red=60), vehicles=1, length=2000, grade=grade, limit=12)
+    scenario = corridor(light(130, red=40), vehicles=1, length=2000, grade=grade, limit=12)
     rig = (
         make(scenario.changed({"vehicles.0.can": bus_of(kind), "vehicles.0.max_brake": 4970}))
         .engaged()
-        .run(90)
+        .run(70)
     )
     times, positions, speeds = np.array(rig.car.path).T
-    assert 60 < np.interp(130, positions, times) < 65
+    assert 40 < np.interp(130, positions, times) < 45
     assert speeds.min() == 0
     assert speeds[-1] == pytest.approx(11.95, abs=0.1)  # So the slope is not allowed for twice.
     assert rig.car.state.position == pytest.approx(positions[-1], abs=3)

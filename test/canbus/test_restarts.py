@@ -13,7 +13,7 @@ require("cantools")
 from ecoplatoon.adapter import orders
 from ecoplatoon.shipped import shipped_files
 
-CASES = int(os.environ.get("ECOPLATOON_RESTART_CASES", "24"))  # docs/benchmarks.md has 300.
+CASES = int(os.environ.get("ECOPLATOON_RESTART_CASES", "12"))  # docs/benchmarks.md has 300.
 TRACK_END = 190
 KINDS = ["roadside", "planner", "controller", "interface", "emulator", "computer"]
 

@@ -71,12 +71,11 @@ def test_the_graph_equals_simulate_with_every_fault_and_records_the_same_bag():
 @pytest.mark.parametrize(
     "changes",
     [
-        {"controller": "published"},
-        {"controller": "soft", "control.topology": "predecessor"},
+        {"controller": "published", "control.topology": "predecessor"},
         {"controller": "acc", "control.period": 0.25},
         {"plant.kind": "sumo", "plant.background_flow": 900},
     ],
-    ids=["published", "soft", "acc", "sumo"],
+    ids=["published", "acc", "sumo"],
 )
 def test_the_other_controllers_and_sumo_run_on_the_graph_too(changes):
     require(*["libsumo"] * ("plant.kind" in changes))

@@ -83,7 +83,7 @@ def test_two_platoons_in_one_domain_drive_as_they_would_alone_each_with_its_tuni
 
 def test_a_running_platoon_is_retuned_and_gives_a_late_subscriber_the_present(live):
     ticks, follower = live.collect(Topic(Tick)), "/vehicle_2/follower"
-    run = start_run(live, corridor(vehicles=2, length=2_000), "run", "--record")
+    run = start_run(live, corridor(vehicles=2, length=1_400), "run", "--record")
     live.until(lambda: ticks and ticks[-1].stamp > 10)
     now = ticks[-1].stamp
     late = [live.collect(Topic(*t)) for t in ((Tick,), (Command, 1), (VehicleState, 2), (Truth,))]

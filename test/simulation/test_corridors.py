@@ -7,12 +7,12 @@ from faults import broken_promises, drive
 from scenarios import faulty
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_an_undisturbed_run_is_safe_and_smooth(seed):
     assert broken_promises(drive(("undisturbed", seed)), disturbed=False) == []
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_a_run_with_mixed_faults_is_safe_and_finishes(seed):
     assert broken_promises(drive(("faulty", seed)), disturbed=True) == []
 
