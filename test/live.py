@@ -72,7 +72,8 @@ class Live(ExitStack):
         deadline = time.monotonic() + patience
         while not condition():
             assert time.monotonic() < deadline, {
-                name: reports[-1].message for name, reports in self.health.items()
+                name: reports[-1].message if reports else "never heard"
+                for name, reports in self.health.items()
             }
             self.executor.spin_once(timeout_sec=0.05)
 

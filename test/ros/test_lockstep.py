@@ -103,7 +103,8 @@ def test_nodes_may_start_in_any_order(live, plant_first):
     children = {}
     for process in order:
         children[process.executable] = live.start(process)
-        live.until(lambda name=process.name: live.health[name])
+        if process is not order[-1]:  # With the last, the run may end before it is heard.
+            live.until(lambda name=process.name: live.health[name])
     assert children["plant"].wait(60) == 0
     assert_same_as_in_process("run")
 
