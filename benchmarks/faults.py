@@ -9,14 +9,16 @@ from common import in_parallel, print_markdown
 from ecoplatoon.analysis.summary import Summary, summarise
 from ecoplatoon.model.scenario import Scenario
 from ecoplatoon.workflows.simulate import simulate
-from scenarios import faulty, motorway, streets, undisturbed
+from scenarios import cut_in_on_amber, faulty, motorway, streets, undisturbed
 
 SETS: dict[str, Callable[[int], Scenario]] = {
     "undisturbed": undisturbed,
     "faulty": faulty,
     "streets": streets,
     "motorway": motorway,
+    "cut-in": cut_in_on_amber,
 }
+TIMED = ("motorway", "cut-in")  # These end after a set time, short of the end of the road.
 
 
 def drive(job: tuple[str, int]) -> Summary:
@@ -26,7 +28,7 @@ def drive(job: tuple[str, int]) -> Summary:
 
 def broken_promises(summary: Summary, disturbed: bool) -> list[str]:
     checks = {
-        "unfinished": not summary.finished and not summary.scenario.startswith("motorway"),
+        "unfinished": not summary.finished and not summary.scenario.startswith(TIMED),
         "red crossing": summary.red_crossings > 0,
         "collision": summary.collisions > 0,
     }

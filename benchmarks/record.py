@@ -31,7 +31,7 @@ def upper_bound(failures: int, runs: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=25_000)
-    parser.add_argument("--first-seed", type=int, default=100_000)
+    parser.add_argument("--first-seed", type=int, default=200_000)
     parser.add_argument(
         "--out", type=Path, default=Path("runs/record"), help="resumed if it exists"
     )

@@ -178,6 +178,29 @@ def _log(draw: random.Random) -> dict[str, Any]:
     return {"records": [*records, (time, "red"), (time + 5, "green")], "start": draw.uniform(0, 30)}
 
 
+def cut_in_on_amber(seed: int) -> Scenario:
+    """Beyond the assumptions: a car cuts in too close, just ahead of one that is going on amber."""
+    draw = random.Random(f"cut in {seed}")
+    limit, arrival = draw.choice([8.3, 11.1, 13.9, 16.7]), 6.0
+    speed, amber_at = limit - 0.3, arrival - draw.uniform(2.2, 3.9)
+    light = {"red": 20, "green": 40, "amber": 4, "offset": 60 - amber_at}
+    cut_in = {"time": arrival - draw.uniform(0.5, 3), "ahead_of": 1, "gap": draw.uniform(4, 8)}
+    scenario = Scenario.model_validate(
+        {
+            "name": f"cut-in-{seed}",
+            "seed": seed,
+            "duration": 11,
+            "controller": draw.choice(["eco", "acc"]),
+            "road": {"length": 400, "speed_limit": limit},
+            "signals": [{"position": arrival * speed, **light}],
+            "vehicles": [{"profile": "petrol_car", "speed": speed, "position": 0}],
+            "control": {"period": draw.choice([0.1, 0.2, 0.3]), "value_of_time": 30},
+            "traffic": [{"cut_in": cut_in}],
+        }
+    )
+    return scenario.changed(_model_errors(draw, scenario))
+
+
 def motorway(seed: int, draw: random.Random | None = None) -> Scenario:
     """Cars and lorries, mixed or not, at agreed gaps. Once they have closed up, a car ahead stops
     as hard as is assumed, most often with the radio dead. Others cut in, and leave the platoon."""

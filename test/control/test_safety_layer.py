@@ -31,8 +31,8 @@ def least_gap(scenario, force=0.0, **keys):
     return threshold(lambda gap: behind(gap, scenario, force=force, **keys)[0] == force, -30, 190)
 
 
-def before(distance, scenario, book, now, speed=10, force=0.0, layer=None, **ahead):
-    state = VehicleState(now, 1, LINE - distance, speed, **ahead)
+def before(distance, scenario, book, now, speed=10, force=0.0, layer=None, **readings):
+    state = VehicleState(now, 1, LINE - distance, speed, **readings)
     return (layer or layer_for(scenario, now=now)).limit(state, force, book)
 
 
@@ -285,6 +285,16 @@ def test_from_rest_it_goes_only_if_it_could_be_at_rest_again_before_red():
     assert not goes(0.5 + 0.2 + 0.1 + 0.04 - 0.002)
 
 
+@pytest.mark.parametrize(("acceleration", "arrival"), [(2, 1.1), (-2, 1.2583), (-4, 1.6340)])
+def test_slowing_counts_towards_its_arrival_and_speeding_up_does_not(acceleration, arrival):
+    def goes(time_left):
+        scenario = green_until(5 + time_left, 0)
+        return not is_held(11, scenario, heard_until(scenario, 5), 5, acceleration=acceleration)
+
+    assert goes(arrival + 0.002)
+    assert not goes(arrival - 0.002)
+
+
 def test_a_slow_vehicle_that_is_sure_to_cross_in_time_goes():
     scenario = green_until(5.6, 0, plant__actuator_lag=1)
     assert not is_held(0.4, scenario, heard_until(scenario, 5), 5, speed=0.8)
@@ -314,6 +324,11 @@ class TestPastThePointOfNoReturn:
         noise = {"sensors__position_noise": 0.5, "sensors__speed_noise": 1 / 6}
         scenario, book, layer = self.let_through(end=6.42, amber=0, **noise)
         assert is_held(10, scenario, book, now, layer=layer) == held  # 8.5 m at 10.5 m/s.
+
+    @pytest.mark.parametrize(("acceleration", "held"), [(-4.9, False), (-5.1, True)])
+    def test_braking_closes_it_only_if_that_halts_the_vehicle_before_it(self, acceleration, held):
+        scenario, book, layer = self.let_through(end=6.2, amber=0)
+        assert is_held(10, scenario, book, 5.1, layer=layer, acceleration=acceleration) == held
 
     def test_news_of_red_does(self):
         red = [{"start": 5.1, "end": 60, "state": "red"}]

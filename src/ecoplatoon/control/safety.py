@@ -20,6 +20,7 @@ from ecoplatoon.model.stopping import (
     Envelope,
     hardest_braking,
     stopping_distance,
+    time_to_cover,
 )
 from ecoplatoon.model.vehicle import GRAVITY
 
@@ -166,19 +167,22 @@ class SafetyLayer:
         acceleration: float,
     ) -> bool:
         """Whether the vehicle will be past the line, or at rest, before red can come."""
-        distance = line.position - state.position
+        distance, slowing = line.position - state.position, max(-state.acceleration, 0.0)
         if line in self._open_lines and worst.braking_distance() > distance - doubt:
             # It was let past the point of no return, and braking now might only make it late.
-            # So neither noise nor silence closes the line again, but only news of an earlier red.
+            # So neither noise nor silence closes the line again.
             distance, speed = distance - doubt, state.speed + self._speed_doubt
             needed_amber = math.inf
+            # Its best chance is to let go of the brake, unless that is halting it before the line.
+            if slowing and stopping_distance(state.speed, slowing) > distance:
+                slowing = 0.0
         elif line.is_fresh(state.stamp):
             distance, speed = distance + doubt, state.speed - self._speed_doubt
             needed_amber = self._needed_amber(state, worst)
         else:
             return False
         time_left = line.passable_until(state.stamp, needed_amber) - state.stamp
-        crosses = speed > 0 and distance / speed < time_left
+        crosses = time_to_cover(distance, speed, slowing) < time_left
         return time_left > 0 and (crosses or worst.duration(acceleration, self._period) < time_left)
 
     def _needed_amber(self, state: VehicleState, worst: WorstCase) -> float:

@@ -45,6 +45,14 @@ def stopping_distance(speed: float, deceleration: float, reaction_time: float = 
     return speed * reaction_time + speed**2 / (2 * deceleration)
 
 
+def time_to_cover(distance: float, speed: float, deceleration: float) -> float:
+    """In seconds. Infinite for a vehicle that comes to rest first."""
+    final_square = speed**2 - 2 * deceleration * distance
+    if speed <= 0 or final_square <= 0:
+        return math.inf
+    return 2 * distance / (speed + math.sqrt(final_square))
+
+
 def closing_distance(speed: float, deceleration: float, speed_ahead: float, ahead: float) -> float:
     """The most by which a gap shrinks from now on, while both vehicles brake to rest."""
     if deceleration > ahead and speed * ahead < speed_ahead * deceleration:  # It stops first.
