@@ -1,6 +1,6 @@
 """Every name that users may rely on, as lines of text. Run it to print them.
 
-test/data/surface-0.1.txt holds those of the first release.
+test/data/surface-*.txt hold those of each release.
 """
 
 import ast
@@ -69,7 +69,7 @@ def handed_out():
             return seen[-1]
 
     run = api.simulate(scenario, api.Family(Spy, eco.planner))
-    seen += [run, run.tracks[0], api.summarise(run), scenario.road.grade]
+    seen += [run, run.tracks[0], api.summarise(run), scenario.road.grade, scenario.known_to(2)]
     found = {}
     while seen:
         thing = seen.pop()

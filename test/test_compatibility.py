@@ -1,4 +1,4 @@
-"""What the first release offered and stored still works."""
+"""What each release offered and stored still works."""
 
 import json
 from pathlib import Path
@@ -10,14 +10,16 @@ from ecoplatoon import api
 from ecoplatoon.formats.recording import read_recording
 from support import ROOT, cli, require
 
-STORED = ROOT / "test" / "data" / "run-0.1"
+DATA = ROOT / "test" / "data"
+RELEASES = ["0.1", "0.2"]  # Of commits f0afaef and fad1926.
 
 
-def test_every_released_name_argument_flag_and_message_is_still_there():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_released_name_argument_flag_and_message_is_still_there(release):
     require("ecoplatoon_ros")
     from surface import surface
 
-    released = (ROOT / "test" / "data" / "surface-0.1.txt").read_text().splitlines()
+    released = (DATA / f"surface-{release}.txt").read_text().splitlines()
     assert set(released) - set(surface(ROOT)) == set()
 
 
@@ -45,29 +47,33 @@ def test_a_controller_and_a_planner_of_ones_own_are_still_built_from_the_whole_s
     assert api.summarise(run).safe
 
 
-def test_the_stored_run_opens_replays_and_repeats():
-    stored = api.read_run(STORED)
-    summary = json.loads((STORED / "summary.json").read_text())
+@pytest.mark.parametrize(("release", "commands"), [("0.1", 62), ("0.2", 93)])
+def test_the_stored_run_opens_replays_and_repeats(release, commands):
+    stored = api.read_run(folder := DATA / f"run-{release}")
+    summary = json.loads((folder / "summary.json").read_text())
     assert api.summarise(stored).fuel == pytest.approx(summary["fuel"])
     # The format is promised, not the plan: today's planner also foresees the car ahead stopping.
     tolerance = 0.3  # m/s²
-    assert "62 commands. They match" in cli("replay", STORED, "--tolerance", tolerance).stdout
-    again = api.simulate(api.load_scenario(STORED / "scenario.yaml"))
+    replayed = cli("replay", folder, "--tolerance", tolerance).stdout
+    assert f"{commands} commands. They match" in replayed
+    again = api.simulate(api.load_scenario(folder / "scenario.yaml"))
     for old, new in zip(stored.tracks, again.tracks, strict=True):
         assert new.position == pytest.approx(old.position, abs=tolerance * old.time[-1] ** 2 / 2)
 
 
-def test_the_released_flags_drive_a_graph_with_the_released_topics_and_files():
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_released_flags_drive_a_graph_with_the_released_topics_and_files(release):
     require("rclpy", "ecoplatoon_msgs")
+    stored = DATA / f"run-{release}"
     flags = "--plant sim --controller eco --seed 3 --set duration=1 --record --no-report --out run"
-    cli("run", STORED / "scenario.yaml", *flags.split())
+    cli("run", stored / "scenario.yaml", *flags.split())
 
     def topics(folder):
         return set(read_recording(folder).bag.types.items())
 
-    assert topics(Path("run")) >= topics(STORED)
-    assert {path.name for path in Path("run").iterdir()} >= {p.name for p in STORED.iterdir()}
-    old, new = (json.loads((f / "summary.json").read_text()) for f in (STORED, Path("run")))
+    assert topics(Path("run")) >= topics(stored)
+    assert {path.name for path in Path("run").iterdir()} >= {p.name for p in stored.iterdir()}
+    old, new = (json.loads((f / "summary.json").read_text()) for f in (stored, Path("run")))
     assert set(new) >= set(old)
     assert "did not reach the end" in new["baseline"]["withheld"]
     assert set(new["vehicles"][0]) >= set(old["vehicles"][0])
