@@ -14,7 +14,7 @@ import numpy as np
 from casadi import SX
 
 from capture import Captured
-from ecoplatoon.model.arrays import Floats
+from ecoplatoon.core.arrays import Floats
 from ecoplatoon.solver import Problem, Quantity
 from ecoplatoon.solver.problem import FIRST_INPUT
 from peer_model import FORCE_LIMITS, Answer, Solver, Step, cold_states, lookup, warm_states

@@ -9,10 +9,10 @@ import time
 
 import rclpy
 
-from ecoplatoon.formats.wire import header_of, type_name
-from ecoplatoon.graph.qos import LATEST, NEWEST
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Command, VehicleState
+from ecoplatoon.core.messages import Command, VehicleState
+from ecoplatoon.runtime.qos import LATEST, NEWEST
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.wire import header_of, type_name
 from ecoplatoon_ros.nodes.spin import quickest_executor
 from ecoplatoon_ros.qos_profile import profile
 from ecoplatoon_ros.rosidl_types import TYPES, message_class

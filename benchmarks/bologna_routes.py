@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from common import in_parallel, print_markdown
-from ecoplatoon.analysis.summary import summarise
-from ecoplatoon.formats.scenario_file import scenario_from_text, to_yaml
-from ecoplatoon.formats.sumo.files import opened
-from ecoplatoon.formats.sumo.importer import import_route
-from ecoplatoon.formats.sumo.route import find_edges, stretches_along
-from ecoplatoon.model.run import Run
-from ecoplatoon.simulation.corridors import started_later
+from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.readers.scenario_file import scenario_from_text, to_yaml
+from ecoplatoon.readers.sumo.files import opened
+from ecoplatoon.readers.sumo.importer import import_route
+from ecoplatoon.readers.sumo.route import find_edges, stretches_along
+from ecoplatoon.runtime.run import Run
+from ecoplatoon.scenario.corridors import started_later
 from ecoplatoon.workflows.simulate import simulate
 
 DATA = os.environ.get("ECOPLATOON_TEST_DATA", Path(__file__).parents[2] / "shared" / "data")

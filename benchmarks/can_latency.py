@@ -15,11 +15,11 @@ import numpy as np
 import rclpy
 
 from common import machine
-from ecoplatoon.canbus.bench import virtual_cable
-from ecoplatoon.canbus.fitting import can_vehicle
-from ecoplatoon.formats.scenario_file import load_scenario, scenario_to_text
-from ecoplatoon.formats.wire import to_wire, type_name
-from ecoplatoon.model.messages import Obstacle, Tick
+from ecoplatoon.core.messages import Obstacle, Tick
+from ecoplatoon.plants.can.bench import virtual_cable
+from ecoplatoon.plants.can.fitting import can_vehicle
+from ecoplatoon.readers.scenario_file import load_scenario, scenario_to_text
+from ecoplatoon.runtime.wire import to_wire, type_name
 from ecoplatoon.shipped import shipped_files
 from ecoplatoon.workflows.plants import fit_to_plant
 from ecoplatoon_ros.graphs import discovery

@@ -9,9 +9,9 @@ from functools import partial
 from typing import NamedTuple
 from unittest import mock
 
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.planning import long_term
-from ecoplatoon.planning.long_term import solve_plan
+from ecoplatoon.onboard.planning import long_term
+from ecoplatoon.onboard.planning.long_term import solve_plan
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.solver import Guess, Problem, Quantity, Solution, solve
 from ecoplatoon.workflows.simulate import simulate
 

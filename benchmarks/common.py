@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from ecoplatoon.report.terminal import progress_bar
 from ecoplatoon.solver import warm_up
+from ecoplatoon.viz.terminal import progress_bar
 from ecoplatoon.workflows.sweep_table import estimate
 
 Job = TypeVar("Job")

@@ -23,15 +23,15 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float64
 from transforms3d.quaternions import mat2quat
 
-from ecoplatoon.analysis.summary import summarise
-from ecoplatoon.formats.run_folder import SCENARIO, prepare_folder, read_run
-from ecoplatoon.gazebo import layout
-from ecoplatoon.gazebo.world import export
-from ecoplatoon.graph.description import control_graph
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.model.run import Run
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.report.terminal import print_summary
+from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.plants.gazebo import layout
+from ecoplatoon.plants.gazebo.world import export
+from ecoplatoon.recording.run_folder import SCENARIO, prepare_folder, read_run
+from ecoplatoon.runtime.description import control_graph
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.run import Run
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.viz.terminal import print_summary
 from ecoplatoon.workflows.choices import choose_scenario
 from ecoplatoon.workflows.plants import fit_to_plant
 from ecoplatoon_ros.graphs import discovery

@@ -4,9 +4,9 @@ import argparse
 import random
 
 from common import in_parallel, print_markdown
-from ecoplatoon.analysis.saving import BASELINE, Saving, saving_of
 from ecoplatoon.api import load_scenario, summarise
-from ecoplatoon.simulation.corridors import started_later
+from ecoplatoon.evaluation.saving import BASELINE, Saving, saving_of
+from ecoplatoon.scenario.corridors import started_later
 from ecoplatoon.workflows.drivers import drive_with
 
 HOUR = 3_600  # The starts are drawn, since even steps would fall in time with some light's cycle.

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from common import print_markdown
-from ecoplatoon.analysis.epa_fit import (
+from ecoplatoon.core.vehicle import Vehicle
+from ecoplatoon.evaluation.epa_fit import (
     POUND,
     Cycles,
     ListedCar,
@@ -19,8 +20,7 @@ from ecoplatoon.analysis.epa_fit import (
     mpg_on,
     warm_mpg,
 )
-from ecoplatoon.formats.speed_trace import read_speeds
-from ecoplatoon.model.vehicle import Vehicle
+from ecoplatoon.readers.speed_trace import read_speeds
 from ecoplatoon.workflows.epa import GOOD_FIT, epa_schedules
 
 FUELS = {"Tier 2 Cert Gasoline": "petrol", "Federal Cert Diesel 7-15 PPM Sulfur": "diesel"}

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable
 
 from common import in_parallel, print_markdown
-from ecoplatoon.analysis.summary import Summary, summarise
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.evaluation.summary import Summary, summarise
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.simulate import simulate
 from scenarios import cut_in_on_amber, faulty, motorway, streets, undisturbed
 

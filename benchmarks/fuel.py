@@ -5,10 +5,10 @@ import argparse
 import numpy as np
 
 from common import in_parallel, print_markdown
-from ecoplatoon.analysis.summary import summarise
-from ecoplatoon.formats.scenario_file import load_scenario, parse_assignment
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.corridors import random_corridor, started_later
+from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.readers.scenario_file import load_scenario, parse_assignment
+from ecoplatoon.scenario.corridors import random_corridor, started_later
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.drivers import drive_with
 from optimum import least_consumption
 

@@ -11,10 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from common import in_parallel, print_markdown
-from ecoplatoon.analysis.summary import summarise
-from ecoplatoon.formats.scenario_file import scenario_to_text
-from ecoplatoon.model.route_map import Light
-from ecoplatoon.model.run import Run
+from ecoplatoon.core.route_map import Light
+from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.readers.scenario_file import scenario_to_text
+from ecoplatoon.runtime.run import Run
 from ecoplatoon.workflows.simulate import simulate
 from scenarios import motorway, streets
 

@@ -12,9 +12,9 @@ import numpy as np
 import yaml
 
 from common import in_parallel, paired_change, print_markdown
-from ecoplatoon.analysis.saving import adjusted_totals
 from ecoplatoon.api import Scenario, Summary, load_scenario, simulate, summarise
-from ecoplatoon.simulation.corridors import cars
+from ecoplatoon.evaluation.saving import adjusted_totals
+from ecoplatoon.scenario.corridors import cars
 
 LAST_MINUTES = 300.0  # s of the log that are left for the last run to finish in.
 

@@ -3,13 +3,13 @@
 import struct
 from pathlib import Path
 
-from ecoplatoon.formats.bag_reader import read_bag
-from ecoplatoon.formats.bag_writer import BagWriter
-from ecoplatoon.formats.run_folder import prepare_folder
-from ecoplatoon.formats.wire import is_ours, leading_stamp
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import RunInfo
-from ecoplatoon.simulation.corridors import random_corridor
+from ecoplatoon.core.messages import RunInfo
+from ecoplatoon.recording.bag_reader import read_bag
+from ecoplatoon.recording.bag_writer import BagWriter
+from ecoplatoon.recording.run_folder import prepare_folder
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.wire import is_ours, leading_stamp
+from ecoplatoon.scenario.corridors import random_corridor
 from ecoplatoon.workflows.simulate import simulate_into
 
 MINUTE = 60

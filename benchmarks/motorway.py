@@ -1,8 +1,8 @@
 """What looking ahead over hills and drafting each save three lorries, at equal trip time."""
 
 from common import in_parallel, print_markdown
-from ecoplatoon.analysis.equal_time import least_in_time
 from ecoplatoon.api import load_scenario, simulate
+from ecoplatoon.evaluation.equal_time import least_in_time
 from ecoplatoon.workflows.drivers import figures_of
 from ecoplatoon.workflows.equal_time import baseline_curve
 

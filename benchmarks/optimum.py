@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import casadi
 import numpy as np
 
-from ecoplatoon.model.powertrain import Electric
-from ecoplatoon.model.route_map import Light
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.core.powertrain import Electric
+from ecoplatoon.core.route_map import Light
+from ecoplatoon.scenario.schema import Scenario
 
 STEP = 0.5
 COMFORT = 2.0

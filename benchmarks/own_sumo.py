@@ -6,9 +6,9 @@ from pathlib import Path
 from bologna_routes import DATA, most_used
 from common import in_parallel, machine, print_markdown
 from ecoplatoon.errors import RunError
-from ecoplatoon.formats.scenario_file import scenario_from_text, to_yaml
-from ecoplatoon.formats.sumo.importer import import_simulation
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.readers.scenario_file import scenario_from_text, to_yaml
+from ecoplatoon.readers.sumo.importer import import_simulation
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.choices import with_choices
 from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of, is_safe
 from ecoplatoon.workflows.sweep_table import estimate

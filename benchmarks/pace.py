@@ -17,7 +17,7 @@ ROUNDS = 3
 def cost(vehicles: int) -> float:
     """µs, with whichever ecoplatoon is first on the path."""
     from ecoplatoon.api import simulate
-    from ecoplatoon.simulation.corridors import random_corridor
+    from ecoplatoon.scenario.corridors import random_corridor
 
     simulate(random_corridor(0).changed({"duration": 1}))  # Loads the solver.
     scenarios = [random_corridor(seed, vehicles=vehicles) for seed in range(1, 1 + 10 // vehicles)]

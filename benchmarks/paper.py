@@ -13,13 +13,13 @@ from common import in_parallel, print_markdown
 mpl.use("Agg")
 import matplotlib.pyplot as plt
 
-from ecoplatoon.analysis.energy import consumption
-from ecoplatoon.analysis.summary import Summary, summarise
-from ecoplatoon.formats.scenario_file import load_scenario
-from ecoplatoon.model.route_map import Light
-from ecoplatoon.model.run import Run
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.corridors import with_random_offsets
+from ecoplatoon.core.route_map import Light
+from ecoplatoon.evaluation.energy import consumption
+from ecoplatoon.evaluation.summary import Summary, summarise
+from ecoplatoon.readers.scenario_file import load_scenario
+from ecoplatoon.runtime.run import Run
+from ecoplatoon.scenario.corridors import with_random_offsets
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.simulate import simulate
 
 RATIOS = (0.01, 0.1, 1.0, 10.0, 100.0, 1000.0)

@@ -8,8 +8,8 @@ import casadi
 import numpy as np
 
 from capture import Captured
-from ecoplatoon.model.arrays import Floats
-from ecoplatoon.model.curve import Curve
+from ecoplatoon.core.arrays import Floats
+from ecoplatoon.core.curve import Curve
 from ecoplatoon.solver import Guess, Problem
 
 Value = Any

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from capture import Captured
-from ecoplatoon.control.mpc import COLD_ITERATIONS, MPC_TOLERANCE, WARM_ITERATIONS
-from ecoplatoon.model.arrays import Floats
-from ecoplatoon.planning.long_term import solve_plan
+from ecoplatoon.core.arrays import Floats
+from ecoplatoon.onboard.control.mpc import COLD_ITERATIONS, MPC_TOLERANCE, WARM_ITERATIONS
+from ecoplatoon.onboard.planning.long_term import solve_plan
 from ecoplatoon.solver import Solution, solve
 from peer_model import Answer, Solver
 

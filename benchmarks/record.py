@@ -7,7 +7,7 @@ from pathlib import Path
 from scipy.stats import beta
 
 from common import print_markdown
-from ecoplatoon.report.terminal import progress_bar
+from ecoplatoon.viz.terminal import progress_bar
 from ecoplatoon.workflows.drivers import is_safe
 from ecoplatoon.workflows.sweep import Case, sweep
 from scenarios import motorway, streets

@@ -8,10 +8,10 @@ import sys
 from typing import NamedTuple
 
 from common import in_parallel, paired_change, print_markdown
-from ecoplatoon.formats.scenario_file import load_scenario, parse_assignment
-from ecoplatoon.meters.catalogue import METERS
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.corridors import random_corridor, started_later
+from ecoplatoon.evaluation.meters.catalogue import METERS
+from ecoplatoon.readers.scenario_file import load_scenario, parse_assignment
+from ecoplatoon.scenario.corridors import random_corridor, started_later
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of, is_safe
 
 

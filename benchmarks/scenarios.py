@@ -3,12 +3,12 @@
 import random
 from typing import Any
 
-from ecoplatoon.formats.scenario_file import load_scenario
-from ecoplatoon.model.route_map import Light
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.model.signal import Signal
-from ecoplatoon.model.stopping import Envelope
-from ecoplatoon.simulation.corridors import random_corridor, started_later, with_random_offsets
+from ecoplatoon.core.route_map import Light
+from ecoplatoon.onboard.envelope import Envelope
+from ecoplatoon.readers.scenario_file import load_scenario
+from ecoplatoon.scenario.corridors import random_corridor, started_later, with_random_offsets
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.scenario.signal import Signal
 
 
 def undisturbed(seed: int) -> Scenario:

@@ -21,11 +21,11 @@ import numpy as np
 from acados_peer import CONVERGED, GAUSS_NEWTON, REAL_TIME, Acados
 from capture import Captured, capture
 from common import machine, print_markdown
-from ecoplatoon.formats.scenario_file import load_scenario
-from ecoplatoon.model.arrays import Floats
-from ecoplatoon.model.messages import VehicleState
-from ecoplatoon.planning.published import PublishedPlanner
-from ecoplatoon.simulation.corridors import started_later
+from ecoplatoon.core.arrays import Floats
+from ecoplatoon.core.messages import VehicleState
+from ecoplatoon.onboard.planning.published import PublishedPlanner
+from ecoplatoon.readers.scenario_file import load_scenario
+from ecoplatoon.scenario.corridors import started_later
 from ecoplatoon.solver import solve
 from peer_model import Answer
 from peers import casadi_peer

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import rclpy
 
-from ecoplatoon.formats.wire import leading_stamp, type_name
-from ecoplatoon.graph.qos import EVERYTHING
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Command, VehicleState
+from ecoplatoon.core.messages import Command, VehicleState
+from ecoplatoon.runtime.qos import EVERYTHING
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.wire import leading_stamp, type_name
 from ecoplatoon_ros.qos_profile import profile
 from ecoplatoon_ros.rosidl_types import message_class
 

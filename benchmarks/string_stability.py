@@ -3,8 +3,8 @@
 import numpy as np
 
 from common import in_parallel, print_markdown
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.corridors import cars
+from ecoplatoon.scenario.corridors import cars
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.simulate import simulate
 
 FREQUENCIES = (0.02, 0.05, 0.1, 0.2, 0.5)

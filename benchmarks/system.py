@@ -17,16 +17,16 @@ import numpy as np
 import psutil
 
 from common import machine, print_markdown
-from ecoplatoon.formats.run_folder import read_run
-from ecoplatoon.formats.scenario_file import scenario_to_text
-from ecoplatoon.graph.description import control_graph
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.station import Station
-from ecoplatoon.model.messages import Message, Plan
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.corridors import random_corridor
-from ecoplatoon.simulation.in_process import LocalGraph, drive
-from ecoplatoon.simulation.world import World
+from ecoplatoon.core.messages import Message, Plan
+from ecoplatoon.plants.world import World, drive
+from ecoplatoon.readers.scenario_file import scenario_to_text
+from ecoplatoon.recording.run_folder import read_run
+from ecoplatoon.runtime.description import control_graph
+from ecoplatoon.runtime.in_process import LocalGraph
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.station import Station
+from ecoplatoon.scenario.corridors import random_corridor
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.solver import warm_up
 from ecoplatoon.workflows.plants import open_plant
 from ecoplatoon.workflows.simulate import simulate

@@ -5,10 +5,10 @@ import subprocess
 import sys
 import time
 
-from ecoplatoon.canbus.fitting import can_vehicle
-from ecoplatoon.canbus.interface import CanInterface
-from ecoplatoon.canbus.port import Port, open_bus
-from ecoplatoon.model.messages import Command
+from ecoplatoon.core.messages import Command
+from ecoplatoon.plants.can.fitting import can_vehicle
+from ecoplatoon.plants.can.interface import CanInterface
+from ecoplatoon.plants.can.port import Port, open_bus
 from support import ECOPLATOON, corridor, save
 
 

@@ -12,19 +12,19 @@ from pathlib import Path
 import can
 import numpy as np
 
-from ecoplatoon.adapter import orders
-from ecoplatoon.adapter.interface import Engagement
-from ecoplatoon.adapter.position_record import PositionRecord
-from ecoplatoon.canbus.emulator import EmulatedVehicle
-from ecoplatoon.canbus.fitting import can_vehicle
-from ecoplatoon.canbus.interface import CanInterface
-from ecoplatoon.canbus.port import Port
-from ecoplatoon.canbus.shared_track import SharedTrack
-from ecoplatoon.graph.description import control_graph
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.station import Station
-from ecoplatoon.model.messages import Agreement, Command, StopOrder, Tick
-from ecoplatoon.simulation.in_process import LocalGraph
+from ecoplatoon.core.messages import Agreement, Command, StopOrder, Tick
+from ecoplatoon.plants.can.emulator import EmulatedVehicle
+from ecoplatoon.plants.can.fitting import can_vehicle
+from ecoplatoon.plants.can.interface import CanInterface
+from ecoplatoon.plants.can.port import Port
+from ecoplatoon.plants.can.shared_track import SharedTrack
+from ecoplatoon.plants.real import orders
+from ecoplatoon.plants.real.interface import Engagement
+from ecoplatoon.plants.real.position_record import PositionRecord
+from ecoplatoon.runtime.description import control_graph
+from ecoplatoon.runtime.in_process import LocalGraph
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.station import Station
 from ecoplatoon.workflows.plants import fit_to_plant
 
 

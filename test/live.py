@@ -17,9 +17,9 @@ require("rclpy", "ecoplatoon_msgs")
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
 
-from ecoplatoon.formats.wire import from_wire, type_name
-from ecoplatoon.graph.qos import EVERYTHING
-from ecoplatoon.graph.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE
+from ecoplatoon.runtime.qos import EVERYTHING
+from ecoplatoon.runtime.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE
+from ecoplatoon.runtime.wire import from_wire, type_name
 from ecoplatoon_ros.graphs.discovery import private_domain
 from ecoplatoon_ros.graphs.supervisor import command_for
 from ecoplatoon_ros.qos_profile import profile

@@ -5,8 +5,8 @@ import math
 import numpy as np
 import pyproj
 
-from ecoplatoon.formats.bag_types import BagTypes
-from ecoplatoon.formats.wire import header_of
+from ecoplatoon.recording.bag_types import BagTypes
+from ecoplatoon.runtime.wire import header_of
 from support import corridor
 
 EARTH = pyproj.Geod(ellps="WGS84")

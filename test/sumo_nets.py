@@ -9,9 +9,9 @@ require("libsumo")
 
 import libsumo
 
-from ecoplatoon.formats.scenario_file import scenario_from_text, to_yaml
-from ecoplatoon.formats.sumo.importer import import_route
-from ecoplatoon.simulation.sumo.network import run_tool
+from ecoplatoon.plants.sumo.network import run_tool
+from ecoplatoon.readers.scenario_file import scenario_from_text, to_yaml
+from ecoplatoon.readers.sumo.importer import import_route
 
 CASES = ROOT / "test" / "data" / "sumo"
 CROSSROADS = CASES / "turn-speed.net.xml"

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 import yaml
 
-from ecoplatoon.analysis.summary import summarise
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.corridors import cars
+from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.scenario.corridors import cars
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.simulate import simulate
 
 ROOT = Path(__file__).parents[1]

@@ -15,7 +15,7 @@ import typer
 
 from ecoplatoon import api
 from ecoplatoon.cli.main import app
-from ecoplatoon.graph.topics import NAMES
+from ecoplatoon.runtime.topics import NAMES
 from ecoplatoon.shipped import MESSAGE_FILES
 from ecoplatoon.workflows.simulate import family_named
 from ecoplatoon_ros import parameters

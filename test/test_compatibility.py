@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from ecoplatoon import api
-from ecoplatoon.formats.recording import read_recording
+from ecoplatoon.recording.bag_messages import read_recording
 from support import ROOT, cli, require
 
 DATA = ROOT / "test" / "data"

@@ -8,9 +8,9 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from ecoplatoon.canbus.profile import CanProfile
-from ecoplatoon.formats.yaml_file import models_in
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.files.yaml_file import models_in
+from ecoplatoon.plants.can.profile import CanProfile
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon_ros import parameters
 
 FOLDER = Path(__file__).parents[1] / "docs" / "reference"

@@ -5,13 +5,13 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 
-from ecoplatoon.formats.scenario_file import load_scenario
-from ecoplatoon.graph.broadcaster import timing_of
-from ecoplatoon.model.messages import Signals, VehicleState
-from ecoplatoon.model.signal_book import SignalBook
-from ecoplatoon.planning.eco import EcoPlanner
-from ecoplatoon.planning.reachability import WindowSearch
-from ecoplatoon.planning.taut_string import pull_tight
+from ecoplatoon.core.messages import Signals, VehicleState
+from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.planning.eco import EcoPlanner
+from ecoplatoon.onboard.planning.reachability import WindowSearch
+from ecoplatoon.onboard.planning.taut_string import pull_tight
+from ecoplatoon.readers.scenario_file import load_scenario
+from ecoplatoon.runtime.broadcaster import timing_of
 
 COLOURS = {"red": "#d1495b", "amber": "#edae49", "green": "#3a9d5d"}
 SHOWN = 260.0  # s

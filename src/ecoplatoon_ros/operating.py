@@ -3,13 +3,13 @@
 import re
 from typing import Any
 
-from ecoplatoon.adapter import orders
-from ecoplatoon.adapter.digest import differences
 from ecoplatoon.errors import RunError
-from ecoplatoon.graph.site import Site
-from ecoplatoon.graph.topics import ENGAGE, STOP, name_in
-from ecoplatoon.report.tables import Table
-from ecoplatoon.report.terminal import print_table, say
+from ecoplatoon.plants.real import orders
+from ecoplatoon.runtime.digest import differences
+from ecoplatoon.runtime.site import Site
+from ecoplatoon.runtime.topics import ENGAGE, STOP, name_in
+from ecoplatoon.viz.tables import Table
+from ecoplatoon.viz.terminal import print_table, say
 from ecoplatoon_ros.graphs.discovery import shared_domain
 from ecoplatoon_ros.remote import PATIENCE, Vehicle
 from ecoplatoon_ros.visitor import ADAPTERS, CONTROLLERS, Visitor, visit

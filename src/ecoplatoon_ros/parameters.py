@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from ecoplatoon.adapter.fixes import ASSUMED_DEVIATION, ROAD_HALF_WIDTH
-from ecoplatoon.model.settings import Settings
+from ecoplatoon.core.settings import Settings
+from ecoplatoon.plants.real.fixes import ASSUMED_DEVIATION, ROAD_HALF_WIDTH
 
 
 class NodeParameters(Settings):

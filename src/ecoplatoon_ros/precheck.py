@@ -5,17 +5,17 @@ import time
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ecoplatoon.adapter.digest import differences, digest
-from ecoplatoon.adapter.localiser import Localiser
-from ecoplatoon.canbus.fitting import can_vehicle, can_warnings, position_record
-from ecoplatoon.canbus.inspection import inspect_bus
-from ecoplatoon.canbus.port import Port, open_bus
 from ecoplatoon.errors import InputError
-from ecoplatoon.graph.description import controller_wiring, signals_wiring
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.site import Site
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.report.terminal import say
+from ecoplatoon.plants.can.fitting import can_vehicle, can_warnings, position_record
+from ecoplatoon.plants.can.inspection import inspect_bus
+from ecoplatoon.plants.can.port import Port, open_bus
+from ecoplatoon.plants.real.localiser import Localiser
+from ecoplatoon.runtime.description import controller_wiring, signals_wiring
+from ecoplatoon.runtime.digest import differences, digest
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.site import Site
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.viz.terminal import say
 from ecoplatoon_ros.visitor import ADAPTERS, Report, Visitor, visit
 
 LARGEST_OFFSET = 0.02  # s. At 15 m/s that is 0.3 m, the margin at a stop line.

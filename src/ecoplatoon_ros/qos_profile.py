@@ -5,7 +5,7 @@ from typing import Any
 from rclpy.duration import Duration
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
-from ecoplatoon.graph.qos import Qos
+from ecoplatoon.runtime.qos import Qos
 
 
 def profile(qos: Qos) -> Any:

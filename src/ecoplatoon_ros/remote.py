@@ -5,8 +5,8 @@ from typing import Any
 from ecoplatoon_msgs.srv import TakeOver
 from std_srvs.srv import SetBool
 
-from ecoplatoon.adapter.orders import Answer
-from ecoplatoon.graph.topics import ENGAGE, STOP, TAKE_OVER, name_in
+from ecoplatoon.plants.real.orders import Answer
+from ecoplatoon.runtime.topics import ENGAGE, STOP, TAKE_OVER, name_in
 from ecoplatoon_ros.visitor import Visitor
 
 PATIENCE = 10.0  # s to find a node.

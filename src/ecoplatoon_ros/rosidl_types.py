@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from rclpy.serialization import deserialize_message, serialize_message
 
-from ecoplatoon.model.arrays import Floats
+from ecoplatoon.core.arrays import Floats
 
 
 @functools.cache

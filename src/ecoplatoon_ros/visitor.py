@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import rclpy
 
-from ecoplatoon.graph.qos import REPORTS
-from ecoplatoon.graph.site import Site
-from ecoplatoon.graph.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, name_in
 from ecoplatoon.installation import discovery_range
+from ecoplatoon.runtime.qos import REPORTS
+from ecoplatoon.runtime.site import Site
+from ecoplatoon.runtime.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, name_in
 from ecoplatoon_ros.graphs.processes import scratch_folder
 from ecoplatoon_ros.nodes.health import HARDWARE
 from ecoplatoon_ros.qos_profile import profile

@@ -13,8 +13,8 @@ from support import ECOPLATOON, ROOT, cli, corridor, light, public_data, require
 
 require("cantools", "ip")
 
-from ecoplatoon.formats.recording import read_recording
-from ecoplatoon.model.messages import Command, Fallback, Mode, VehicleState
+from ecoplatoon.core.messages import Command, Fallback, Mode, VehicleState
+from ecoplatoon.recording.bag_messages import read_recording
 
 HOSTS = ("road", "one", "two")
 

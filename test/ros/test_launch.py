@@ -9,8 +9,8 @@ from pathlib import Path
 import psutil
 import pytest
 
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Command, Signals
+from ecoplatoon.core.messages import Command, Signals
+from ecoplatoon.runtime.topics import Topic
 from live import node_of, summary_in
 from support import ROOT, cli, corridor, light, save
 

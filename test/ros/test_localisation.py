@@ -2,10 +2,10 @@ import time
 
 import pytest
 
-from ecoplatoon.adapter.stack import fit_to_own_plant
-from ecoplatoon.formats.wire import header_of, run_time
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import VehicleState, VehicleStatus
+from ecoplatoon.core.messages import VehicleState, VehicleStatus
+from ecoplatoon.plants.stack.interface import fit_to_own_plant
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.wire import header_of, run_time
 from routes import on_route, place_of, satellite_fix
 from support import require, save
 

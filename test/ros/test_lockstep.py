@@ -8,14 +8,14 @@ import psutil
 import pytest
 from ament_index_python import get_package_share_path
 
-from ecoplatoon.formats.bag_reader import read_bag
-from ecoplatoon.formats.bag_types import type_store
-from ecoplatoon.formats.recording import read_recording
-from ecoplatoon.formats.run_folder import read_run
-from ecoplatoon.graph.description import control_graph
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Agreement, Command, Tick
+from ecoplatoon.core.messages import Agreement, Command, Tick
+from ecoplatoon.recording.bag_messages import read_recording
+from ecoplatoon.recording.bag_reader import read_bag
+from ecoplatoon.recording.bag_types import type_store
+from ecoplatoon.recording.run_folder import read_run
+from ecoplatoon.runtime.description import control_graph
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.topics import Topic
 from ecoplatoon.workflows.simulate import simulate
 from ecoplatoon_ros.graphs.members import process_for
 from ecoplatoon_ros.graphs.processes import NodeProcess

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from ecoplatoon.formats.wire import header_of
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import VehicleState
+from ecoplatoon.core.messages import VehicleState
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.wire import header_of
 from ecoplatoon_ros.rosidl_types import TYPES, message_class
 from live import end, node_of
 from support import ECOPLATOON, cli, corridor, light, require, save

@@ -12,11 +12,11 @@ from ament_index_python import get_package_prefix
 from rcl_interfaces.srv import DescribeParameters, SetParameters
 from rclpy.parameter import Parameter
 
-from ecoplatoon.formats.bag_reader import read_bag
-from ecoplatoon.formats.run_folder import read_run
-from ecoplatoon.formats.wire import to_wire, type_name
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Command, Tick, Truth, VehicleState
+from ecoplatoon.core.messages import Command, Tick, Truth, VehicleState
+from ecoplatoon.recording.bag_reader import read_bag
+from ecoplatoon.recording.run_folder import read_run
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.wire import to_wire, type_name
 from ecoplatoon.workflows.simulate import simulate
 from ecoplatoon_ros.graphs.processes import NodeProcess
 from ecoplatoon_ros.rosidl_types import TYPES, message_class

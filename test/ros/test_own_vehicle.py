@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ecoplatoon.formats.run_folder import read_run
+from ecoplatoon.recording.run_folder import read_run
 from ecoplatoon_ros.rosidl_types import message_class
 from live import node_of, summary_in
 from support import ECOPLATOON, ROOT, corridor, light, require, save

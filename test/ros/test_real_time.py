@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from ecoplatoon.formats.run_folder import read_run
-from ecoplatoon.formats.wire import to_wire, type_name
-from ecoplatoon.graph.description import control_graph
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Command, Tick, VehicleState
+from ecoplatoon.core.messages import Command, Tick, VehicleState
+from ecoplatoon.recording.run_folder import read_run
+from ecoplatoon.runtime.description import control_graph
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.wire import to_wire, type_name
 from ecoplatoon_ros.graphs.members import process_for
 from ecoplatoon_ros.graphs.processes import NodeProcess
 from ecoplatoon_ros.rosidl_types import TYPES, message_class

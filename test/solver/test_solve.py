@@ -10,11 +10,11 @@ from support import corridor, light, require
 require("casadi")
 
 from capture import capture, sample
-from ecoplatoon.control.mpc import WARM_ITERATIONS
-from ecoplatoon.formats.scenario_file import load_scenario
-from ecoplatoon.model.curve import Curve
-from ecoplatoon.planning.long_term import solve_plan
-from ecoplatoon.simulation.corridors import random_corridor
+from ecoplatoon.core.curve import Curve
+from ecoplatoon.onboard.control.mpc import WARM_ITERATIONS
+from ecoplatoon.onboard.planning.long_term import solve_plan
+from ecoplatoon.readers.scenario_file import load_scenario
+from ecoplatoon.scenario.corridors import random_corridor
 from ecoplatoon.solver import Dynamics, Guess, Problem, Quantity, Start, Status, solve
 from peers import ipopt_cost, ipopt_cost_near
 

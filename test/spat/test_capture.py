@@ -14,10 +14,10 @@ require("pycrate_asn1dir", "dpkt")
 
 import dpkt
 
+from ecoplatoon.core.route_map import Light
 from ecoplatoon.errors import InputError
-from ecoplatoon.model.light_log import LightLog, LightRecord
-from ecoplatoon.model.route_map import Light
-from ecoplatoon.model.spat_settings import SpatSettings
+from ecoplatoon.scenario.light_log import LightLog, LightRecord
+from ecoplatoon.scenario.spat_settings import SpatSettings
 from ecoplatoon.spat import capture, frames, timing
 from ecoplatoon.spat.capture import is_capture, read_capture
 

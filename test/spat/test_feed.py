@@ -14,10 +14,10 @@ require("pycrate_asn1dir")
 
 from pycrate_asn1dir import ITS_IS
 
-from ecoplatoon.graph.broadcaster import timing_of
-from ecoplatoon.model.messages import Signals
-from ecoplatoon.model.route_map import Light
-from ecoplatoon.model.windows import Timetable
+from ecoplatoon.core.messages import Signals
+from ecoplatoon.core.route_map import Light
+from ecoplatoon.onboard.estimation.windows import Timetable
+from ecoplatoon.runtime.broadcaster import timing_of
 from ecoplatoon.spat import frames
 from ecoplatoon.spat.envelopes import Kind, unwrap
 from ecoplatoon.spat.feed import PER_SENDER, SpatReader, SpatWriter

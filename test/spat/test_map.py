@@ -17,10 +17,10 @@ require("pycrate_asn1dir", "dpkt")
 from pycrate_asn1dir import ITS_IS
 
 from ecoplatoon.cli.exchange import import_map
+from ecoplatoon.core.centreline import distances_along
+from ecoplatoon.core.road import Road
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.scenario_file import load_scenario, scenario_from_text, to_yaml
-from ecoplatoon.model.centreline import distances_along
-from ecoplatoon.model.road import Road
+from ecoplatoon.readers.scenario_file import load_scenario, scenario_from_text, to_yaml
 from ecoplatoon.shipped import shipped_files
 from ecoplatoon.spat import frames
 from ecoplatoon.spat.envelopes import unwrap

@@ -8,7 +8,7 @@ from support import corridor, light, require
 
 require("pycrate_asn1dir")
 
-from ecoplatoon.model.route_map import Light
+from ecoplatoon.core.route_map import Light
 from ecoplatoon.spat import frames
 from ecoplatoon.spat.feed import SpatReader
 

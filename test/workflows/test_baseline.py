@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.run_folder import prepare_folder
-from ecoplatoon.model.run import Ending
+from ecoplatoon.recording.run_folder import prepare_folder
+from ecoplatoon.runtime.run import Ending
 from ecoplatoon.workflows import baseline, results
 from ecoplatoon.workflows.choices import choose_scenario
 from ecoplatoon.workflows.drivers import drive_with, figures_of

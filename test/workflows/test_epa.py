@@ -8,7 +8,9 @@ from support import cli, corridor, require
 
 require("fastsim")
 
-from ecoplatoon.analysis.epa_fit import (
+from ecoplatoon.core.vehicle import Vehicle
+from ecoplatoon.errors import InputError
+from ecoplatoon.evaluation.epa_fit import (
     COLD_START,
     Cycles,
     ListedCar,
@@ -17,9 +19,7 @@ from ecoplatoon.analysis.epa_fit import (
     measured_mpg,
     mpg_on,
 )
-from ecoplatoon.analysis.summary import summarise
-from ecoplatoon.errors import InputError
-from ecoplatoon.model.vehicle import Vehicle
+from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.workflows.epa import epa_schedules, fitted_text
 from ecoplatoon.workflows.simulate import simulate
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from ecoplatoon.analysis.equal_time import least_in_time
 from ecoplatoon.errors import RunError
-from ecoplatoon.report.equal_time import equal_time_findings
+from ecoplatoon.evaluation.equal_time import least_in_time
+from ecoplatoon.viz.equal_time import equal_time_findings
 from ecoplatoon.workflows import compare as workflow
 from ecoplatoon.workflows.drivers import figures_of
 from ecoplatoon.workflows.equal_time import baseline_curve

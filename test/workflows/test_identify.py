@@ -3,8 +3,8 @@ import re
 import pytest
 import yaml
 
-from ecoplatoon.analysis.identification import identify
-from ecoplatoon.model.messages import Command, VehicleState
+from ecoplatoon.core.messages import Command, VehicleState
+from ecoplatoon.evaluation.identification import identify
 from support import cli, corridor, light, require, save
 
 STOP_AND_GO = [

@@ -17,13 +17,13 @@ require("distributed")
 from distributed import Client, LocalCluster
 from scipy import stats
 
-from ecoplatoon.formats.scenario_file import scenario_to_text
+from ecoplatoon.readers.scenario_file import scenario_to_text
 from ecoplatoon.workflows.drivers import drive_with, figures_of
 from ecoplatoon.workflows.sweep import Result, plan_cases, read_results, sweep
 from ecoplatoon.workflows.sweep_table import sweep_table
 
 FAILING = """
-from ecoplatoon.control.acc import AdaptiveCruise
+from ecoplatoon.onboard.control.acc import AdaptiveCruise
 
 def controller(scenario, number):
     if scenario.seed == 1:

@@ -23,8 +23,8 @@ from ecoplatoon.cli.options import (
 from ecoplatoon.cli.ros import require_ros
 
 if TYPE_CHECKING:
-    from ecoplatoon.graph.site import Site
-    from ecoplatoon.model.scenario import Scenario
+    from ecoplatoon.runtime.site import Site
+    from ecoplatoon.scenario.schema import Scenario
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class RunOptions:
     start: Start = None
 
     def chosen(self, site: "Site | None" = None) -> "Scenario":
-        from ecoplatoon.report.understood import print_warnings
+        from ecoplatoon.viz.understood import print_warnings
         from ecoplatoon.workflows.choices import choose_scenario
 
         choices = {
@@ -73,7 +73,7 @@ def run(
     view: View = False,
 ) -> None:
     """Drive the platoon as ROS 2 nodes."""
-    from ecoplatoon.graph.site import Site
+    from ecoplatoon.runtime.site import Site
 
     site = Site(namespace, params_file, view=view)
     scenario = options.chosen(site)
@@ -91,8 +91,8 @@ def run(
 @with_options(RunOptions)
 def simulate(options: RunOptions) -> None:
     """Drive the platoon in one process. Needs no ROS."""
-    from ecoplatoon.formats.run_folder import prepare_folder
-    from ecoplatoon.report.terminal import progress_bar
+    from ecoplatoon.recording.run_folder import prepare_folder
+    from ecoplatoon.viz.terminal import progress_bar
     from ecoplatoon.workflows.plants import simulated
     from ecoplatoon.workflows.results import conclude
     from ecoplatoon.workflows.simulate import simulate_into

@@ -55,12 +55,12 @@ def import_sumo(
 ) -> None:
     """Follow a route through a SUMO network or simulation, and write a scenario that runs."""
     from ecoplatoon.extras import require
-    from ecoplatoon.formats.scenario_file import scenario_from_text, to_yaml
-    from ecoplatoon.report.terminal import say
+    from ecoplatoon.readers.scenario_file import scenario_from_text, to_yaml
+    from ecoplatoon.viz.terminal import say
 
     require("sumo", "Importing from SUMO")
-    from ecoplatoon.formats.sumo.configuration import is_configuration
-    from ecoplatoon.formats.sumo.importer import import_route, import_simulation
+    from ecoplatoon.readers.sumo.configuration import is_configuration
+    from ecoplatoon.readers.sumo.importer import import_route, import_simulation
 
     if is_configuration(network) != (depart is not None):
         raise InputError("A .sumocfg needs --depart, in s on SUMO's clock. A network takes none.")
@@ -109,8 +109,8 @@ def import_epa(
     force: Force = False,
 ) -> None:
     """Fit a petrol or diesel car to the EPA's figures, and print its entry for a scenario."""
-    from ecoplatoon.analysis.epa_fit import Cycles, ListedCar, RoadLoad
-    from ecoplatoon.report.terminal import say
+    from ecoplatoon.evaluation.epa_fit import Cycles, ListedCar, RoadLoad
+    from ecoplatoon.viz.terminal import say
     from ecoplatoon.workflows.epa import fitted_text
 
     car = ListedCar(
@@ -139,9 +139,9 @@ def import_map(
     force: Force = False,
 ) -> None:
     """Find the stop lines and signal groups along a scenario's centreline in MAP frames."""
-    from ecoplatoon.formats.scenario_file import load_scenario, scenario_from_text, to_yaml
-    from ecoplatoon.report.terminal import say
+    from ecoplatoon.readers.scenario_file import load_scenario, scenario_from_text, to_yaml
     from ecoplatoon.spat.map_import import find_stop_lines, with_stop_lines
+    from ecoplatoon.viz.terminal import say
 
     given = load_scenario(scenario)
     lines, notes = find_stop_lines(given.road, capture)
@@ -171,9 +171,9 @@ def export_gazebo(
     assignments: Assignments = None,
 ) -> None:
     """Write the Gazebo world and the ros_gz_bridge configuration."""
-    from ecoplatoon.gazebo.layout import RELEASES
-    from ecoplatoon.gazebo.world import export
-    from ecoplatoon.report.terminal import say
+    from ecoplatoon.plants.gazebo.layout import RELEASES
+    from ecoplatoon.plants.gazebo.world import export
+    from ecoplatoon.viz.terminal import say
     from ecoplatoon.workflows.choices import choose_scenario
 
     if release.lower() not in RELEASES:

@@ -25,7 +25,7 @@ def check(
     scenario: ScenarioName, controller: ControllerName = None, assignments: Assignments = None
 ) -> None:
     """Validate a scenario, and say what was understood."""
-    from ecoplatoon.report.understood import print_understood
+    from ecoplatoon.viz.understood import print_understood
     from ecoplatoon.workflows.choices import choose_with_notes
     from ecoplatoon.workflows.plants import fit_to_plant, print_requests
 
@@ -76,7 +76,7 @@ def replay(
     view: View = False,
 ) -> None:
     """Feed a bag's inputs to today's controllers, and report where their commands differ."""
-    from ecoplatoon.graph.site import Site
+    from ecoplatoon.runtime.site import Site
     from ecoplatoon.workflows.replay import open_recording, print_replay, replay_recording
 
     live, site = live or view, Site(namespace, params_file, view=view)

@@ -51,7 +51,7 @@ def main() -> None:
     try:
         app(prog_name="ecoplatoon")
     except (InputError, RunError, OSError) as error:
-        from ecoplatoon.report.terminal import say
+        from ecoplatoon.viz.terminal import say
 
         say(f"Error: {error}", stderr=True)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -58,8 +58,8 @@ def compare(
     By default acc, eco, published and soft. With --plant sumo: SUMO's drivers, acc and eco, with
     both of SUMO's meters.
     """
-    from ecoplatoon.formats.run_folder import REPORT, prepare_folder
-    from ecoplatoon.report.terminal import print_table, progress_bar, say
+    from ecoplatoon.recording.run_folder import REPORT, prepare_folder
+    from ecoplatoon.viz.terminal import print_table, progress_bar, say
     from ecoplatoon.workflows import compare as workflow
     from ecoplatoon.workflows.choices import choose_scenario
     from ecoplatoon.workflows.drivers import METER_TITLES, PEERS, check_drivers, is_safe
@@ -122,9 +122,9 @@ def sweep(
     To resume an interrupted sweep, give its folder with --out.
     """
     from ecoplatoon.extras import require
-    from ecoplatoon.formats.run_folder import claim_folder
-    from ecoplatoon.formats.scenario_file import parse_assignment
-    from ecoplatoon.report.terminal import progress_bar, say
+    from ecoplatoon.readers.scenario_file import parse_assignment
+    from ecoplatoon.recording.run_folder import claim_folder
+    from ecoplatoon.viz.terminal import progress_bar, say
     from ecoplatoon.workflows import sweep as workflow
     from ecoplatoon.workflows.choices import choose_scenario
     from ecoplatoon.workflows.drivers import check_drivers

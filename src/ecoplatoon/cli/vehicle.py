@@ -22,8 +22,8 @@ from ecoplatoon.cli.ros import require_ros
 from ecoplatoon.errors import InputError
 
 if TYPE_CHECKING:
-    from ecoplatoon.graph.site import Site
-    from ecoplatoon.model.scenario import Scenario
+    from ecoplatoon.runtime.site import Site
+    from ecoplatoon.scenario.schema import Scenario
 
 deploy = typer.Typer(no_args_is_help=True, help="Start one computer's nodes, on the wall clock.")
 
@@ -32,7 +32,7 @@ RealPlant = Annotated[str, typer.Option("--plant", metavar="NAME", help="can, st
 
 
 def _site(namespace: str, subnet: bool) -> "Site":
-    from ecoplatoon.graph.site import Site
+    from ecoplatoon.runtime.site import Site
 
     site = Site(namespace, subnet=subnet)
     require_ros()
@@ -174,10 +174,10 @@ def emulate(
 ) -> None:
     """Be a vehicle that speaks only CAN frames, until Ctrl-C."""
     from ecoplatoon.extras import require
-    from ecoplatoon.formats.scenario_file import load_scenario
+    from ecoplatoon.readers.scenario_file import load_scenario
 
     require("can", "The emulated vehicle")
-    from ecoplatoon.canbus.bench import emulate_vehicle
+    from ecoplatoon.plants.can.bench import emulate_vehicle
 
     chosen = load_scenario(scenario)
     if number not in chosen.numbers:

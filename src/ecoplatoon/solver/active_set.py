@@ -5,7 +5,7 @@ was crossed binds, and a binding one whose multiplier turned negative is freed. 
 change no row, and take one or two steps. Nothing makes the guesses settle, so they get few tries.
 """
 
-from ecoplatoon.model.arrays import Floats
+from ecoplatoon.core.arrays import Floats
 from ecoplatoon.solver import barrier, newton
 from ecoplatoon.solver.compiled import Record, Records, compiled
 from ecoplatoon.solver.work import Work

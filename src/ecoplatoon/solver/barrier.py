@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ecoplatoon.model.arrays import Floats
+from ecoplatoon.core.arrays import Floats
 from ecoplatoon.solver.compiled import Record, Records, compiled, compiled_allocating
 from ecoplatoon.solver.problem import FIRST_INPUT, QUANTITIES
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from ecoplatoon.model import curve
-from ecoplatoon.model.arrays import Floats
+from ecoplatoon.core import curve
+from ecoplatoon.core.arrays import Floats
 from ecoplatoon.solver import active_set, barrier, interior_point
 from ecoplatoon.solver.compiled import compiled, compiled_entry
 from ecoplatoon.solver.knots import FORCE, POSITION, SPEED

@@ -16,8 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecoplatoon.model.arrays import Floats
-from ecoplatoon.model.curve import Curve
+from ecoplatoon.core.arrays import Floats
+from ecoplatoon.core.curve import Curve
 
 PerStep = float | Floats
 """One value for the whole horizon, or one for each step."""

@@ -4,7 +4,7 @@ The dynamics see traction and brake only through their difference, the command. 
 is eliminated first, which leaves a recursion with three states and one input.
 """
 
-from ecoplatoon.model.arrays import Floats
+from ecoplatoon.core.arrays import Floats
 from ecoplatoon.solver.compiled import Record, Records, compiled
 from ecoplatoon.solver.stage import Constants, gradient, hessian
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecoplatoon.model.arrays import Floats
-from ecoplatoon.model.curve import Curve
+from ecoplatoon.core.arrays import Floats
+from ecoplatoon.core.curve import Curve
 from ecoplatoon.solver.knots import BRAKE, POINT_SIZE, POSITION, SPEED, TRACTION
 from ecoplatoon.solver.problem import Dynamics, Problem, Quantity, Start
 

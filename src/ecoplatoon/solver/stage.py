@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ecoplatoon.model.arrays import Floats
-from ecoplatoon.model.curve import spline_at
+from ecoplatoon.core.arrays import Floats
+from ecoplatoon.core.curve import spline_at
 from ecoplatoon.solver.compiled import Record, Records, compiled
 from ecoplatoon.solver.problem import Quantity
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecoplatoon.model.arrays import Floats
+from ecoplatoon.core.arrays import Floats
 from ecoplatoon.solver import barrier, stage
 from ecoplatoon.solver.compiled import Records, compiled, compiled_allocating
 from ecoplatoon.solver.knots import (

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from ecoplatoon.errors import InputError
-from ecoplatoon.model.light_log import MOST_RECORDS, LightRecord
-from ecoplatoon.model.spat_settings import SpatSettings
+from ecoplatoon.scenario.light_log import MOST_RECORDS, LightRecord
+from ecoplatoon.scenario.spat_settings import SpatSettings
 from ecoplatoon.spat import timing
 from ecoplatoon.spat.capture_file import FIRST_EPOCH, Packet, is_capture, read_frames
 from ecoplatoon.spat.clocks import SAME_OFFSET

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from ecoplatoon.model.messages import whole_microseconds
+from ecoplatoon.core.messages import whole_microseconds
 from ecoplatoon.spat.timing import HOUR
 
 SAME_OFFSET = 0.25  # s of jitter between an intersection's clock and ours.

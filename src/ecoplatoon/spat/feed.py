@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from typing import Any
 
-from ecoplatoon.model.messages import LikelyEnds, Signals
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.core.messages import LikelyEnds, Signals
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.spat import frames, timing
 from ecoplatoon.spat.clocks import SAME_OFFSET
 from ecoplatoon.spat.envelopes import Kind, unwrap

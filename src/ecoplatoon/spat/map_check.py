@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.model.signal import Signal
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.scenario.signal import Signal
 from ecoplatoon.spat.lanes import Intersection, add_map
 from ecoplatoon.spat.matching import StopLine, pair_up, stop_lines
 

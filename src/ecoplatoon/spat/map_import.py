@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from ecoplatoon.core.road import Road
 from ecoplatoon.errors import InputError
-from ecoplatoon.model.road import Road
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.model.signal import USUAL_PHASES
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.scenario.signal import USUAL_PHASES
 from ecoplatoon.spat.capture_file import read_frames
 from ecoplatoon.spat.envelopes import Kind
 from ecoplatoon.spat.lanes import Intersection, add_map

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ecoplatoon.model.centreline import Centreline
-from ecoplatoon.model.road import Road
-from ecoplatoon.model.signal import Signal
+from ecoplatoon.core.centreline import Centreline
+from ecoplatoon.core.road import Road
+from ecoplatoon.scenario.signal import Signal
 from ecoplatoon.spat.lanes import Intersection, Lane
 
 REACH = 8.0  # m from the centreline to a lane: two lanes, or one and the error of a GPS track.

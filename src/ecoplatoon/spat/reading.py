@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ecoplatoon.model.route_map import Light
-from ecoplatoon.model.spat_settings import SpatSettings, Status
+from ecoplatoon.core.route_map import Light
+from ecoplatoon.scenario.spat_settings import SpatSettings, Status
 from ecoplatoon.spat import timing
 from ecoplatoon.spat.clocks import SAME_OFFSET, CountdownWatch, FreezeWatch, RemoteClock
 from ecoplatoon.spat.timing import Event

@@ -5,14 +5,14 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ecoplatoon.model.messages import (
+from ecoplatoon.core.messages import (
     USUAL_CONFIDENCE,
     LikelyEnd,
     Schedule,
     SignalTiming,
     whole_microseconds,
 )
-from ecoplatoon.model.route_map import Light
+from ecoplatoon.core.route_map import Light
 
 HOUR = 3_600.0
 BEYOND_AN_HOUR, UNKNOWN = 36_000, 36_001  # Time marks are tenths of a second in the hour.

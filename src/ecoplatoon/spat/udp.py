@@ -5,9 +5,9 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 
+from ecoplatoon.core.messages import LikelyEnds, Signals
 from ecoplatoon.errors import InputError
-from ecoplatoon.model.messages import LikelyEnds, Signals
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.spat.envelopes import LARGEST_PACKET
 from ecoplatoon.spat.feed import SpatReader, SpatWriter
 

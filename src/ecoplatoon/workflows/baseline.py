@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ecoplatoon.analysis.saving import BASELINE, Baseline, Saving, saving_of
-from ecoplatoon.analysis.summary import Summary, summarise
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.run_folder import BASELINE_RUN, prepare_folder, read_run, write_summary
-from ecoplatoon.model.run import Ending, Run
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.report.terminal import progress_bar, say
+from ecoplatoon.evaluation.saving import BASELINE, Baseline, Saving, saving_of
+from ecoplatoon.evaluation.summary import Summary, summarise
+from ecoplatoon.recording.run_folder import BASELINE_RUN, prepare_folder, read_run, write_summary
+from ecoplatoon.runtime.run import Ending, Run
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.viz.terminal import progress_bar, say
 from ecoplatoon.workflows.simulate import simulate_into
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.parameter_file import EVERY_NODE, read_tuning
-from ecoplatoon.formats.scenario_file import load_with_notes, parse_assignment, with_changes
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.site import Site
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.corridors import random_corridor, started_later
+from ecoplatoon.readers.parameter_file import EVERY_NODE, read_tuning
+from ecoplatoon.readers.scenario_file import load_with_notes, parse_assignment, with_changes
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.site import Site
+from ecoplatoon.scenario.corridors import random_corridor, started_later
+from ecoplatoon.scenario.schema import Scenario
 
 OPTIONS = "The options"
 LATEST_START = 1_000_000  # s

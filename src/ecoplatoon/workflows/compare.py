@@ -5,25 +5,25 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from ecoplatoon.analysis.equal_time import least_in_time
-from ecoplatoon.analysis.saving import BASELINE, why_not_comparable
-from ecoplatoon.analysis.summary import summarise
 from ecoplatoon.errors import RunError
-from ecoplatoon.formats.csv_out import to_csv
-from ecoplatoon.formats.run_folder import (
+from ecoplatoon.evaluation.equal_time import least_in_time
+from ecoplatoon.evaluation.meters.catalogue import METERS, metered
+from ecoplatoon.evaluation.saving import BASELINE, why_not_comparable
+from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.files.csv_out import to_csv
+from ecoplatoon.recording.run_folder import (
     REPORT,
     RunWriter,
     prepare_folder,
     write_summary,
     write_whole,
 )
-from ecoplatoon.meters.catalogue import METERS, metered
-from ecoplatoon.model.run import Run
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.report.equal_time import QUANTITIES, equal_time_figures, equal_time_findings
-from ecoplatoon.report.page import comparison_page
-from ecoplatoon.report.tables import OTHERS_NOTE, Table
-from ecoplatoon.report.terminal import say
+from ecoplatoon.runtime.run import Run
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.viz.equal_time import QUANTITIES, equal_time_figures, equal_time_findings
+from ecoplatoon.viz.page import comparison_page
+from ecoplatoon.viz.tables import OTHERS_NOTE, Table
+from ecoplatoon.viz.terminal import say
 from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of
 from ecoplatoon.workflows.equal_time import baseline_curve
 

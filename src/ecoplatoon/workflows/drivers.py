@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from contextlib import closing
 
-from ecoplatoon.analysis.economy import Use, economy_of
-from ecoplatoon.analysis.saving import adjusted_totals
-from ecoplatoon.analysis.summary import summarise
+from ecoplatoon.core.messages import Command
 from ecoplatoon.errors import InputError
+from ecoplatoon.evaluation.economy import Use, economy_of
+from ecoplatoon.evaluation.meters.catalogue import METERS, check_meters, metered
+from ecoplatoon.evaluation.saving import adjusted_totals
+from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.extras import require
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.meters.catalogue import METERS, check_meters, metered
-from ecoplatoon.model.messages import Command
-from ecoplatoon.model.run import Run
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.report.terminal import say
-from ecoplatoon.simulation.world import World
+from ecoplatoon.plants.world import World
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.run import Run
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.viz.terminal import say
 from ecoplatoon.workflows.plants import open_plant, simulated
 from ecoplatoon.workflows.simulate import simulate
 

@@ -4,7 +4,9 @@ import numpy as np
 import yaml
 from pydantic import ValidationError
 
-from ecoplatoon.analysis.epa_fit import (
+from ecoplatoon.core.vehicle import Vehicle
+from ecoplatoon.errors import InputError
+from ecoplatoon.evaluation.epa_fit import (
     MPH,
     Cycles,
     ListedCar,
@@ -14,10 +16,8 @@ from ecoplatoon.analysis.epa_fit import (
     road_load,
     warm_mpg,
 )
-from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
-from ecoplatoon.formats.yaml_file import Document
-from ecoplatoon.model.vehicle import Vehicle
+from ecoplatoon.files.yaml_file import Document
 
 CHECKED_SPEEDS = MPH * np.arange(10.0, 71.0)
 GOOD_FIT = 0.03  # Of the fuel.

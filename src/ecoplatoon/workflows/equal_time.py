@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from ecoplatoon.analysis.saving import BASELINE, adjusted_totals, why_not_comparable
-from ecoplatoon.analysis.summary import summarise
-from ecoplatoon.model.run import Ending, Run
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.evaluation.saving import BASELINE, adjusted_totals, why_not_comparable
+from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.runtime.run import Ending, Run
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.drivers import Figures, drive_with
 
 SHARES = [percent / 100 for percent in range(95, 45, -5)]  # Of the speed that it would choose.

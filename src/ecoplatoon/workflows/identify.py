@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from ecoplatoon.analysis.identification import Identified, identify
+from ecoplatoon.core.messages import Command, VehicleState, VehicleStatus
+from ecoplatoon.core.vehicle import Vehicle
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.recording import Recording, read_recording
-from ecoplatoon.model.messages import Command, VehicleState, VehicleStatus
-from ecoplatoon.model.vehicle import Vehicle
-from ecoplatoon.report.terminal import say
+from ecoplatoon.evaluation.identification import Identified, identify
+from ecoplatoon.recording.bag_messages import Recording, read_recording
+from ecoplatoon.viz.terminal import say
 
 LEAST_LAG_TOLERANCE = 0.05  # s. One drive does not show how the lag varies with gear and load.
 

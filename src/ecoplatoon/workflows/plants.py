@@ -1,15 +1,15 @@
 """The plants by name."""
 
-from ecoplatoon.adapter.stack import fit_to_own_plant
+from ecoplatoon.core.vehicle import CanSettings
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
-from ecoplatoon.gazebo.layout import fit_to_gazebo
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.model.vehicle import CanSettings
-from ecoplatoon.report.tables import Table
-from ecoplatoon.report.terminal import print_table, say
-from ecoplatoon.simulation.built_in import BuiltInPlant
-from ecoplatoon.simulation.plant import Plant
+from ecoplatoon.plants.gazebo.layout import fit_to_gazebo
+from ecoplatoon.plants.interface import Plant
+from ecoplatoon.plants.sim.built_in import BuiltInPlant
+from ecoplatoon.plants.stack.interface import fit_to_own_plant
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.viz.tables import Table
+from ecoplatoon.viz.terminal import print_table, say
 
 
 def fit_to_plant(scenario: Scenario) -> Scenario:
@@ -17,7 +17,7 @@ def fit_to_plant(scenario: Scenario) -> Scenario:
     if scenario.plant.kind == "sumo":
         require("sumo", "The sumo plant")
         if scenario.sumo:
-            from ecoplatoon.formats.sumo.configuration import fingerprint
+            from ecoplatoon.readers.sumo.configuration import fingerprint
 
             fingerprint(scenario.sumo)
     elif scenario.plant.background_flow:
@@ -26,7 +26,7 @@ def fit_to_plant(scenario: Scenario) -> Scenario:
         scenario = fit_to_own_plant(scenario)
     if scenario.on_plant("can"):
         require("can", "The can plant")
-        from ecoplatoon.canbus.fitting import can_warnings, fit_to_can
+        from ecoplatoon.plants.can.fitting import can_warnings, fit_to_can
 
         for number in scenario.on_plant("can"):
             for warning in can_warnings(scenario, number):
@@ -51,12 +51,12 @@ def simulated(scenario: Scenario) -> Scenario:
 def open_plant(scenario: Scenario, driver: str | None = None) -> Plant:
     """With one of SUMO's drivers, always a SUMO plant."""
     if (own := scenario.sumo) and scenario.in_own_simulation:
-        from ecoplatoon.formats.sumo.configuration import copy_of
-        from ecoplatoon.simulation.sumo.own_plant import OwnSimulationPlant
+        from ecoplatoon.plants.sumo.own_plant import OwnSimulationPlant
+        from ecoplatoon.readers.sumo.configuration import copy_of
 
         return OwnSimulationPlant(scenario, driver, lambda folder: copy_of(own, folder).options)
     if scenario.plant.kind == "sumo" or driver:
-        from ecoplatoon.simulation.sumo.plant import SumoPlant
+        from ecoplatoon.plants.sumo.plant import SumoPlant
 
         return SumoPlant(scenario, driver)
     return BuiltInPlant(scenario)
@@ -67,7 +67,7 @@ def print_requests(scenario: Scenario) -> None:
     with_bus = [n for n in scenario.numbers if scenario.vehicle(n).can != CanSettings()]
     for number in sorted({*scenario.on_plant("can"), *with_bus}):
         require("can", "A vehicle on CAN")
-        from ecoplatoon.canbus.fitting import can_warnings, sent_signals
+        from ecoplatoon.plants.can.fitting import can_warnings, sent_signals
 
         try:
             rows = sent_signals(scenario, number)

@@ -10,14 +10,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from ecoplatoon.errors import InputError
-from ecoplatoon.formats.recording import Period, Recording, read_recording
-from ecoplatoon.graph.description import control_graph
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.site import Site
-from ecoplatoon.graph.station import Station
-from ecoplatoon.graph.vehicle_component import VehicleComponent
-from ecoplatoon.model.messages import (
+from ecoplatoon.core.messages import (
     Agreement,
     Command,
     LikelyEnds,
@@ -30,8 +23,15 @@ from ecoplatoon.model.messages import (
     VehicleState,
     VehicleStatus,
 )
-from ecoplatoon.report.terminal import say
-from ecoplatoon.simulation.in_process import LocalGraph
+from ecoplatoon.errors import InputError
+from ecoplatoon.recording.bag_messages import Period, Recording, read_recording
+from ecoplatoon.runtime.description import control_graph
+from ecoplatoon.runtime.in_process import LocalGraph
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.site import Site
+from ecoplatoon.runtime.station import Station
+from ecoplatoon.runtime.vehicle_component import VehicleComponent
+from ecoplatoon.viz.terminal import say
 from ecoplatoon.workflows.choices import with_choices
 
 # m/s². In real time a message can miss its period, which the bag does not show.

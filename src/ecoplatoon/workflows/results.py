@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from ecoplatoon.analysis.summary import summarise
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.run_folder import REPORT, TRAJECTORY, read_run, write_summary, write_whole
-from ecoplatoon.model.run import Ending, Run
-from ecoplatoon.report.page import run_page
-from ecoplatoon.report.terminal import print_summary, say
+from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.recording.run_folder import REPORT, TRAJECTORY, read_run, write_summary, write_whole
+from ecoplatoon.runtime.run import Ending, Run
+from ecoplatoon.viz.page import run_page
+from ecoplatoon.viz.terminal import print_summary, say
 from ecoplatoon.workflows.baseline import drive_baseline, has_baseline, stored_baseline
 
 INTERRUPTED = 130  # What a shell reports for Ctrl-C.
@@ -32,7 +32,7 @@ def report_again(source: Path, scenario: str | None, out: Path | None) -> None:
     if (source / TRAJECTORY).is_file():
         run = read_run(source)
     else:
-        from ecoplatoon.formats.recording import read_recording
+        from ecoplatoon.recording.bag_messages import read_recording
 
         recording = read_recording(source, scenario)
         for warning in recording.warnings:

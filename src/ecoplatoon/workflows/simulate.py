@@ -5,21 +5,21 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ecoplatoon.formats.run_folder import BAG, RunWriter
-from ecoplatoon.graph.families import Family, family_named
-from ecoplatoon.model.messages import Message
-from ecoplatoon.model.run import Ending, Run
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.in_process import LocalGraph, drive
-from ecoplatoon.simulation.world import World
+from ecoplatoon.core.messages import Message
+from ecoplatoon.plants.world import World, drive
+from ecoplatoon.recording.run_folder import BAG, RunWriter
+from ecoplatoon.runtime.in_process import LocalGraph
+from ecoplatoon.runtime.plugins import Family, family_named
+from ecoplatoon.runtime.run import Ending, Run
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.plants import open_plant, simulated
 
 if TYPE_CHECKING:
-    from ecoplatoon.formats.bag_recorder import BagRecorder
+    from ecoplatoon.recording.bag_recorder import BagRecorder
 
 
 def _recorder(folder: Path, scenario: Scenario) -> "BagRecorder":
-    from ecoplatoon.formats.bag_recorder import BagRecorder  # Slow to import, and seldom needed.
+    from ecoplatoon.recording.bag_recorder import BagRecorder  # Slow to import, and seldom needed.
 
     return BagRecorder(folder / BAG, scenario)
 

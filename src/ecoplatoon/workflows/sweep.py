@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from ecoplatoon.errors import InputError, RunError
-from ecoplatoon.formats.scenario_file import scenario_to_text, with_changes
-from ecoplatoon.model.own_simulation import OwnSimulation
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.corridors import with_random_offsets
+from ecoplatoon.readers.scenario_file import scenario_to_text, with_changes
+from ecoplatoon.scenario.corridors import with_random_offsets
+from ecoplatoon.scenario.own_simulation import OwnSimulation
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.solver import warm_up
 from ecoplatoon.workflows.drivers import PEERS, Figures, drive_with, figures_of
 
@@ -89,7 +89,7 @@ def plan_cases(
 
 
 def _fingerprint(simulation: OwnSimulation) -> str:
-    from ecoplatoon.formats.sumo.configuration import fingerprint
+    from ecoplatoon.readers.sumo.configuration import fingerprint
 
     return fingerprint(simulation)
 

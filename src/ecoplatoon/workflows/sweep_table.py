@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ecoplatoon.formats.csv_out import to_csv
-from ecoplatoon.formats.run_folder import write_whole
-from ecoplatoon.report.tables import Table
-from ecoplatoon.report.terminal import print_table, say
+from ecoplatoon.files.csv_out import to_csv
+from ecoplatoon.recording.run_folder import write_whole
+from ecoplatoon.viz.tables import Table
+from ecoplatoon.viz.terminal import print_table, say
 from ecoplatoon.workflows.compare import COLUMNS
 from ecoplatoon.workflows.drivers import Figures, is_safe
 from ecoplatoon.workflows.sweep import Result

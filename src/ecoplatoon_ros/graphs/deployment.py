@@ -6,12 +6,12 @@ import time
 from pathlib import Path
 
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.run_folder import BAG, SCENARIO, prepare_folder
-from ecoplatoon.formats.wire import run_time
-from ecoplatoon.graph.description import control_graph
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.site import Site
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.recording.run_folder import BAG, SCENARIO, prepare_folder
+from ecoplatoon.runtime.description import control_graph
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.site import Site
+from ecoplatoon.runtime.wire import run_time
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.solver import warm_up
 from ecoplatoon.workflows.plants import fit_to_plant
 from ecoplatoon_ros.graphs import discovery
@@ -47,7 +47,7 @@ def _shared(scenario: Scenario, folder: Path) -> Parameters:
 
 
 def _require_range(scenario: Scenario, number: int) -> None:
-    from ecoplatoon.canbus.fitting import can_vehicle
+    from ecoplatoon.plants.can.fitting import can_vehicle
 
     if can_vehicle(scenario, number)[0].range is None:
         raise InputError(

@@ -7,12 +7,12 @@ from ament_index_python import PackageNotFoundError, get_package_prefix
 
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
-from ecoplatoon.gazebo import server
-from ecoplatoon.gazebo.layout import RELEASES
-from ecoplatoon.gazebo.world import export
-from ecoplatoon.graph.description import Role, Wiring
-from ecoplatoon.graph.site import Site
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.plants.gazebo import server
+from ecoplatoon.plants.gazebo.layout import RELEASES
+from ecoplatoon.plants.gazebo.world import export
+from ecoplatoon.runtime.description import Role, Wiring
+from ecoplatoon.runtime.site import Site
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon_ros.graphs.processes import (
     NodeProcess,
     Parameters,

@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
+from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.extras import require
-from ecoplatoon.formats.run_folder import BAG, SCENARIO, TRAJECTORY, prepare_folder, read_run
-from ecoplatoon.gazebo import server
-from ecoplatoon.gazebo.layout import RELEASES
-from ecoplatoon.graph.description import Role, control_graph
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.site import Site
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import VehicleState
-from ecoplatoon.model.run import Ending, Run
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.plants.gazebo import server
+from ecoplatoon.plants.gazebo.layout import RELEASES
+from ecoplatoon.recording.run_folder import BAG, SCENARIO, TRAJECTORY, prepare_folder, read_run
+from ecoplatoon.runtime.description import Role, control_graph
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.run import Ending, Run
+from ecoplatoon.runtime.site import Site
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.solver import warm_up
 from ecoplatoon.workflows.plants import fit_to_plant
 from ecoplatoon.workflows.results import conclude

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ecoplatoon.formats.parameter_file import matches, read_tuning
-from ecoplatoon.graph.site import Site
-from ecoplatoon.graph.topics import name_in, namespace
-from ecoplatoon.report.terminal import say
+from ecoplatoon.readers.parameter_file import matches, read_tuning
+from ecoplatoon.runtime.site import Site
+from ecoplatoon.runtime.topics import name_in, namespace
+from ecoplatoon.viz.terminal import say
 
 Parameters = dict[str, str | bool | int | float]
 

@@ -1,12 +1,12 @@
 """The graph that plays a bag."""
 
-from ecoplatoon.formats.recording import Recording
-from ecoplatoon.formats.run_folder import SCENARIO
-from ecoplatoon.formats.scenario_file import scenario_to_text
-from ecoplatoon.graph.description import control_graph
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.site import Site
-from ecoplatoon.model.messages import VehicleState
+from ecoplatoon.core.messages import VehicleState
+from ecoplatoon.readers.scenario_file import scenario_to_text
+from ecoplatoon.recording.bag_messages import Recording
+from ecoplatoon.recording.run_folder import SCENARIO
+from ecoplatoon.runtime.description import control_graph
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.site import Site
 from ecoplatoon.solver import warm_up
 from ecoplatoon_ros.graphs import discovery
 from ecoplatoon_ros.graphs.environment import environment_for

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from ament_index_python import get_package_prefix
 
-from ecoplatoon.graph.site import Site
-from ecoplatoon.report.terminal import say
+from ecoplatoon.runtime.site import Site
+from ecoplatoon.viz.terminal import say
 from ecoplatoon_ros.graphs.processes import Graph, PlainProcess, Process
 
 PR_SET_PDEATHSIG = 1

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from ecoplatoon.errors import InputError, RunError
-from ecoplatoon.graph.site import Site
 from ecoplatoon.installation import distribution
+from ecoplatoon.runtime.site import Site
 from ecoplatoon.workflows.choices import choose_scenario
 from ecoplatoon.workflows.replay import open_recording
 from ecoplatoon.workflows.results import INTERRUPTED

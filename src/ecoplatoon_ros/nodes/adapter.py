@@ -7,13 +7,13 @@ from typing import Any
 from ecoplatoon_msgs.srv import TakeOver
 from std_srvs.srv import SetBool
 
-from ecoplatoon.adapter.fixes import DEVIATIONS, Fix
-from ecoplatoon.adapter.interface import Engagement, VehicleInterface
-from ecoplatoon.formats.wire import time_of
-from ecoplatoon.graph.qos import NEWEST
-from ecoplatoon.graph.topics import ENGAGE, LOCALISATION, TAKE_OVER, Topic, name_in
-from ecoplatoon.model.messages import Agreement, Command, Message, VehicleState, VehicleStatus
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.core.messages import Agreement, Command, Message, VehicleState, VehicleStatus
+from ecoplatoon.plants.real.fixes import DEVIATIONS, Fix
+from ecoplatoon.plants.real.interface import Engagement, VehicleInterface
+from ecoplatoon.runtime.qos import NEWEST
+from ecoplatoon.runtime.topics import ENGAGE, LOCALISATION, TAKE_OVER, Topic, name_in
+from ecoplatoon.runtime.wire import time_of
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon_ros.nodes.health import ERROR, WARN, Health
 from ecoplatoon_ros.nodes.outside import OutsideNode
 from ecoplatoon_ros.parameters import VehicleParameters

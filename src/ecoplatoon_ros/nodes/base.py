@@ -9,16 +9,16 @@ from typing import Any
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from ecoplatoon.adapter.digest import digest
+from ecoplatoon.core.messages import Message, Signals, Tick
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.codec import SignalsDecoder, SignalsEncoder
-from ecoplatoon.formats.scenario_file import with_changes
-from ecoplatoon.formats.wire import from_wire, run_time, to_wire, type_name
-from ecoplatoon.graph.qos import LATEST, Qos, offered, requested
-from ecoplatoon.graph.retuning import is_live, is_tuning, tuning_of
-from ecoplatoon.graph.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, Topic, root_of
-from ecoplatoon.model.messages import Message, Signals, Tick
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.readers.scenario_file import with_changes
+from ecoplatoon.runtime.codec import SignalsDecoder, SignalsEncoder
+from ecoplatoon.runtime.digest import digest
+from ecoplatoon.runtime.qos import LATEST, Qos, offered, requested
+from ecoplatoon.runtime.retuning import is_live, is_tuning, tuning_of
+from ecoplatoon.runtime.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, Topic, root_of
+from ecoplatoon.runtime.wire import from_wire, run_time, to_wire, type_name
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.choices import choose_scenario
 from ecoplatoon_ros.nodes.declaring import Parameters, declare, given
 from ecoplatoon_ros.nodes.health import OK, WARN, Health, diagnostics

@@ -4,20 +4,20 @@ import functools
 import time
 from pathlib import Path
 
-from ecoplatoon.adapter.position_record import PositionRecord
+from ecoplatoon.core.vehicle import CanSettings
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
-from ecoplatoon.model.vehicle import CanSettings
+from ecoplatoon.plants.real.position_record import PositionRecord
 from ecoplatoon_ros.nodes.adapter import AdapterNode
 from ecoplatoon_ros.nodes.health import Health
 from ecoplatoon_ros.parameters import CanParameters
 
 require("can", "The CAN interface")
 
-from ecoplatoon.canbus.fitting import can_vehicle, position_record  # noqa: E402
-from ecoplatoon.canbus.interface import CanInterface  # noqa: E402
-from ecoplatoon.canbus.port import Port, open_bus  # noqa: E402
-from ecoplatoon.canbus.shared_track import record_on_track  # noqa: E402
+from ecoplatoon.plants.can.fitting import can_vehicle, position_record  # noqa: E402
+from ecoplatoon.plants.can.interface import CanInterface  # noqa: E402
+from ecoplatoon.plants.can.port import Port, open_bus  # noqa: E402
+from ecoplatoon.plants.can.shared_track import record_on_track  # noqa: E402
 
 
 class CanInterfaceNode(AdapterNode):

@@ -16,12 +16,12 @@ from rcl_interfaces.msg import (
 )
 from rclpy.exceptions import ParameterException
 
+from ecoplatoon.core.settings import Settings
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.yaml_file import Document
-from ecoplatoon.graph.retuning import is_live, is_tuning, tuning_of, with_live_changes
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.model.settings import Settings
-from ecoplatoon.model.tuning import ControlSettings
+from ecoplatoon.files.yaml_file import Document
+from ecoplatoon.onboard.settings import ControlSettings
+from ecoplatoon.runtime.retuning import is_live, is_tuning, tuning_of, with_live_changes
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon_ros import parameters
 
 Parameters = TypeVar("Parameters", bound=Settings)

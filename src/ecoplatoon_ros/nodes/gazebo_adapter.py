@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ecoplatoon.gazebo.layout import odometry_topic, torque_topic
-from ecoplatoon.gazebo.wheels import Wheels
-from ecoplatoon.graph.qos import NEWEST
-from ecoplatoon.model.messages import Command, VehicleState
+from ecoplatoon.core.messages import Command, VehicleState
+from ecoplatoon.plants.gazebo.layout import odometry_topic, torque_topic
+from ecoplatoon.plants.gazebo.wheels import Wheels
+from ecoplatoon.runtime.qos import NEWEST
 from ecoplatoon_ros.nodes.health import WARN, Health
 from ecoplatoon_ros.nodes.outside import OutsideNode
 from ecoplatoon_ros.parameters import VehicleParameters

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from ecoplatoon.gazebo.layout import CLOCK_TOPIC, Release
-from ecoplatoon.gazebo.server import Unpauser, unpause_command
-from ecoplatoon.graph.qos import NEWEST
+from ecoplatoon.plants.gazebo.layout import CLOCK_TOPIC, Release
+from ecoplatoon.plants.gazebo.server import Unpauser, unpause_command
+from ecoplatoon.runtime.qos import NEWEST
 from ecoplatoon_ros.nodes.base import BaseNode
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from ecoplatoon.formats.wire import header_of
-from ecoplatoon.graph.topics import DIAGNOSTICS_TYPE
+from ecoplatoon.runtime.topics import DIAGNOSTICS_TYPE
+from ecoplatoon.runtime.wire import header_of
 from ecoplatoon_ros.rosidl_types import TYPES
 
 OK, WARN, ERROR = range(3)

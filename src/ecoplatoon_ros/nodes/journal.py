@@ -10,8 +10,8 @@ from typing import Any
 from rclpy.duration import Duration
 from rclpy.serialization import serialize_message
 
-from ecoplatoon.graph.qos import BACKLOG
-from ecoplatoon.graph.topics import JOURNAL, JOURNAL_TYPE
+from ecoplatoon.runtime.qos import BACKLOG
+from ecoplatoon.runtime.topics import JOURNAL, JOURNAL_TYPE
 from ecoplatoon_ros.qos_profile import profile
 from ecoplatoon_ros.rosidl_types import message_class
 

@@ -5,14 +5,14 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ecoplatoon.adapter.fixes import DEVIATIONS, Fix
-from ecoplatoon.adapter.route_matcher import RouteMatcher
-from ecoplatoon.adapter.sighting import Sighting, UnusableError, from_pose, from_satellites
+from ecoplatoon.core.messages import Message, VehicleState, VehicleStatus
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.wire import header_of
-from ecoplatoon.graph.qos import FLEETING, NEWEST
-from ecoplatoon.graph.topics import Topic, name_in
-from ecoplatoon.model.messages import Message, VehicleState, VehicleStatus
+from ecoplatoon.plants.real.fixes import DEVIATIONS, Fix
+from ecoplatoon.plants.real.ground_fix import Sighting, UnusableError, from_pose, from_satellites
+from ecoplatoon.plants.real.route_matcher import RouteMatcher
+from ecoplatoon.runtime.qos import FLEETING, NEWEST
+from ecoplatoon.runtime.topics import Topic, name_in
+from ecoplatoon.runtime.wire import header_of
 from ecoplatoon_ros.nodes.adapter import POSE_TYPE, ROUTE_POSITION
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.health import ERROR, WARN, Health

@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 
+from ecoplatoon.core.messages import Command, Message, Obstacle, VehicleState
 from ecoplatoon.errors import InputError
-from ecoplatoon.graph.qos import requested
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Command, Message, Obstacle, VehicleState
-from ecoplatoon.model.scenario import Scenario
-from ecoplatoon.simulation.outside import seeing
+from ecoplatoon.plants.sim.outside import seeing
+from ecoplatoon.runtime.qos import requested
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.parameters import VehicleParameters
 

@@ -4,19 +4,19 @@ import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from ecoplatoon.analysis.summary import summarise
+from ecoplatoon.core.messages import Message, Obstacle, RunInfo, Tick, Truth, VehicleState
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.run_folder import RunWriter, adopt_folder, write_summary
-from ecoplatoon.formats.scenario_file import scenario_to_text
-from ecoplatoon.gazebo.layout import RELEASES
-from ecoplatoon.graph.description import control_graph, plant_wiring
-from ecoplatoon.graph.families import family_named
-from ecoplatoon.graph.qos import requested
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Message, Obstacle, RunInfo, Tick, Truth, VehicleState
-from ecoplatoon.model.run import Ending
-from ecoplatoon.report.terminal import progress_bar
-from ecoplatoon.simulation.world import World
+from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.plants.gazebo.layout import RELEASES
+from ecoplatoon.plants.world import World
+from ecoplatoon.readers.scenario_file import scenario_to_text
+from ecoplatoon.recording.run_folder import RunWriter, adopt_folder, write_summary
+from ecoplatoon.runtime.description import control_graph, plant_wiring
+from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.qos import requested
+from ecoplatoon.runtime.run import Ending
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.viz.terminal import progress_bar
 from ecoplatoon.workflows.plants import open_plant
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.gazebo_pace import GazeboPace

@@ -3,11 +3,7 @@
 import time
 from pathlib import Path
 
-from ecoplatoon.formats.bag_reader import read_bag
-from ecoplatoon.formats.recording import our_topics
-from ecoplatoon.formats.wire import is_ours, leading_stamp, run_time, type_name
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import (
+from ecoplatoon.core.messages import (
     Agreement,
     Command,
     Plan,
@@ -16,6 +12,10 @@ from ecoplatoon.model.messages import (
     Tick,
     VehicleState,
 )
+from ecoplatoon.recording.bag_messages import our_topics
+from ecoplatoon.recording.bag_reader import read_bag
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.wire import is_ours, leading_stamp, run_time, type_name
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.roll_call import RollCall
 from ecoplatoon_ros.parameters import PlayerParameters

@@ -6,19 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ecoplatoon.errors import InputError
-from ecoplatoon.formats.bag_recorder import BagRecorder, recorded_topics
-from ecoplatoon.formats.codec import decoder
-from ecoplatoon.formats.wire import leading_stamp, nanoseconds, type_name
-from ecoplatoon.graph.qos import BACKLOG, EVERYTHING
-from ecoplatoon.graph.topics import (
-    DIAGNOSTICS,
-    DIAGNOSTICS_TYPE,
-    JOURNAL,
-    JOURNAL_TYPE,
-    name_in,
-)
-from ecoplatoon.model.messages import (
+from ecoplatoon.core.messages import (
     Command,
     Plan,
     Prediction,
@@ -28,6 +16,18 @@ from ecoplatoon.model.messages import (
     Truth,
     VehicleState,
 )
+from ecoplatoon.errors import InputError
+from ecoplatoon.recording.bag_recorder import BagRecorder, recorded_topics
+from ecoplatoon.runtime.codec import decoder
+from ecoplatoon.runtime.qos import BACKLOG, EVERYTHING
+from ecoplatoon.runtime.topics import (
+    DIAGNOSTICS,
+    DIAGNOSTICS_TYPE,
+    JOURNAL,
+    JOURNAL_TYPE,
+    name_in,
+)
+from ecoplatoon.runtime.wire import leading_stamp, nanoseconds, type_name
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.journal import Copies
 from ecoplatoon_ros.parameters import RecorderParameters

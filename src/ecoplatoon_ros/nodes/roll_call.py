@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
-from ecoplatoon.graph.qos import REPORTS
-from ecoplatoon.graph.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE
+from ecoplatoon.runtime.qos import REPORTS
+from ecoplatoon.runtime.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE
 from ecoplatoon_ros.nodes.base import BaseNode
 
 

@@ -3,9 +3,9 @@
 import math
 import time
 
+from ecoplatoon.core.messages import LikelyEnds, Message, Signals
 from ecoplatoon.extras import require
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import LikelyEnds, Message, Signals
+from ecoplatoon.runtime.topics import Topic
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.health import WARN, Health
 from ecoplatoon_ros.parameters import NodeParameters

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from ecoplatoon.adapter.position_record import PositionRecord
-from ecoplatoon.adapter.stack import REQUEST_PERIOD, STACK_DELAY, Request, StackInterface
 from ecoplatoon.errors import InputError
-from ecoplatoon.formats.wire import body_frame, header_of, time_of
-from ecoplatoon.graph.qos import NEWEST, Qos
-from ecoplatoon.graph.topics import name_in
+from ecoplatoon.plants.real.position_record import PositionRecord
+from ecoplatoon.plants.stack.interface import REQUEST_PERIOD, STACK_DELAY, Request, StackInterface
+from ecoplatoon.runtime.qos import NEWEST, Qos
+from ecoplatoon.runtime.topics import name_in
+from ecoplatoon.runtime.wire import body_frame, header_of, time_of
 from ecoplatoon_ros.nodes.adapter import AdapterNode
 from ecoplatoon_ros.parameters import VehicleParameters
 from ecoplatoon_ros.rosidl_types import TYPES

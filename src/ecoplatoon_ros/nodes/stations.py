@@ -7,15 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from std_srvs.srv import SetBool
 
-from ecoplatoon.errors import InputError
-from ecoplatoon.extras import require
-from ecoplatoon.graph.description import Wiring, controller_wiring, planner_wiring, signals_wiring
-from ecoplatoon.graph.families import Family, family_named
-from ecoplatoon.graph.qos import requested
-from ecoplatoon.graph.station import Station
-from ecoplatoon.graph.topics import STOP, Topic, name_in
-from ecoplatoon.graph.vehicle_component import VehicleComponent
-from ecoplatoon.model.messages import (
+from ecoplatoon.core.messages import (
     Command,
     Fallback,
     Hazard,
@@ -26,7 +18,15 @@ from ecoplatoon.model.messages import (
     Tick,
     Tuning,
 )
-from ecoplatoon.model.scenario import Scenario
+from ecoplatoon.errors import InputError
+from ecoplatoon.extras import require
+from ecoplatoon.runtime.description import Wiring, controller_wiring, planner_wiring, signals_wiring
+from ecoplatoon.runtime.plugins import Family, family_named
+from ecoplatoon.runtime.qos import requested
+from ecoplatoon.runtime.station import Station
+from ecoplatoon.runtime.topics import STOP, Topic, name_in
+from ecoplatoon.runtime.vehicle_component import VehicleComponent
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.declaring import TuningParameters
 from ecoplatoon_ros.nodes.health import ERROR, WARN, Health

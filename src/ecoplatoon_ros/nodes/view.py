@@ -4,10 +4,10 @@ import importlib.util
 import os
 from typing import Any
 
-from ecoplatoon.formats.scene import ROAD_TOPIC, TF_TOPIC, Scene, scene_topics
-from ecoplatoon.graph.qos import FLEETING, LATEST, requested
-from ecoplatoon.graph.topics import Topic
-from ecoplatoon.model.messages import Message, Plan, Signals, Truth, VehicleState
+from ecoplatoon.core.messages import Message, Plan, Signals, Truth, VehicleState
+from ecoplatoon.runtime.qos import FLEETING, LATEST, requested
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.viz.scene import ROAD_TOPIC, TF_TOPIC, Scene, scene_topics
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.health import Health
 from ecoplatoon_ros.parameters import NodeParameters

@@ -4,10 +4,7 @@ import os
 from contextlib import ExitStack, closing
 from typing import Any
 
-from ecoplatoon.extras import require
-from ecoplatoon.graph.qos import NEWEST, requested
-from ecoplatoon.graph.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, Topic, namespace
-from ecoplatoon.model.messages import (
+from ecoplatoon.core.messages import (
     Command,
     Message,
     Plan,
@@ -16,7 +13,10 @@ from ecoplatoon.model.messages import (
     VehicleState,
     VehicleStatus,
 )
-from ecoplatoon.report.terminal import say
+from ecoplatoon.extras import require
+from ecoplatoon.runtime.qos import NEWEST, requested
+from ecoplatoon.runtime.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, Topic, namespace
+from ecoplatoon.viz.terminal import say
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.health import OK
 from ecoplatoon_ros.parameters import NodeParameters
@@ -31,8 +31,8 @@ class ViewerNode(BaseNode):
         super().__init__(name)
         require("view", "The live view")
         os.nice(10)  # First, so that Rerun's threads and its server inherit it.
-        from ecoplatoon.report.live import LiveView
-        from ecoplatoon.report.rerun_server import RerunServer
+        from ecoplatoon.viz.live import LiveView
+        from ecoplatoon.viz.rerun_server import RerunServer
 
         scenario = self.load_scenario(self.declare(NodeParameters))
         self._resources = ExitStack()

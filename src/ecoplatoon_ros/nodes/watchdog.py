@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ecoplatoon.graph.qos import REPORTS
-from ecoplatoon.graph.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE
+from ecoplatoon.runtime.qos import REPORTS
+from ecoplatoon.runtime.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.parameters import WatchdogParameters
 

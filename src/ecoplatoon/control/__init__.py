@@ -1,1 +1,0 @@
-"""The controllers, and the safety layer between them and the vehicle."""

@@ -1,0 +1,1 @@
+"""What everything else is said in: units, curves, roads, vehicles and messages."""

@@ -1,0 +1,1 @@
+"""Figures from finished runs: fuel, events, savings and fits to a vehicle."""

@@ -1,0 +1,53 @@
+"""The gap that each follower held, and why, if that was wider than the one asked for."""
+
+import numpy as np
+
+from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.envelope import Envelope
+from ecoplatoon.onboard.platooning.limits import WORTH_AGREEING
+from ecoplatoon.runtime.run import Track
+from ecoplatoon.scenario.schema import Scenario
+
+LEAST_SPEED = 5.0  # m/s. Below it, a gap says little about a time gap.
+NOTICEABLE = 0.02  # s
+LONG_ENOUGH = 5.0  # s without a prediction, or without a promise, that are worth naming.
+
+
+def time_gap_held(scenario: Scenario, track: Track) -> float | None:
+    """The median while it followed, beyond the standstill gap."""
+    following = np.isin(track.mode, ("follow", "sensor")) & (track.speed > LEAST_SPEED)
+    if track.number == 1 or not following.any():
+        return None
+    gaps = track.gap[following] - scenario.control.standstill_gap
+    return float(np.median(gaps / track.speed[following]))
+
+
+def why_wider(scenario: Scenario, knowledge: Knowledge, track: Track) -> str:
+    """Empty if the gap in force was the one asked for."""
+    controller, asked = scenario.controller.lower(), scenario.control.time_gap
+    if track.number == 1 or controller not in ("eco", "acc"):
+        return ""
+    reasons = []
+    if (planned := Envelope.of(knowledge, knowledge.planned_terms).time_gap) > asked + NOTICEABLE:
+        reasons.append(f"it needs {planned:.2f} s, since {_why_needed(knowledge, planned)}")
+    if controller == "acc" and scenario.control.acc.extra_time_gap:
+        reasons.append(f"acc adds {scenario.control.acc.extra_time_gap:g} s")
+    elif (unheard := np.sum(track.mode == "sensor") * scenario.control.period) > LONG_ENOUGH:
+        reasons.append(
+            f"it kept further back for {unheard:.0f} s in which it did not hear the one it saw"
+        )
+    return "; ".join(reasons)
+
+
+def _why_needed(knowledge: Knowledge, planned: float) -> str:
+    terms, predecessor = knowledge.planned_terms, knowledge.predecessor
+    assert predecessor is not None
+    if terms.ahead:
+        limit = terms.ahead.deceleration
+        return f"the vehicle ahead cannot promise to brake at less than {limit:.1f} m/s²"
+    ahead = f"the vehicle ahead may brake at {Envelope.of(knowledge).ahead_deceleration:.1f} m/s²"
+    if not (predecessor.cooperative and knowledge.vehicle.cooperative):
+        return f"{ahead}, and the two have no agreement on braking"
+    if planned - knowledge.control.time_gap < WORTH_AGREEING:
+        return f"{ahead}, and so small a gain is not worth a braking limit"
+    return f"{ahead}, and needs that for its sight, its ambers or its comfort"

@@ -1,0 +1,1 @@
+"""Text, CSV and YAML files as people save them, whatever they hold."""

@@ -1,1 +1,0 @@
-"""Vehicles, roads, signals and the messages that describe them."""

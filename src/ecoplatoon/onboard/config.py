@@ -1,0 +1,89 @@
+"""All that planning and control are told, other than by messages.
+
+A real vehicle could know each of these. What only a simulation knows stays in `Scenario`, which
+planning and control may not import: plant errors, faults, traffic, and what the lights will show.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from ecoplatoon.core.route_map import RouteMap
+from ecoplatoon.core.vehicle import StatedVehicle
+from ecoplatoon.onboard.settings import ControlSettings, PaperSettings, SafetySettings
+
+FREE_SPEED = 2.0  # m/s below which a vehicle may stop as it likes.
+OPEN_ROAD = 800.0  # m with no stop line. On less, it is not worth waiting for anybody.
+
+
+class BrakingLimit(NamedTuple):
+    """From any moment on, the speed stays above a line of this slope that starts `slack` lower.
+
+    That holds down to `FREE_SPEED`.
+    """
+
+    deceleration: float = math.inf
+    slack: float = 0.0
+
+    def __bool__(self) -> bool:
+        return self.deceleration < math.inf
+
+
+NO_LIMIT = BrakingLimit()
+
+
+class Terms(NamedTuple):
+    """The limit that a vehicle keeps to, and the one that it counts on ahead."""
+
+    own: BrakingLimit = NO_LIMIT
+    ahead: BrakingLimit = NO_LIMIT
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """Of the vehicle with this `number`. The leader is 1."""
+
+    number: int
+    route: RouteMap
+    platoon: tuple[StatedVehicle, ...]
+    """What each vehicle states of itself, leader first."""
+    control: ControlSettings
+    safety: SafetySettings
+    paper: PaperSettings
+    limits: tuple[BrakingLimit, ...] = ()
+    """The limit that each vehicle means to offer its follower. Empty if none does."""
+
+    @property
+    def planned_terms(self) -> Terms:
+        """Those that hold once its neighbours have agreed."""
+        if not self.limits:
+            return Terms()
+        ahead = self.limits[self.number - 2] if self.number > 1 else NO_LIMIT
+        return Terms(self.limits[self.number - 1], ahead)
+
+    @property
+    def cooperates(self) -> bool:
+        """Whether neighbours have anything to agree on: a braking limit, or closing up."""
+        willing = sum(vehicle.cooperative for vehicle in self.platoon) > 1
+        return bool(self.limits) or (willing and self.route.longest_stretch >= OPEN_ROAD)
+
+    @property
+    def vehicle(self) -> StatedVehicle:
+        return self.platoon[self.number - 1]
+
+    @property
+    def predecessor(self) -> StatedVehicle | None:
+        return self.platoon[self.number - 2] if self.number > 1 else None
+
+    @property
+    def time_price(self) -> float:
+        """What a second costs this vehicle, in J/kg."""
+        return self.vehicle.powertrain.idle_power / self.vehicle.mass + self.control.value_of_time
+
+    def of(self, number: int) -> "Knowledge":
+        """What another vehicle of the platoon knows."""
+        return replace(self, number=number)
+
+    def from_here_back(self) -> list["Knowledge"]:
+        """That of this vehicle, and of each behind it."""
+        return [self.of(number) for number in range(self.number, len(self.platoon) + 1)]

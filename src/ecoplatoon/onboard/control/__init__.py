@@ -1,0 +1,1 @@
+"""The controllers, which track a reference within the constraints."""

@@ -1,0 +1,82 @@
+"""The reference of a vehicle that follows: a constant time headway, and the leader's trail."""
+
+import math
+
+import numpy as np
+
+from ecoplatoon.core.messages import VehicleState
+from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.control.headway import CLOSING_SPEED, Headway
+from ecoplatoon.onboard.control.interface import Inbox
+from ecoplatoon.onboard.control.mpc import Reference, Weights
+from ecoplatoon.onboard.control.trail import Trail
+from ecoplatoon.onboard.envelope import platoon_offsets
+from ecoplatoon.onboard.estimation.vehicle_ahead import Lead
+from ecoplatoon.onboard.horizon import Horizon, Path
+from ecoplatoon.onboard.rules.stop_lines import LineLimits, StopLineLogic
+
+OFF_TRAIL = 8.0  # m from the leader's trail beyond which that trail is no guide.
+# In a queue, a gap that is too wide is closed with this time constant, at up to this many m/s.
+CLOSING_TIME = 3.0
+QUEUE_SPEED = 2.0
+
+
+class GapKeeping:
+    def __init__(
+        self, knowledge: Knowledge, headway: Headway, horizon: Horizon, stop_lines: StopLineLogic
+    ) -> None:
+        self._number, self._control = knowledge.number, knowledge.control
+        self._headway, self._horizon, self._stop_lines = headway, horizon, stop_lines
+        self._settings = settings = knowledge.control.follower
+        self._weights = Weights(
+            spacing=settings.spacing_weight,
+            speed=settings.speed_weight,
+            acceleration=settings.acceleration_weight,
+            jerk=settings.jerk_weight,
+            braking=settings.braking_weight,
+        )
+        self._weights_on_trail = self._weights._replace(
+            position=settings.leader_share * settings.spacing_weight,
+            speed=(1 + settings.leader_share) * settings.speed_weight,
+        )
+        self._behind_leader = platoon_offsets(knowledge.of(1))[self._number - 1]
+        self._leader_trail = Trail(self._behind_leader[1], self._control.period)
+
+    def reference(
+        self, state: VehicleState, lead: Lead, inbox: Inbox
+    ) -> tuple[Reference, LineLimits]:
+        time_gap, settings = self._headway.time_gap, self._settings
+        spacing = lead.rear.positions - self._headway.standstill_gap
+        error = spacing.item(0) - state.position - time_gap * state.speed
+        if abs(error) > settings.max_spacing_error:
+            spacing -= error - math.copysign(settings.max_spacing_error, error)
+        # At a constant time headway, speed follows that of the vehicle ahead with that lag.
+        ahead = lead.rear.speeds
+        if error > settings.max_spacing_error and ahead.item(-1) < QUEUE_SPEED:
+            # The spacing error alone pulls too weakly to move a vehicle up in a standing queue.
+            closing = min((error - settings.max_spacing_error) / CLOSING_TIME, QUEUE_SPEED)
+            ahead = np.maximum(ahead, closing)
+        elif error > settings.max_spacing_error and self._headway.straggling(state, inbox.signals):
+            ahead = ahead + min((error - settings.max_spacing_error) / CLOSING_TIME, CLOSING_SPEED)
+        speeds = self._horizon.lagged(state.speed, ahead, time_gap)
+        weights, path = self._weights, Path(spacing, speeds)
+
+        trail = self._on_leader_trail(state, inbox)
+        same_part = lead.prediction and lead.prediction.head == 1
+        if trail and same_part and abs(trail.positions[0] - state.position) <= OFF_TRAIL:
+            share = settings.leader_share
+            speeds = (speeds + share * trail.speeds) / (1 + share)
+            weights, path = self._weights_on_trail, Path(trail.positions, speeds)
+        intended = self._horizon.reachable(state, speeds, self._control.max_acceleration)
+        limits = self._stop_lines.limits(state, intended, inbox.signals, lead.rear)
+        return Reference(weights, path, spacing, time_gap), limits
+
+    def _on_leader_trail(self, state: VehicleState, inbox: Inbox) -> Path | None:
+        """Where the leader's own motion, delayed, would put this vehicle."""
+        leader = inbox.predictions.get(1) if self._number > 2 else None
+        if leader is None or state.stamp - leader.stamp > self._settings.prediction_timeout:
+            return None
+        self._leader_trail.extend(leader)
+        distance, delay = self._behind_leader
+        positions, speeds = self._leader_trail.at(state.stamp - delay + self._horizon.times)
+        return Path(positions - distance, speeds)

@@ -1,0 +1,72 @@
+"""The reference of a vehicle that leads: its plan, slowed for what the plan did not foresee."""
+
+import numpy as np
+
+from ecoplatoon.core.messages import Plan, VehicleState
+from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.control.interface import Inbox
+from ecoplatoon.onboard.control.mpc import Reference, Weights
+from ecoplatoon.onboard.control.slowing import GapPolicy, speeds_before_line, speeds_behind_vehicle
+from ecoplatoon.onboard.envelope import Envelope
+from ecoplatoon.onboard.estimation.vehicle_ahead import Lead
+from ecoplatoon.onboard.horizon import Horizon, Path
+from ecoplatoon.onboard.rules.stop_lines import LineLimits, StopLineLogic
+
+CRUISE_TIMES = np.arange(0.0, 31.0, 5.0)  # s ahead, in which a plan reaches its cruising speed.
+EASING_OFF = 0.2  # m/s², which is about what coasting gives.
+HELD_BACK = 0.5  # m/s below the plan at which the vehicle has wholly stopped catching up with it.
+
+
+class PlanTracking:
+    def __init__(
+        self, knowledge: Knowledge, envelope: Envelope, horizon: Horizon, stop_lines: StopLineLogic
+    ) -> None:
+        self._control, settings = knowledge.control, knowledge.control.leader
+        self._envelope, self._horizon, self._stop_lines = envelope, horizon, stop_lines
+        self._weights = Weights(
+            position=settings.position_weight,
+            speed=settings.speed_weight,
+            jerk=settings.jerk_weight,
+            braking=settings.braking_weight,
+        )
+
+    def reference(
+        self,
+        state: VehicleState,
+        plan: Plan | None,
+        lead: Lead | None,
+        inbox: Inbox,
+        time_gap: float,
+    ) -> tuple[Reference, LineLimits]:
+        """Without a plan, the vehicle keeps its speed."""
+        horizon, envelope, control = self._horizon, self._envelope, self._control
+        gentle = control.comfort.gentle_deceleration
+        if plan is None:
+            planned, error = np.full(len(horizon.times), state.speed), 0.0
+        else:
+            positions, planned = plan.at(state.stamp, horizon.times)
+            largest = control.leader.max_position_error
+            error = min(max(positions.item(0) - state.position, -largest), largest)
+
+        speeds = planned
+        if plan and inbox.easing:  # Those behind may be at the limit already.
+            # Not from the present speed, or each new plan would ease off further than the last.
+            cruise = plan.at(state.stamp, CRUISE_TIMES)[1].max()
+            eased = np.maximum(cruise - inbox.easing, state.speed - EASING_OFF * horizon.times)
+            speeds = np.minimum(planned, np.maximum(eased, 0.0))
+        if lead:
+            extra = 0.0 if lead.prediction else control.follower.unconnected_time_gap
+            policy = GapPolicy(envelope.standstill_gap, time_gap + extra, gentle)
+            speeds = speeds_behind_vehicle(
+                horizon, state, speeds, lead.rear, policy, envelope.deceleration
+            )
+        intended = horizon.reachable(state, speeds, control.max_acceleration)
+        limits = self._stop_lines.limits(
+            state, intended, inbox.signals, lead.rear if lead else None
+        )
+        if limits.conflict:
+            speeds = speeds_before_line(horizon, state, intended.speeds, limits.conflict, gentle)
+            intended = horizon.path(state.position, speeds)
+        if error > 0:  # Catching up with the plan gives way to whatever holds the vehicle back.
+            error *= max(0.0, 1.0 - float((planned - intended.speeds).max()) / HELD_BACK)
+        return Reference(self._weights, Path(intended.positions + error, intended.speeds)), limits

@@ -1,0 +1,47 @@
+"""Forming one platoon again, after a light has split it."""
+
+import numpy as np
+
+from ecoplatoon.core.messages import Plan, VehicleState
+from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.control.headway import CLOSED_UP, WAITING_TIME, Headway
+from ecoplatoon.onboard.control.interface import Inbox
+
+SETTLING = 2 * WAITING_TIME  # s to spare when it begins to ask, for the slow last metres.
+
+
+class Regrouping:
+    """The first vehicle that was left behind asks by radio that the part ahead ease off."""
+
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge, self._settings = knowledge, knowledge.control.follower
+        self.is_split = self._is_asking = False
+
+    def easing(
+        self, state: VehicleState, inbox: Inbox, headway: Headway, plan: Plan | None
+    ) -> float:
+        """In m/s, and 0 unless the two parts can meet before the next line of the one ahead."""
+        knowledge, was_asking, self._is_asking = self._knowledge, self._is_asking, False
+        ahead = inbox.predictions.get(knowledge.number - 1)
+        if not (self.is_split and ahead and knowledge.predecessor):
+            return 0.0
+        if state.stamp - ahead.stamp > self._settings.prediction_timeout:
+            return 0.0
+        road, front = knowledge.route.road, ahead.positions.item(0)
+        spacing = knowledge.predecessor.length + headway.gap_at(ahead.speeds.item(0))
+        excess = front + ahead.speeds.item(0) * (state.stamp - ahead.stamp)
+        excess -= spacing + state.position
+        line = inbox.signals.next_line(front)
+        if line is not inbox.signals.next_line(state.position):
+            if plan is None:
+                return 0.0
+        elif excess < CLOSED_UP:
+            self.is_split = False
+            return 0.0
+        end, limit = line.position if line else road.length, road.limit_at(front)
+        most = self._settings.regrouping_share * limit
+        time_left = (end - front) / (limit - most) - SETTLING * (not was_asking)
+        self._is_asking = time_left > 0 and (
+            plan is None or plan.at(state.stamp, np.array([time_left]))[0].item() > end - spacing
+        )
+        return min(max(excess, 0.0) / WAITING_TIME, most) if self._is_asking else 0.0

@@ -1,0 +1,210 @@
+"""How much room a vehicle needs to stop, and the gaps that follow from it.
+
+The safety layer enforces these figures. The controllers plan with a little more, so that it
+has no cause to act. docs/safety.md derives both.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+from ecoplatoon.core.curve import Curve
+from ecoplatoon.core.drafting import Values
+from ecoplatoon.core.road import Road, SpeedZone
+from ecoplatoon.core.sensors import NOISE_BOUND
+from ecoplatoon.core.vehicle import GRAVITY, VehicleFigures
+from ecoplatoon.onboard.config import Knowledge, Terms
+from ecoplatoon.onboard.settings import SafetySettings
+
+STANDSTILL = 0.02  # m/s below which a vehicle counts as standing.
+WALKING_PACE = 1.0  # m/s below which it can stop all but at once.
+SPARE_AMBER = 0.5  # s of amber beyond the bare need, for the news of it to arrive.
+# Metres that a full stop leaves before a line, and behind a vehicle.
+LINE_MARGIN = 0.3
+GAP_MARGIN = 1.2
+JUNCTION_CLEARANCE = 1.0  # m between a junction and the rear of a vehicle that waits beyond it.
+# What the controllers add, since their soft limits give a little: m, s and m/s.
+SPARE_ROOM = 0.8
+SPARE_REACTION_TIME = 0.05
+SPARE_SPEED = 0.03
+# What following adds to the least safe gap, so that small errors do not reach it: m and s.
+SPARE_STANDSTILL_GAP = 0.5
+SPARE_TIME_GAP = 0.2
+CLOSING_SPEED = 1.0  # m/s by which the vehicle ahead may be slower while the time gap stays safe.
+CRUISING_ERROR = 0.8  # m/s by which its worst case outruns a follower that holds its gap.
+NO_TERMS = Terms()
+# The safety layer adds the noise's bound to a reading that may itself be off by as much.
+SENSOR_DEVIATIONS = 2 * NOISE_BOUND
+# Standard deviations of process noise that build up before a controller has corrected them.
+POSITION_DEVIATIONS = 4
+SPEED_DEVIATIONS = 6
+
+
+def stopping_distance(speed: float, deceleration: float, reaction_time: float = 0.0) -> float:
+    """Metres covered from now until standstill."""
+    return speed * reaction_time + speed**2 / (2 * deceleration)
+
+
+def time_to_cover(distance: float, speed: float, deceleration: float) -> float:
+    """In seconds. Infinite for a vehicle that comes to rest first."""
+    final_square = speed**2 - 2 * deceleration * distance
+    if speed <= 0 or final_square <= 0:
+        return math.inf
+    return 2 * distance / (speed + math.sqrt(final_square))
+
+
+def closing_distance(speed: float, deceleration: float, speed_ahead: float, ahead: float) -> float:
+    """The most by which a gap shrinks from now on, while both vehicles brake to rest."""
+    if deceleration > ahead and speed * ahead < speed_ahead * deceleration:  # It stops first.
+        return stopping_distance(max(speed - speed_ahead, 0.0), deceleration - ahead)
+    return max(stopping_distance(speed, deceleration) - stopping_distance(speed_ahead, ahead), 0.0)
+
+
+def sure_braking(vehicle: VehicleFigures, road: Road, safety: SafetySettings) -> float:
+    """m/s² that the vehicle's brakes give anywhere on the road, within the tolerances."""
+    brakes = vehicle.max_brake / (vehicle.mass * (1 + safety.mass_tolerance))
+    return brakes - GRAVITY * (road.steepest_descent + safety.grade_tolerance)
+
+
+def hardest_braking(vehicle: VehicleFigures, road: Road, safety: SafetySettings) -> float:
+    """m/s² that the vehicle never exceeds: at its lightest and fastest, on the steepest climb."""
+    lightest = vehicle.mass * (1 - safety.mass_tolerance)
+    slope = GRAVITY * (road.steepest_climb + safety.grade_tolerance + vehicle.rolling_resistance)
+    return (vehicle.max_brake + vehicle.drag_factor * road.top_speed**2) / lightest + slope
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """One vehicle's stopping ability, and the room that its controller keeps."""
+
+    deceleration: float
+    """m/s² that it is sure of."""
+    comfortable_deceleration: float
+    ahead_deceleration: float
+    """m/s² that whatever is ahead never exceeds."""
+    delay: float
+    """s from a reading until the brakes answer it, at the most."""
+    reaction_time: float
+    """The s of driving that a controller allows for that."""
+    line_margin: float
+    gap_margin: float
+    speed_margin: float
+    standstill_gap: float
+    time_gap: float
+    sight_speed: float
+    """The fastest from which it can stop within the reach of its range sensor."""
+    lateral_acceleration: float
+    ahead_slack: float = 0.0
+    """m/s that whatever is ahead may lose beyond `ahead_deceleration`."""
+
+    @classmethod
+    def of(cls, knowledge: Knowledge, terms: Terms = NO_TERMS) -> "Envelope":
+        vehicle, road = knowledge.vehicle, knowledge.route.road
+        control, safety, sensors = knowledge.control, knowledge.safety, vehicle.sensors
+        ahead = safety.ahead_deceleration
+        if knowledge.predecessor:
+            ahead = max(ahead, hardest_braking(knowledge.predecessor, road, safety))
+        # Counting on no harder braking than the vehicle ahead puts the least gap at standstill.
+        deceleration = min(sure_braking(vehicle, road, safety), ahead, terms.own.deceleration)
+        ahead = min(ahead, terms.ahead.deceleration)
+        comfortable = control.comfort.acceleration_share * control.max_deceleration
+
+        # The vehicle may be speeding up while it reacts, and must then shed that speed too.
+        speeding_up = 1 + control.max_acceleration / deceleration
+        noise = SENSOR_DEVIATIONS * sensors.speed_noise * (1 / deceleration + 1 / ahead)
+        lag = vehicle.actuator_lag + safety.lag_tolerance
+        delay = lag + safety.command_delay + control.period
+        reaction_time = delay * speeding_up + SPARE_REACTION_TIME + noise
+        reaction_time += terms.own.slack / deceleration
+
+        jitter = POSITION_DEVIATIONS * vehicle.process_position_noise
+        line_margin = LINE_MARGIN + SPARE_ROOM + jitter + SENSOR_DEVIATIONS * sensors.position_noise
+        gap_margin = GAP_MARGIN + SPARE_ROOM + jitter + SENSOR_DEVIATIONS * sensors.gap_noise
+        speed_margin = SPARE_SPEED + SPEED_DEVIATIONS * vehicle.process_speed_noise
+        standstill_gap = max(control.standstill_gap, gap_margin + SPARE_STANDSTILL_GAP)
+
+        reacting = deceleration * reaction_time
+        sight = max(sensors.range - gap_margin, GAP_MARGIN)
+        sight_speed = math.sqrt(reacting**2 + 2 * deceleration * sight) - reacting
+
+        top = road.top_speed
+        needed = stopping_distance(top, deceleration, reaction_time) + gap_margin
+        needed -= stopping_distance(top - CLOSING_SPEED - terms.ahead.slack, ahead) + standstill_gap
+        least_time_gap = reaction_time + SPARE_TIME_GAP
+        if terms.ahead:
+            spare = standstill_gap - gap_margin
+            least_time_gap = _agreed_time_gap(top, delay + noise, deceleration, terms, spare)
+        return cls(
+            deceleration=deceleration,
+            comfortable_deceleration=min(comfortable, deceleration),
+            ahead_deceleration=ahead,
+            delay=delay,
+            reaction_time=reaction_time,
+            line_margin=max(line_margin, control.stop_distance),
+            gap_margin=gap_margin,
+            speed_margin=speed_margin + NOISE_BOUND * sensors.speed_noise,
+            standstill_gap=standstill_gap,
+            time_gap=max(control.time_gap, needed / top, least_time_gap),
+            sight_speed=sight_speed,
+            lateral_acceleration=control.max_lateral_acceleration,
+            ahead_slack=terms.ahead.slack,
+        )
+
+    def stopping_distance(self, speed: float) -> float:
+        return stopping_distance(speed, self.deceleration, self.reaction_time)
+
+    def stops_within(self, speed_ahead: Values) -> Values:
+        """The least that whatever is ahead still drives."""
+        speed = speed_ahead - self.ahead_slack
+        return (speed > 0) * speed**2 / (2 * self.ahead_deceleration)
+
+    def speed_ceiling(self, road: Road) -> Curve:
+        sight = [SpeedZone(self.sight_speed)]
+        return road.speed_ceiling(self.speed_margin, 0.0, sight, self.lateral_acceleration)
+
+    def needed_amber(self, speed: float) -> float:
+        """With less, a green that ends unannounced may leave no way either to stop or to cross."""
+        return self.delay + speed / (2 * self.deceleration) + SPARE_AMBER
+
+    def green_speed(self, amber: float, latency: float, limit: float) -> float:
+        """The fastest, up to `limit`, at which the safety layer lets it drive through a green.
+
+        The green may have ended `latency` ago. What is left of the amber must then be enough to
+        reach the line from where the vehicle could last have stopped.
+        """
+        if amber < self.needed_amber(limit) or latency <= SPARE_AMBER:
+            return limit
+        left = amber - latency - self.reaction_time
+        return min(max(2 * self.deceleration * left, WALKING_PACE), limit)
+
+    def too_late_to_stop(self, speed: float, distance: float, *, in_comfort: bool = False) -> bool:
+        """Whether a vehicle this far from a line would pass it even if it were braking already."""
+        deceleration = self.comfortable_deceleration if in_comfort else self.deceleration
+        return stopping_distance(speed, deceleration) > distance
+
+
+def _agreed_time_gap(top: float, delay: float, braking: float, terms: Terms, spare: float) -> float:
+    """The least at which the safety layer leaves a follower alone, from half the top speed up."""
+    ahead, slack = terms.ahead
+
+    def needed(speed: float) -> float:
+        own, other = speed + terms.own.slack + CRUISING_ERROR, max(speed - slack, 0.0)
+        closing = closing_distance(own, braking, other, ahead)
+        return (own * delay + closing - spare) / speed
+
+    return max(needed(top), needed(top / 2))
+
+
+def platoon_offsets(head: Knowledge) -> list[tuple[float, float]]:
+    """For `head` and each vehicle behind it: by what distance and time it trails `head`.
+
+    A follower is about where the head was that long ago, less that distance.
+    """
+    offsets = [(0.0, 0.0)]
+    members = head.from_here_back()
+    for predecessor, follower in itertools.pairwise(members):
+        envelope = Envelope.of(follower, follower.planned_terms)
+        distance, time = offsets[-1]
+        spacing = predecessor.vehicle.length + envelope.standstill_gap
+        offsets.append((distance + spacing, time + envelope.time_gap))
+    return offsets

@@ -1,0 +1,1 @@
+"""From measurements and messages to the world model."""

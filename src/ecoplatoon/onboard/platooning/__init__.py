@@ -1,0 +1,1 @@
+"""The braking contracts that let neighbours follow closely."""

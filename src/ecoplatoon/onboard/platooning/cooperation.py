@@ -1,0 +1,79 @@
+"""A vehicle's part in the agreement on braking, from period to period."""
+
+import math
+
+from ecoplatoon.core.messages import Agreement, Hazard, VehicleState
+from ecoplatoon.onboard.config import NO_LIMIT, BrakingLimit, Knowledge, Terms
+from ecoplatoon.onboard.control.interface import Inbox
+from ecoplatoon.onboard.platooning.agreement import FRESH, LEASE, Promise, Reliance
+from ecoplatoon.onboard.safety.filter import Verdict
+from ecoplatoon.onboard.safety.promise_keeper import PromiseKeeper
+
+
+class Cooperation:
+    """In each period: `begin`, then `limit` and `note_sent`, and then `message`."""
+
+    def __init__(self, knowledge: Knowledge) -> None:
+        self._knowledge, self._may_rely = (
+            knowledge,
+            knowledge.vehicle.cooperative and knowledge.number > 1,
+        )
+        self._reliance, self._promise = Reliance(knowledge), Promise(knowledge)
+        self._keeper: PromiseKeeper | None = None
+        self._started = math.inf
+        self.ahead = NO_LIMIT
+        """What the safety layer may count on."""
+
+    def hear(self, message: Agreement) -> None:
+        (self._reliance if message.vehicle < self._knowledge.number else self._promise).hear(
+            message
+        )
+
+    def begin(self, state: VehicleState, inbox: Inbox) -> None:
+        now, promise, reliance = state.stamp, self._promise, self._reliance
+        doubt = inbox.signals.position_doubt + inbox.predecessor_doubt
+        self.ahead = reliance.update(state, doubt) if self._may_rely else NO_LIMIT
+        heard = reliance.heard
+        ahead = BrakingLimit(heard.limit, heard.slack) if heard and self.ahead else NO_LIMIT
+        own = promise.in_force(now)
+        inbox.terms = Terms(own, ahead)
+        coming_own = promise.limit if promise.is_wanted(now) else own
+        inbox.coming_terms = Terms(coming_own, ahead if reliance.is_fresh(now) else NO_LIMIT)
+        behind = promise.heard
+        inbox.easing = behind.easing if behind and now - behind.stamp < FRESH else 0.0
+
+    def start(self, knowledge: Knowledge, force: float, now: float) -> None:
+        self._started = min(self._started, now)
+        if limit := self._promise.limit:
+            self._keeper = PromiseKeeper(knowledge, limit, force, now)
+
+    def limit(self, state: VehicleState, force: float, inbox: Inbox) -> Verdict:
+        if keeper := self._keeper:
+            verdict = keeper.limit(state, force, inbox.signals, self.ahead)
+            if inbox.terms.own:
+                return verdict
+            if state.stamp < self._started + LEASE:  # An earlier life of this node may be bound.
+                force = max(force, keeper.least_force)
+        return Verdict(force, Hazard.NONE, math.inf)
+
+    def note_sent(self, force: float) -> None:
+        if self._keeper:
+            self._keeper.note_sent(force)
+
+    def message(self, state: VehicleState, inbox: Inbox, easing: float, obeyed: bool) -> Agreement:
+        now, promise, heard = state.stamp, self._promise, self._reliance.heard
+        if keeper := self._keeper:
+            # A driver who has taken over has promised nothing.
+            promise.update(
+                state, inbox.terms.ahead, keeper.has_room, keeper.is_broken or not obeyed
+            )
+        if not (asks := self._may_rely and state.gap < math.inf):
+            self._reliance.release(now)
+        limit = promise.in_force(now)
+        return Agreement(
+            *(now, state.vehicle, state.position, state.speed),
+            *(*limit, max(promise.until - now, 0.0)),
+            asks=asks,
+            heard_age=max(now - heard.stamp, 0.0) if heard else math.inf,
+            easing=easing,
+        )

@@ -1,0 +1,1 @@
+"""The rules of the road. Each turns the world model into constraints."""

@@ -1,0 +1,1 @@
+"""All that may overrule a controller. docs/safety.md gives the argument."""

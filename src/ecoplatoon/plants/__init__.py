@@ -1,0 +1,1 @@
+"""Whatever moves the vehicles: simulators, and the adapters for real ones."""

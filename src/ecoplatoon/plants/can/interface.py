@@ -1,0 +1,107 @@
+"""A vehicle on a CAN bus."""
+
+import math
+from collections import deque
+
+from ecoplatoon.core.messages import VehicleState
+from ecoplatoon.plants.can.codec import Codec
+from ecoplatoon.plants.can.feedback import Feedback
+from ecoplatoon.plants.can.port import BusError, Port, SendError
+from ecoplatoon.plants.can.profile import CanProfile
+from ecoplatoon.plants.can.requests import Requests
+from ecoplatoon.plants.real.interface import Engagement, VehicleInterface
+from ecoplatoon.plants.real.localiser import Odometry
+from ecoplatoon.plants.real.position_record import PositionRecord
+from ecoplatoon.scenario.schema import Scenario
+
+ENABLE_CYCLE = 3  # Frames with the enable flags low, before they go high and after a release.
+# Error frames are a fault once each of this many successive slots of this many seconds has one.
+ERROR_SLOTS = 5
+ERROR_SLOT = 0.1
+LONGEST_BLOCKAGE = 0.2  # s in which no frame could be sent. The vehicle's own timeout is then near.
+
+
+class CanInterface(VehicleInterface):
+    def __init__(
+        self,
+        scenario: Scenario,
+        number: int,
+        profile: CanProfile,
+        codec: Codec,
+        port: Port,
+        record: PositionRecord | None = None,
+    ) -> None:
+        super().__init__(scenario, number, record)
+        self._profile, self._codec, self._port = profile, codec, port
+        self._requests = Requests(scenario, number, profile, codec)
+        self.feedback = Feedback(profile, codec)
+        self._bus_problem: str | None = None
+        self._error_slots: deque[int] = deque(maxlen=ERROR_SLOTS)
+        self._blocked_since = math.inf
+        self._was_actuating = False
+        self._low_frames = 0
+
+    def poll(self, now: float) -> None:
+        try:
+            arrivals = self._port.receive()
+        except BusError as error:
+            self._lose_bus(error)
+            return
+        self._bus_problem = None
+        for frame in arrivals.frames:
+            self.feedback.hear(frame, now)
+        for _ in range(arrivals.garbled):
+            self.feedback.note_bad_frame("garbled frames", now)
+        if arrivals.errors and (slot := int(now / ERROR_SLOT)) not in self._error_slots:
+            self._error_slots.append(slot)
+
+    def feedback_problem(self, now: float) -> str | None:
+        return self._bus_problem or self.feedback.problem(now)
+
+    def odometry(self, now: float) -> Odometry:
+        return self.feedback.odometry(now)
+
+    def measure(self, stamp: float, position: float) -> VehicleState:
+        return self.feedback.state(stamp, self.number, position)
+
+    def override(self) -> str | None:
+        return self.feedback.override()
+
+    def fault(self, now: float) -> str | None:
+        slots = self._error_slots
+        if len(slots) == ERROR_SLOTS and int(now / ERROR_SLOT) - slots[0] <= ERROR_SLOTS:
+            return "bus errors persist"
+        return self.feedback_problem(now) or self.feedback.vehicle_fault()
+
+    def is_active(self) -> bool:
+        confirmed = self._profile.active is None or self.feedback.holds(self._profile.active)
+        return confirmed and self._was_actuating and not self._low_frames
+
+    def actuate(self, now: float) -> None:
+        if self.is_actuating != self._was_actuating:
+            self._was_actuating = self.is_actuating
+            self._low_frames = ENABLE_CYCLE if self._profile.enable or not self.is_actuating else 0
+        if self.is_actuating and not self._low_frames:
+            values = self._requests.driving(self.command(now), self.feedback.speed, now)
+        elif self._low_frames or (self._profile.send_idle and not self.feedback_problem(now)):
+            values, self._low_frames = self._requests.idle(), max(self._low_frames - 1, 0)
+        else:
+            return
+        try:
+            self._port.send(self._codec.encode(self._codec.requests, values))
+            self._blocked_since = math.inf
+        except SendError as error:
+            self._blocked_since = min(self._blocked_since, now)
+            if now - self._blocked_since > LONGEST_BLOCKAGE:
+                self._port.close()
+                self._lose_bus(error)
+        except BusError as error:
+            self._lose_bus(error)
+
+    def _lose_bus(self, error: BusError) -> None:
+        """Nothing can be sent, so the vehicle's own timeout is the safe state."""
+        self._bus_problem = str(error)
+        if self.engagement is not Engagement.RELEASED:
+            self.release(self._bus_problem)
+        self._was_actuating, self._low_frames, self._blocked_since = False, 0, math.inf
+        self._requests.idle()

@@ -1,0 +1,1 @@
+"""What every real vehicle needs, on CAN or behind a stack: engagement and position."""

@@ -1,0 +1,66 @@
+"""What a satellite receiver, or another stack's localisation, says of a place on the ground."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from transforms3d.euler import quat2euler
+
+from ecoplatoon.core.arrays import Floats
+from ecoplatoon.core.centreline import Centreline
+from ecoplatoon.runtime.wire import MAP, time_of
+
+STATUS_FIX, COVARIANCE_TYPE_UNKNOWN = 0, 0  # As in sensor_msgs/NavSatStatus and NavSatFix.
+VAGUEST_HEADING = 0.3  # rad, as a standard deviation.
+
+
+class UnusableError(Exception):
+    """Says why a fix gives no position."""
+
+
+class Sighting(NamedTuple):
+    stamp: float
+    point: Floats
+    """x and y in the frame `map`."""
+    covariance: Floats | None = None
+    """Of those two, in m², if it is known."""
+    heading: float | None = None
+    """rad, anticlockwise from east."""
+
+
+def from_satellites(fix: Any, shape: Centreline) -> Sighting:
+    """Of a sensor_msgs/NavSatFix."""
+    if fix.status.status < STATUS_FIX:
+        raise UnusableError(f"its status is {fix.status.status}, which means no fix")
+    if not (abs(fix.latitude) <= 90 and abs(fix.longitude) <= 360):
+        raise UnusableError("it has no latitude and longitude")
+    is_known = fix.position_covariance_type != COVARIANCE_TYPE_UNKNOWN
+    covariance = _horizontal(fix.position_covariance, 3) if is_known else None
+    point = np.array(shape.to_map(fix.latitude, fix.longitude))
+    return Sighting(time_of(fix.header.stamp), point, covariance)
+
+
+def from_pose(stamped: Any) -> Sighting:
+    """Of a geometry_msgs/PoseWithCovarianceStamped."""
+    if (frame := stamped.header.frame_id).lstrip("/") != MAP:
+        raise UnusableError(f"its frame is {frame[:40]!r}, not {MAP}")
+    place, turn = stamped.pose.pose.position, stamped.pose.pose.orientation
+    if not math.hypot(place.x, place.y) < 1e8:
+        raise UnusableError("its x and y are no place on Earth")
+    quaternion, covariance = (turn.w, turn.x, turn.y, turn.z), stamped.pose.covariance
+    # An orientation that was never set is a valid one, so only its variance can vouch for it.
+    has_heading = 0 < covariance[35] <= VAGUEST_HEADING**2 and 0.9 < math.hypot(*quaternion) < 1.1
+    heading = quat2euler(quaternion)[2] if has_heading else None
+    point = np.array([place.x, place.y])
+    return Sighting(time_of(stamped.header.stamp), point, _horizontal(covariance, 6), heading)
+
+
+def _horizontal(values: Floats, size: int) -> Floats | None:
+    """By ROS's custom, zeros or a leading -1 stand for an unknown covariance."""
+    block = np.reshape(values, (size, size))[:2, :2]
+    (east, mixed), (_, north) = block.tolist()
+    if east == -1 or not block.any():
+        return None
+    if not (0 < east < math.inf and 0 < north < math.inf and mixed * mixed <= east * north):
+        raise UnusableError("its covariance is not a possible one")
+    return np.array([[east, mixed], [mixed, north]])

@@ -1,0 +1,1 @@
+"""A vehicle behind another software stack that speaks standard messages."""

@@ -1,0 +1,1 @@
+"""Loading a scenario, and the roads, logs and traces that it names."""

@@ -1,0 +1,178 @@
+"""A bag as this project's messages."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TypeVar
+
+from ecoplatoon.core.messages import (
+    Command,
+    Fallback,
+    Message,
+    Plan,
+    RunInfo,
+    Sample,
+    Signals,
+    Truth,
+    VehicleState,
+    whole_microseconds,
+)
+from ecoplatoon.core.route_map import Light
+from ecoplatoon.errors import InputError
+from ecoplatoon.readers.scenario_file import load_scenario, scenario_from_text
+from ecoplatoon.recording.bag_reader import Bag, read_bag
+from ecoplatoon.recording.bag_types import BagTypes
+from ecoplatoon.runtime.codec import decoder
+from ecoplatoon.runtime.run import Ending, LightChange, Run
+from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.wire import is_ours, type_name
+from ecoplatoon.scenario.schema import Scenario
+
+Kind = TypeVar("Kind", bound=Message)
+
+
+class Period:
+    """The sound messages that share a stamp."""
+
+    def __init__(self, stamp: float, messages: Iterable[Message]) -> None:
+        self.stamp, self._messages = stamp, [m for m in messages if m.is_sound()]
+
+    def of_kind(self, kind: type[Kind]) -> list[Kind]:
+        return [message for message in self._messages if isinstance(message, kind)]
+
+    def commands(self) -> dict[int, Command]:
+        return {command.vehicle: command for command in self.of_kind(Command)}
+
+
+@dataclass(frozen=True)
+class Recording:
+    """Each reading comes from the disk again, in order of the stamps."""
+
+    bag: Bag
+    scenario: Scenario
+    lockstep: bool
+    senders: dict[type[Message], set[int]]
+    """The vehicles that have a sound `VehicleState`, and those that have a sound `Command`."""
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.bag.warnings
+
+    def of_kind(self, kind: type[Kind]) -> Iterator[Kind]:
+        return (m for m in _messages(self.bag, kind) if isinstance(m, kind) and m.is_sound())
+
+    def periods(self, *kinds: type[Message], vehicle: int | None = None) -> Iterator[Period]:
+        return itertools.starmap(Period, _by_stamp(_messages(self.bag, *kinds, vehicle=vehicle)))
+
+    def run(self) -> Run:
+        """The plant's truth. A bag from a vehicle has none, and gives what was measured."""
+        run, ending = Run(self.scenario), ""
+        for truth in self.of_kind(Truth):
+            if len(truth.vehicles) == len(self.scenario.vehicles):
+                run.samples += truth.vehicles
+                run.traffic += truth.traffic
+                ending = truth.ending
+        if not run.samples:
+            return self._as_measured()
+        run.ending = next((e for e in Ending if e.value == ending), Ending.INTERRUPTED)
+        run.plans, run.lights = list(self.of_kind(Plan)), self._lights()
+        return run
+
+    def _lights(self) -> list[LightChange]:
+        shown: dict[float, Light] = {}
+        broadcasts = self.of_kind(Signals) if self.scenario.in_own_simulation else ()
+        return [change for signals in broadcasts for change in LightChange.since(shown, signals)]
+
+    def _as_measured(self) -> Run:
+        """With time counted from the first period in which every recorded vehicle has a state."""
+        numbers = sorted(self.senders[VehicleState] & set(self.scenario.numbers))
+        samples: list[Sample] = []
+        start = None
+        for period in self.periods(VehicleState, Command):
+            states = {s.vehicle: s for s in period.of_kind(VehicleState) if s.vehicle in numbers}
+            if states and len(states) == len(numbers):
+                start = period.stamp if start is None else start
+                time, commands = whole_microseconds(period.stamp - start), period.commands()
+                for place, number in enumerate(numbers, start=1):
+                    samples.append(_sample(time, place, states[number], commands.get(number)))
+        if start is None:
+            raise InputError(f"{self.bag.path} has no period with a state of each of its vehicles.")
+        changes = {
+            f"signals.{i}.offset": s.offset + start for i, s in enumerate(self.scenario.signals)
+        }
+        vehicles = [self.scenario.vehicle(number).model_dump() for number in numbers]
+        run = Run(self.scenario.changed(changes | {"vehicles": vehicles, "traffic": []}), samples)
+        plans = (plan for plan in self.of_kind(Plan) if plan.vehicle in numbers)
+        run.plans = [
+            replace(p, stamp=p.stamp - start, vehicle=numbers.index(p.vehicle) + 1) for p in plans
+        ]
+        return run
+
+
+def _sample(time: float, place: int, state: VehicleState, command: Command | None) -> Sample:
+    expired = Fallback.COMMAND_EXPIRED
+    c = command or Command(state.stamp, state.vehicle, 0.0, 0.0, 0.0, 0.0, fallback=expired)
+    motion = state.position, state.speed, state.acceleration, c.traction, c.brake, state.gap
+    return Sample(time, place, *motion, c.mode, c.fallback, c.hazard, c.solve_time)
+
+
+def our_topics(bag: Bag) -> dict[str, Topic]:
+    """Those with both the name and the type of one of this project's."""
+    topics = {name: Topic.named(name) for name, kind in bag.types.items() if is_ours(kind)}
+    return {name: t for name, t in topics.items() if t and type_name(t.kind) == bag.types[name]}
+
+
+def _messages(bag: Bag, *kinds: type, vehicle: int | None = None) -> Iterator[Message]:
+    """Of every kind and every vehicle, where none is named."""
+    decoders = {
+        name: decoder(topic.kind, BagTypes())
+        for name, topic in our_topics(bag).items()
+        if (topic.kind in kinds or not kinds) and vehicle in (None, topic.vehicle)
+    }
+    for _, topic, data in bag.entries(decoders, "stamped"):
+        try:
+            yield decoders[topic](data)
+        except (IndexError, ValueError):
+            raise InputError(
+                f"{bag.path}: a message on {topic} is not a valid {bag.types[topic]}."
+            ) from None
+
+
+def _by_stamp(messages: Iterable[Message]) -> Iterator[tuple[float, Iterator[Message]]]:
+    return itertools.groupby(messages, key=lambda message: message.stamp)
+
+
+def read_recording(path: Path, scenario: str | None = None) -> Recording:
+    """`scenario` takes the place of the one in the bag. Every message is checked here."""
+    bag, info, periods = read_bag(path, is_ours), None, 0
+    states: Counter[int] = Counter()
+    senders: dict[type[Message], set[int]] = {VehicleState: set(), Command: set()}
+    for _, messages in _by_stamp(_messages(bag)):
+        is_period = False
+        for message in messages:
+            if isinstance(message, VehicleState):
+                states[message.vehicle] += 1
+            if isinstance(message, VehicleState | Command):
+                is_period = True
+                if message.is_sound():
+                    senders[type(message)].add(message.vehicle)
+            elif isinstance(message, RunInfo):
+                info = info or message
+        periods += is_period
+    if not states:
+        raise InputError(
+            f"{bag.path} has no /vehicle_N/state of ecoplatoon's. It holds:\n{bag.contents()}"
+        )
+    if info and info.lockstep and (missed := periods - min(states.values())) > 1:
+        bag.warnings.append(f"The recorder missed {missed} periods, so a replay will differ.")
+    if scenario is not None:
+        return Recording(bag, load_scenario(scenario), bool(info and info.lockstep), senders)
+    if info is None:
+        raise InputError(
+            f"{bag.path} has no {Topic(RunInfo).name}. Name its scenario with --scenario."
+        )
+    return Recording(
+        bag, scenario_from_text(info.scenario, f"{bag.path}'s scenario"), info.lockstep, senders
+    )

@@ -1,0 +1,240 @@
+"""A run's folder. Rows are written as the run goes, so that a killed run loses under a second."""
+
+import csv
+import dataclasses
+import datetime
+import itertools
+import json
+import math
+import re
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from ecoplatoon.core.messages import Fallback, Hazard, Mode, Plan, Sample, TrafficSample
+from ecoplatoon.core.route_map import Light
+from ecoplatoon.errors import InputError
+from ecoplatoon.evaluation.saving import Saving
+from ecoplatoon.evaluation.summary import FORMAT_VERSION, Summary
+from ecoplatoon.readers.scenario_file import load_scenario, scenario_to_text
+from ecoplatoon.runtime.run import Ending, LightChange, Others, Run
+from ecoplatoon.scenario.schema import Scenario
+
+SCENARIO, SUMMARY, REPORT, BAG = "scenario.yaml", "summary.json", "report.html", "bag"
+TRAJECTORY, TRAFFIC, PLANS = "trajectory.csv", "traffic.csv", "plans.jsonl"
+# Apart from the trajectory, which then is the same byte for byte whenever a run is repeated.
+SOLVE_TIMES = "solve_times.csv"
+BASELINE_RUN = "baseline"
+LIGHTS = "lights.csv"
+FLUSH_INTERVAL = 0.5  # s of wall-clock time.
+
+
+def claim_folder(out: Path | None, name: str) -> Path:
+    """Create `out`, or a new folder under runs/. Refuses one that holds a run already."""
+    try:
+        if out is not None:
+            out.mkdir(parents=True, exist_ok=True)
+            if taken := [
+                n for n in (TRAJECTORY, SUMMARY, REPORT, SCENARIO, BAG) if (out / n).exists()
+            ]:
+                raise InputError(
+                    f"{out} already holds {taken[0]}, and a run is never overwritten. "
+                    "Choose another folder."
+                )
+            return out.absolute()
+        label = re.sub(r"[^\w-]+", "-", name).strip("-")[:60] or "run"
+        stem = f"{label}-{datetime.datetime.now():%Y%m%d-%H%M%S}"
+        Path("runs").mkdir(exist_ok=True)
+        for attempt in itertools.count(1):
+            folder = Path("runs", stem if attempt == 1 else f"{stem}-{attempt}").absolute()
+            try:
+                folder.mkdir()
+            except FileExistsError:
+                continue
+            break
+    except OSError as error:
+        raise InputError(f"Cannot create the folder {out or 'runs'}: {error.strerror}.") from None
+    return folder
+
+
+def prepare_folder(out: Path | None, scenario: Scenario, purpose: str | None = None) -> Path:
+    """A claimed folder that holds the scenario."""
+    folder = claim_folder(out, f"{scenario.name}-{purpose or scenario.controller}")
+    try:
+        with (folder / SCENARIO).open("x", encoding="utf-8") as file:
+            file.write(scenario_to_text(scenario))
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}.") from None
+    return folder
+
+
+def adopt_folder(out: Path | None, scenario: Scenario) -> Path:
+    """A folder that was prepared for this run, or else a new one."""
+    if out and (out / SCENARIO).is_file() and not (out / TRAJECTORY).exists():
+        return out
+    return prepare_folder(out, scenario)
+
+
+class RunWriter:
+    """Appends whatever a growing run has gained."""
+
+    def __init__(self, folder: Path, run: Run) -> None:
+        self._run, self._files = run, ExitStack()
+
+        def start(name: str, *columns: str) -> TextIO:
+            file = self._files.enter_context((folder / name).open("x", encoding="utf-8"))
+            if columns:
+                print(*columns, sep=",", file=file)
+            return file
+
+        self._trajectory = start(TRAJECTORY, *Sample._fields[:-1])
+        self._solve_times = start(SOLVE_TIMES, "time", "vehicle", "solve_time")
+        self._traffic = start(TRAFFIC, *TrafficSample._fields)
+        self._plans = start(PLANS)
+        is_own = run.scenario.in_own_simulation
+        self._lights = start(LIGHTS, *LightChange._fields) if is_own else None
+        self._written = (0, 0, 0, 0)
+        self._flushed = -math.inf
+
+    def keep_up(self) -> None:
+        if time.monotonic() - self._flushed > FLUSH_INTERVAL:
+            self.flush()
+
+    def flush(self) -> None:
+        run, (samples, traffic, plans, lights) = self._run, self._written
+        self._written = len(run.samples), len(run.traffic), len(run.plans), len(run.lights)
+        self._flushed = time.monotonic()
+        if self._lights:  # First, so that no crossing is ever on disk without its light.
+            rows = (f"{c.time},{c.position},{c.state.value}\n" for c in run.lights[lights:])
+            self._lights.writelines(rows)
+            self._lights.flush()
+        new = run.samples[samples:]
+        self._trajectory.writelines(map(_trajectory_row, new))
+        self._solve_times.writelines(f"{s.time},{s.vehicle},{s.solve_time:.7f}\n" for s in new)
+        self._traffic.writelines(
+            f"{t.time},{t.vehicle},{t.position:.3f},{t.speed:.3f},{t.length}\n"
+            for t in run.traffic[traffic:]
+        )
+        self._plans.writelines(json.dumps(_plan_fields(plan)) + "\n" for plan in run.plans[plans:])
+        for file in (self._trajectory, self._solve_times, self._traffic, self._plans):
+            file.flush()
+
+    def close(self) -> None:
+        with self._files:
+            self.flush()
+
+
+def _trajectory_row(s: Sample) -> str:
+    gap = f"{s.gap:.9f}" if s.gap < math.inf else ""
+    return (
+        f"{s.time},{s.vehicle},{s.position:.9f},{s.speed:.9f},{s.acceleration:.9f},"
+        f"{s.traction:.6f},{s.brake:.6f},{gap},{s.mode.value},{s.fallback.value},{s.hazard.value}\n"
+    )
+
+
+def _plan_fields(plan: Plan) -> dict[str, Any]:
+    fields = {field.name: getattr(plan, field.name) for field in dataclasses.fields(plan)}
+    return fields | {name: fields[name].round(3).tolist() for name in ("positions", "speeds")}
+
+
+def write_summary(folder: Path, summary: Summary, saving: Saving | None = None) -> None:
+    data = dataclasses.asdict(summary) | {"crossings": [c._asdict() for c in summary.crossings]}
+    data["baseline"] = dataclasses.asdict(saving) if saving else None
+    write_whole(folder / SUMMARY, json.dumps(data, indent=2, allow_nan=False) + "\n")
+
+
+def write_whole(path: Path, text: str) -> None:
+    """Readers find the old file or the new one, and never a part."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        partial.write_text(text, encoding="utf-8")
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def read_run(folder: Path) -> Run:
+    """Also of a run that was killed: its last, incomplete period is left out."""
+    if not (folder / TRAJECTORY).is_file():
+        raise InputError(f"{folder} is not a run's folder: it has no {TRAJECTORY}.")
+    run = Run(load_scenario(folder / SCENARIO))
+    name = SUMMARY
+    try:
+        if (folder / SUMMARY).exists():
+            run.ending, run.others = _read_outcome(folder / SUMMARY)
+        name = SOLVE_TIMES
+        solve_times = [float(row["solve_time"]) for row in _rows(folder / name)]
+        name = TRAJECTORY
+        padded = itertools.chain(solve_times, itertools.repeat(0.0))
+        run.samples = list(map(_sample, _rows(folder / name), padded))
+        numbers = run.scenario.numbers
+        del run.samples[len(run.samples) // len(numbers) * len(numbers) :]
+        if any(s.vehicle != n for s, n in zip(run.samples, itertools.cycle(numbers))):
+            raise ValueError("its rows are not in order of time and vehicle")
+        name = TRAFFIC
+        run.traffic = [
+            TrafficSample(
+                float(r["time"]),
+                int(r["vehicle"]),
+                *(float(r[k]) for k in TrafficSample._fields[2:]),
+            )
+            for r in _rows(folder / name)
+        ]
+        name = LIGHTS
+        run.lights = [
+            LightChange(float(row["time"]), float(row["position"]), Light(row["state"]))
+            for row in _rows(folder / name)
+        ]
+        has_lights = run.scenario.in_own_simulation and run.scenario.signals
+        if has_lights and run.samples and not run.lights:
+            raise ValueError("without its rows, no crossing can be judged")
+        name = PLANS
+        run.plans = [_plan(json.loads(line)) for line in _whole_lines(folder / name)]
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"{folder / name} is damaged: it lacks {error}.") from None
+    except (ValueError, TypeError, OSError, csv.Error) as error:
+        raise InputError(f"{folder / name} is damaged: {error}.") from None
+    return run
+
+
+def _read_outcome(path: Path) -> tuple[Ending, Others | None]:
+    summary = json.loads(path.read_text(encoding="utf-8-sig"))
+    if summary["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{path} was written by a newer ecoplatoon. Upgrade to open it.")
+    others = summary.get("others")
+    return Ending(summary["ending"]), Others(**others) if others else None
+
+
+def _whole_lines(path: Path) -> Iterator[str]:
+    if path.exists():
+        with path.open(encoding="utf-8-sig") as file:
+            yield from (line for line in file if line.endswith("\n") and line.strip())
+
+
+def _rows(path: Path) -> Iterator[dict[str, str]]:
+    return csv.DictReader(_whole_lines(path))
+
+
+def _sample(row: dict[str, str], solve_time: float) -> Sample:
+    motion = [float(row[k]) for k in ("position", "speed", "acceleration", "traction", "brake")]
+    if not math.isfinite(sum(motion)):
+        raise ValueError(f"a value at time {row['time']} is not a number")
+    position, speed, acceleration, traction, brake = motion
+    return Sample(
+        *(float(row["time"]), int(row["vehicle"]), position, speed, acceleration, traction, brake),
+        float(row["gap"] or math.inf),
+        *(Mode(row["mode"]), Fallback(row["fallback"]), Hazard(row["hazard"]), solve_time),
+    )
+
+
+def _plan(fields: dict[str, Any]) -> Plan:
+    arrays: dict[str, Any] = {
+        name: np.array(fields[name], dtype=float) for name in ("positions", "speeds")
+    }
+    return Plan(**fields | arrays)

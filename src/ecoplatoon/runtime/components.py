@@ -1,0 +1,80 @@
+"""What each node does with its messages. None of this reads a clock or opens a socket."""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from ecoplatoon.core.messages import (
+    LikelyEnds,
+    Message,
+    PlannerStatus,
+    Roster,
+    Signals,
+    VehicleState,
+    VehicleStatus,
+)
+from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.planning.interface import Planner
+from ecoplatoon.onboard.settings import ControlSettings
+from ecoplatoon.runtime.broadcaster import Broadcaster
+from ecoplatoon.runtime.description import Role, Wiring
+from ecoplatoon.runtime.membership import Place
+from ecoplatoon.runtime.plugins import Family
+from ecoplatoon.runtime.vehicle_component import VehicleComponent, usable_doubt
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.solver import warm_up
+
+
+class Component(Protocol):
+    def step(self, trigger: Message, heard: Sequence[Message]) -> Sequence[Message]:
+        """Answer the trigger, given what else has arrived since the last one."""
+
+    def retune(self, control: ControlSettings) -> None:
+        """Carry on with these settings."""
+
+
+class PlanningComponent:
+    """It plans only while the leader obeys, and afresh each time that it begins to."""
+
+    def __init__(self, scenario: Scenario, build: Callable[[Scenario], Planner]) -> None:
+        self._scenario, self._build = scenario, build
+        self._planner, self._signals = build(scenario), SignalBook(scenario.known_to(1))
+        self._obeying, self._has_planned = True, False
+        self._plan_stamp, self._place = 0.0, Place(scenario, 1)
+
+    def step(self, trigger: Message, heard: Sequence[Message]) -> Sequence[Message]:
+        assert isinstance(trigger, VehicleState)
+        for message in heard:
+            if isinstance(message, Signals):
+                self._signals.hear(message, trigger.stamp)
+            elif isinstance(message, LikelyEnds):
+                self._signals.hear_likely(message)
+            elif isinstance(message, Roster) and self._place.hear(message):
+                self._start_afresh()
+            elif isinstance(message, VehicleStatus):
+                self._obeying, self._signals.position_doubt = message.obeying, usable_doubt(message)
+        self._signals.note_state(trigger)
+        if self._has_planned and not self._obeying:
+            self._start_afresh()
+        self._has_planned = self._obeying
+        plan = self._planner.step(trigger, self._signals) if self._obeying else None
+        if plan is not None:
+            self._plan_stamp = plan.stamp
+        status = PlannerStatus(trigger.stamp, trigger.vehicle, self._plan_stamp)
+        return (plan, status) if plan else (status,)
+
+    def _start_afresh(self) -> None:
+        self._planner = self._build(self._scenario.of_only(self._place.members))
+
+    def retune(self, control: ControlSettings) -> None:
+        self._scenario = self._scenario.model_copy(update={"control": control})
+        self._start_afresh()
+
+
+def build_component(scenario: Scenario, family: Family, wiring: Wiring) -> Component:
+    if wiring.role is Role.SIGNALS:
+        return Broadcaster(scenario)
+    warm_up()
+    if wiring.role is Role.PLANNER:
+        assert family.planner is not None
+        return PlanningComponent(scenario, family.planner)
+    return VehicleComponent(scenario, family, wiring.vehicle)

@@ -1,0 +1,1 @@
+"""What a scenario may say. `readers` loads one from files."""

@@ -1,0 +1,328 @@
+"""A whole scenario, and the checks that span its parts."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from pydantic import Field, field_validator, model_validator
+from typing_extensions import Self
+
+from ecoplatoon.core.road import Road
+from ecoplatoon.core.route_map import RouteMap
+from ecoplatoon.core.sensors import SensorSettings
+from ecoplatoon.core.settings import BadValueError, Seconds, Settings
+from ecoplatoon.core.vehicle import StatedVehicle, Vehicle, VehicleFigures, slope_and_rolling
+from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.envelope import Envelope, hardest_braking, sure_braking
+from ecoplatoon.onboard.platooning.limits import planned_limits
+from ecoplatoon.onboard.settings import ControlSettings, PaperSettings, SafetySettings
+from ecoplatoon.scenario.faults import NetworkSettings, PlantSettings, TrafficVehicle
+from ecoplatoon.scenario.own_simulation import OwnSimulation
+from ecoplatoon.scenario.signal import Signal
+from ecoplatoon.scenario.spat_settings import SpatSettings
+
+# m/s² that must be left of the brakes and of the drive on the steepest part of the road.
+LEAST_BRAKING = 0.8
+LEAST_CLIMBING = 0.05
+OWN_KEYS = set(Vehicle.model_fields) - set(VehicleFigures.model_fields)  # No profile gives these.
+
+
+def _is_profile(path: str) -> bool:
+    return re.fullmatch(r"vehicles\.\d+\.profile", path) is not None
+
+
+class Scenario(Settings):
+    """A road, its signals, a platoon, and how the platoon is driven."""
+
+    format_version: int = 1
+    """The version of this file format."""
+    name: str = Field("unnamed", max_length=200)
+    """For reports and the run's folder. The file's name if left out."""
+    seed: int = Field(0, ge=0, lt=2**63)
+    """Of all noise and all faults."""
+    duration: Seconds | None = Field(None, gt=0, le=1_000_000)
+    """s at which the run ends at the latest. If left out, ample for the road and its lights."""
+    controller: str = "eco"
+    """`eco`, `published`, `soft` or `acc`."""
+    road: Road
+    """The road."""
+    signals: tuple[Signal, ...] = Field((), max_length=2_000)
+    """The lights, in any order."""
+    vehicles: tuple[Vehicle, ...] = Field(min_length=1, max_length=500)
+    """The platoon, leader first."""
+    control: ControlSettings = ControlSettings()
+    """How the platoon drives."""
+    safety: SafetySettings = SafetySettings()
+    """What the safety layer assumes."""
+    paper: PaperSettings = PaperSettings()
+    """The parameters of `published` and `soft`."""
+    plant: PlantSettings = PlantSettings()
+    """The vehicles as they really are."""
+    sensors: SensorSettings = SensorSettings()
+    """Their sensors."""
+    network: NetworkSettings = NetworkSettings()
+    """The radio."""
+    traffic: tuple[TrafficVehicle, ...] = Field((), max_length=1_000)
+    """Unconnected vehicles."""
+    spat: SpatSettings = SpatSettings()
+    """For signals that have a `spat` key."""
+    sumo: OwnSimulation | None = None
+    """Your own SUMO simulation, as `ecoplatoon import sumo RUN.sumocfg` writes it."""
+
+    @field_validator("format_version")
+    @classmethod
+    def _is_known_version(cls, version: int) -> int:
+        if version != 1:
+            raise ValueError(f"this ecoplatoon reads version 1, not {version}; upgrade it")
+        return version
+
+    @field_validator("signals", "traffic", mode="before")
+    @classmethod
+    def _none_is_empty(cls, given: Any) -> Any:
+        return () if given is None else given
+
+    @model_validator(mode="after")
+    def _check_parts_together(self) -> Self:
+        self._check_signals()
+        for index, vehicle in enumerate(self.vehicles):
+            if vehicle.plant and self.plant.kind in ("sumo", "gazebo"):
+                problem = f"cannot be chosen while {self.plant.kind} moves the platoon; remove it"
+                raise BadValueError(problem, "vehicles", index, "plant")
+        for index in range(len(self.vehicles)):
+            self._check_strength(index)
+        self._check_manoeuvres()
+        self._place_at_gaps()
+        self._check_places()
+        if self.in_own_simulation:
+            self._check_own_simulation()
+        return self
+
+    @property
+    def in_own_simulation(self) -> bool:
+        return self.sumo is not None and self.plant.kind == "sumo"
+
+    def _check_own_simulation(self) -> None:
+        problem = "cannot be added to your own SUMO simulation; remove it, or choose --plant sim"
+        if self.traffic:
+            raise BadValueError(problem, "traffic")
+        if self.plant.background_flow:
+            raise BadValueError(
+                "your SUMO simulation has its own; remove it", "plant", "background_flow"
+            )
+        for index, signal in enumerate(self.signals):
+            if signal.overrides or signal.log:
+                raise BadValueError(problem, "signals", index, "log" if signal.log else "overrides")
+        if (last := self.vehicles[-1]).position < last.length:
+            raise BadValueError(
+                f"starts before SUMO's route does; put it at {last.length:g} m or beyond",
+                *("vehicles", len(self.vehicles) - 1, "position"),
+            )
+
+    def _check_manoeuvres(self) -> None:
+        for index, vehicle in enumerate(self.vehicles):
+            key = "vehicles", index, "leaves" if vehicle.joins is None else "joins"
+            if (vehicle.joins, vehicle.leaves) == (None, None):
+                continue
+            if (
+                self.outside
+                or self.plant.kind != "sim"
+                or self.controller.lower() in ("published", "soft")
+            ):
+                raise BadValueError(
+                    "needs the sim plant, and a controller such as eco or acc", *key
+                )
+            behind = self.vehicles[index + 1 :]
+            if vehicle.joins is not None and not (
+                index and all(v.joins is not None for v in behind)
+            ):
+                raise BadValueError("is only for the tail; list those that join last", *key)
+
+    def _place_at_gaps(self) -> None:
+        unplaced = [
+            n for n in self.numbers[1:] if "position" not in self.vehicle(n).model_fields_set
+        ]
+        if not unplaced:
+            return
+        knowledge, vehicles = self.known_to(1), list(self.vehicles)
+        for number in unplaced:
+            ahead, vehicle = vehicles[number - 2 : number]
+            speed = vehicle.speed if "speed" in vehicle.model_fields_set else ahead.speed
+            envelope = Envelope.of(knowledge.of(number))
+            closing = (speed**2 - ahead.speed**2) / (2 * envelope.comfortable_deceleration)
+            gap = envelope.standstill_gap + envelope.time_gap * speed + max(closing, 0.0)
+            place = {"position": round(ahead.position - ahead.length - gap, 2), "speed": speed}
+            vehicles[number - 1] = vehicle.model_copy(update=place)
+        self.__dict__["vehicles"] = tuple(vehicles)  # It is frozen only to others.
+
+    @property
+    def numbers(self) -> range:
+        """The vehicles' numbers. The leader is 1."""
+        return range(1, len(self.vehicles) + 1)
+
+    def vehicle(self, number: int) -> Vehicle:
+        return self.vehicles[number - 1]
+
+    def on_plant(self, *kinds: str) -> list[int]:
+        """The numbers of the vehicles that these plants move."""
+        return [n for n in self.numbers if (self.vehicle(n).plant or self.plant.kind) in kinds]
+
+    @property
+    def outside(self) -> list[int]:
+        """The vehicles that move in real time, outside the plant's node."""
+        return self.on_plant("can", "gazebo", "stack", "external")
+
+    @property
+    def with_adapter(self) -> list[int]:
+        """The vehicles that must be engaged, and that a driver can take back."""
+        return self.on_plant("can", "stack")
+
+    @property
+    def end_time(self) -> float:
+        """`duration`, or else time for a slow drive that misses every light twice."""
+        if self.duration is not None:
+            return self.duration
+        slowest = min([self.road.speed_limit, *(limit for _, limit in self.road.speed_limits)])
+        driving = (self.road.length - self.vehicles[-1].position) / (slowest / 2)
+        cycles = 2 + len(self.vehicles) / 5
+        waiting = sum(cycles * min(signal.cycle, 600) for signal in self.signals)
+        waiting += 15 * len(self.vehicles) * len(self.road.stop_signs)
+        return min(1e6, float(math.ceil(600 + driving + waiting)))
+
+    def braking_ability(self, number: int) -> float:
+        """m/s² that the vehicle's brakes give anywhere on the road, within the tolerances."""
+        return sure_braking(self.vehicle(number), self.road, self.safety)
+
+    def stated_lag(self, vehicle: Vehicle) -> float:
+        return self.plant.actuator_lag if vehicle.actuator_lag is None else vehicle.actuator_lag
+
+    def known_to(self, number: int) -> Knowledge:
+        """The part of the scenario that this vehicle's planner and controllers may be told."""
+        signals = sorted(self.signals, key=lambda signal: signal.position)
+        flow = self.plant.background_flow
+        route = RouteMap(self.road, tuple(signal.on_the_map(flow) for signal in signals))
+        platoon = tuple(map(self._as_stated, self.vehicles))
+        safety = self.safety
+        if self.has_manoeuvres:  # Any of them may come to be ahead.
+            hardest = (hardest_braking(vehicle, self.road, safety) for vehicle in self.vehicles)
+            ahead = {"ahead_deceleration": max(safety.ahead_deceleration, *hardest)}
+            safety = safety.model_copy(update=ahead)
+        knowledge = Knowledge(number, route, platoon, self.control, safety, self.paper)
+        return replace(knowledge, limits=planned_limits(knowledge.of(1)))
+
+    @property
+    def has_likely_ends(self) -> bool:
+        """Whether any light may say when its phase will probably end."""
+        logs = (signal.log for signal in self.signals if signal.log)
+        is_logged = any(record.likely_end is not None for log in logs for record in log.records)
+        return is_logged or any(signal.spat for signal in self.signals)
+
+    @property
+    def has_manoeuvres(self) -> bool:
+        """Whether any vehicle joins or leaves."""
+        return any((v.joins, v.leaves) != (None, None) for v in self.vehicles)
+
+    def of_only(self, numbers: Sequence[int]) -> "Scenario":
+        """With these vehicles as the whole platoon, numbered from 1 again."""
+        return self.model_copy(update={"vehicles": tuple(map(self.vehicle, numbers))})
+
+    @property
+    def cooperates(self) -> bool:
+        """Whether its vehicles send `Agreement`s."""
+        return self.known_to(1).cooperates
+
+    def _as_stated(self, vehicle: Vehicle) -> StatedVehicle:
+        # On these plants, a vehicle whose commands stop would brake fully, and break its promise.
+        can_keep_it = (vehicle.plant or self.plant.kind) not in ("gazebo", "external")
+        is_guarded = self.controller.lower() == "eco" and self.safety.enabled
+        return StatedVehicle.model_construct(
+            **{name: getattr(vehicle, name) for name in VehicleFigures.model_fields},
+            actuator_lag=self.stated_lag(vehicle),
+            drafting=self.plant.drafting,
+            sensors=self.sensors,
+            process_speed_noise=self.plant.speed_noise,
+            process_position_noise=self.plant.position_noise,
+            cooperative=vehicle.cooperative and can_keep_it and is_guarded,
+        )
+
+    def changed(self, changes: dict[str, Any]) -> "Scenario":
+        """A validated copy. A key is a path such as `control.time_gap` or `vehicles.0.mass`."""
+        data = self.model_dump(mode="json")
+        # A new profile comes first, because it replaces all that the old one filled in.
+        for path, value in sorted(changes.items(), key=lambda item: not _is_profile(item[0])):
+            *parents, last = path.split(".")
+            try:
+                holder: Any = data
+                for key in parents:
+                    holder = holder[int(key) if isinstance(holder, list) else key]
+                if _is_profile(path) and value is not None:
+                    for key in set(holder) - OWN_KEYS:
+                        del holder[key]
+                holder[int(last) if isinstance(holder, list) else last] = value
+            except (KeyError, IndexError, ValueError, TypeError):
+                raise KeyError(path) from None
+        return Scenario.model_validate(data)
+
+    def _check_signals(self) -> None:
+        seen = set(self.road.stop_signs)
+        for index, signal in enumerate(self.signals):
+            key = ("signals", index, "position")
+            if signal.position > self.road.length:
+                raise BadValueError(
+                    f"{signal.position:g} m is off the road, which ends at {self.road.length:g} m; "
+                    "move the signal or raise road.length",
+                    *key,
+                )
+            if signal.position in seen:
+                raise BadValueError(
+                    "another signal or a stop sign has this position; keep one of them", *key
+                )
+            seen.add(signal.position)
+
+    def _check_places(self) -> None:
+        if self.vehicles[0].position >= self.road.length:
+            raise BadValueError(
+                f"starts past the road's end; put it before {self.road.length:g} m",
+                *("vehicles", 0, "position"),
+            )
+        for index in range(1, len(self.vehicles)):
+            ahead = self.vehicles[index - 1]
+            if self.vehicles[index].position >= ahead.position - ahead.length:
+                raise BadValueError(
+                    f"overlaps or leads vehicle {index}, whose rear is at "
+                    f"{ahead.position - ahead.length:g} m; list the leader first and leave a gap",
+                    *("vehicles", index, "position"),
+                )
+        for index, other in enumerate(self.traffic):
+            if other.cut_in and other.cut_in.ahead_of > len(self.vehicles):
+                raise BadValueError(
+                    f"the platoon has only {len(self.vehicles)} vehicles",
+                    *("traffic", index, "cut_in", "ahead_of"),
+                )
+            for number, vehicle in enumerate(self.vehicles, start=1):
+                if other.position is not None and (
+                    -vehicle.length <= other.position - vehicle.position <= other.length
+                ):
+                    raise BadValueError(
+                        f"overlaps vehicle {number}; leave a gap", "traffic", index, "position"
+                    )
+
+    def _check_strength(self, index: int) -> None:
+        vehicle = self.vehicles[index]
+        if (spare := self.braking_ability(index + 1) - LEAST_BRAKING) < 0:
+            needed = vehicle.max_brake - spare * vehicle.mass * (1 + self.safety.mass_tolerance)
+            raise BadValueError(
+                f"cannot stop {vehicle.mass:g} kg safely on this road; "
+                f"it needs at least {math.ceil(needed)} N",
+                *("vehicles", index, "max_brake"),
+            )
+        mass = vehicle.mass * (1 + max(self.plant.mass_error, 0.0))
+        climb = self.road.steepest_climb + max(self.plant.grade_error, 0.0)
+        resistance = sum(slope_and_rolling(climb, vehicle.rolling_resistance))
+        if vehicle.max_traction < (needed := mass * (resistance + LEAST_CLIMBING)):
+            raise BadValueError(
+                f"cannot move {mass:g} kg up a grade of {climb:.1%}; "
+                f"it needs at least {math.ceil(needed)} N",
+                *("vehicles", index, "max_traction"),
+            )

@@ -1,0 +1,38 @@
+"""How SPaT frames arrive, and how they are read."""
+
+from ipaddress import IPv4Address
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ecoplatoon.core.settings import ANY_CASE, Seconds, Settings
+
+IntersectionId = Annotated[int, Field(ge=0, le=65_535)]
+Status = Literal[
+    "manual_control",
+    "stop_time",
+    "failure_flash",
+    "preemption",
+    "priority",
+    "standby",
+    "failure",
+    "off",
+    "no_valid_spat",
+]
+
+
+class SpatSettings(Settings):
+    """Where SPaT frames arrive, and how far they are believed. Captures are read alike."""
+
+    address: IPv4Address = IPv4Address("127.0.0.1")
+    """To listen on. Anyone who can reach it can turn a light green."""
+    port: int = Field(1516, ge=1, le=65_535)
+    """UDP. A radio that is set up for FHWA's driver sends to 5398."""
+    longest_green: Seconds = Field(120, ge=1, le=3_600)
+    """s. A promise of more green than this, and than the signal's own phases, is not believed."""
+    countdown: tuple[IntersectionId, ...] = Field((), max_length=2_000)
+    """The intersections whose end times are the time that is left, and not a time of the hour."""
+    frozen_clock: tuple[IntersectionId, ...] = Field((), max_length=2_000)
+    """The intersections whose timestamps are ignored. The receiver's clock must then be right."""
+    ignored_status: tuple[Annotated[Status, ANY_CASE], ...] = Field((), max_length=20)
+    """Status bits that the controllers are known to set without cause."""

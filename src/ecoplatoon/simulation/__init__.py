@@ -1,1 +1,0 @@
-"""The world that the controllers drive in, and the single-process run."""

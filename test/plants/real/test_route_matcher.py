@@ -1,0 +1,134 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ecoplatoon.core.messages import VehicleState
+from ecoplatoon.errors import InputError
+from ecoplatoon.plants.real.ground_fix import Sighting, UnusableError, from_pose, from_satellites
+from ecoplatoon.plants.real.route_matcher import RouteMatcher
+from ecoplatoon.recording.bag_types import BagTypes
+from ecoplatoon.runtime.wire import header_of
+from routes import moved, on_route, place_of, route_through, satellite_fix
+from support import corridor
+
+STRAIGHT = [(0, 0), (500, 0)]
+THERE_AND_BACK = [(0, 0), (300, 0), (0, 0)]
+CROSSING = [(0, 0), (200, 0), (200, 100), (100, 100), (100, -100)]  # At 100 m and at 500 m.
+
+
+def match(matcher, place, deviation=0.1, stamp=0.0, **keys):
+    fix = satellite_fix(stamp, place, deviation, **keys)
+    return matcher.match(from_satellites(fix, matcher.shape))
+
+
+def pose(x, y, yaw=0.0, yaw_variance=0.01, frame="map"):
+    make = BagTypes().make
+    turn = make("geometry_msgs/msg/Quaternion", z=math.sin(yaw / 2), w=math.cos(yaw / 2))
+    point = make("geometry_msgs/msg/Point", x=x, y=y)
+    inner = make(
+        "geometry_msgs/msg/PoseWithCovariance",
+        pose=make("geometry_msgs/msg/Pose", position=point, orientation=turn),
+        covariance=np.diag([0.01, 0.01, 9, 9, 9, yaw_variance]).ravel(),
+    )
+    header = header_of(0.0, BagTypes(), frame)
+    return from_pose(make("geometry_msgs/msg/PoseWithCovarianceStamped", header=header, pose=inner))
+
+
+@pytest.mark.parametrize("east", [-20, 100, 530])
+@pytest.mark.parametrize(("antenna", "ahead", "doubt"), [(3, 3, 0.55), (None, 2.25, 2.8)])
+def test_a_fix_gives_the_front_bumper_at_the_time_of_measurement(east, antenna, ahead, doubt):
+    matcher = RouteMatcher(on_route(STRAIGHT, antenna=antenna), 1, latency=0.3)
+    fix = match(matcher, place_of(east, 4), stamp=5.0)
+    assert (fix.stamp, fix.position, fix.doubt) == pytest.approx(
+        (4.7, east + ahead, doubt), abs=0.1
+    )
+
+
+def test_only_the_variance_along_the_road_is_doubt():
+    matcher = RouteMatcher(on_route([(0, 0), (300, 300)]), 1)
+    along, across = (
+        matcher.match(Sighting(0.0, np.array([99.0, 99.0]), np.array([[2, mixed], [mixed, 2]])))
+        for mixed in (1.99, -1.99)
+    )
+    assert (along.doubt, across.doubt) == pytest.approx((8.2, 0.6), abs=0.15)
+
+
+@pytest.mark.parametrize("keys", [{"kind": 0}, {"deviation": 0.0}])
+def test_an_unknown_covariance_is_not_taken_for_a_small_one(keys):
+    fix = match(RouteMatcher(on_route(STRAIGHT), 1), place_of(100, 0), **keys)
+    assert fix.doubt == pytest.approx(12.2, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("keys", "cause"),
+    [
+        ({"status": -1}, "no fix"),
+        ({"status": -2}, "no fix"),
+        ({"place": (math.nan, 13.0)}, "no latitude"),
+        ({"place": (0.0, 0.0)}, "m from the route"),
+        ({"deviation": math.nan}, "covariance"),
+        ({"deviation": 1e4}, "m off"),
+    ],
+)
+def test_an_unusable_fix_says_why(keys, cause):
+    with pytest.raises(UnusableError, match=cause):
+        match(RouteMatcher(on_route(STRAIGHT), 1), **{"place": place_of(100, 0)} | keys)
+
+
+def test_what_cannot_work_is_refused():
+    with pytest.raises(UnusableError, match="frame is 'odom'"):
+        pose(1.0, 0.0, frame="odom")
+    with pytest.raises(UnusableError, match="no place"):
+        pose(math.nan, 0.0)
+    with pytest.raises(InputError, match="centreline"):
+        RouteMatcher(corridor(), 1)
+    with pytest.raises(InputError, match="antenna"):
+        RouteMatcher(on_route(STRAIGHT, antenna=15), 1)
+
+
+@pytest.mark.parametrize(("corners", "yaw"), [(THERE_AND_BACK, math.pi), (CROSSING, -math.pi / 2)])
+def test_where_the_route_passes_itself_a_heading_or_the_belief_chooses(corners, yaw):
+    matcher = RouteMatcher(on_route(corners), 1)
+    with pytest.raises(UnusableError, match="100 m and at 500 m"):
+        matcher.match(pose(100.0, 0.0, yaw_variance=0))
+    found = [matcher.match(pose(100.0, 0.0, heading)).position for heading in (0.0, yaw)]
+    assert found == pytest.approx([102, 502], abs=0.1)
+    matcher.believed_doubt = 5.0
+    for believed in (102, 502):
+        matcher.follow(VehicleState(0.0, 1, believed + 4, 0.0))
+        assert match(matcher, place_of(100, 0)).position == pytest.approx(believed, abs=0.1)
+
+
+@pytest.mark.parametrize("doubt", [0.0, math.inf])
+def test_the_way_that_it_came_outweighs_a_wrong_belief(doubt):
+    matcher = RouteMatcher(on_route(THERE_AND_BACK), 1)
+    matcher.believed_doubt, fix = doubt, None
+    for step in range(30):
+        matcher.follow(VehicleState(step / 10, 1, 200.0 - step, 10.0))
+        try:
+            fix = match(matcher, place_of(200 - step, 0), stamp=step / 10)
+        except UnusableError:
+            assert step <= 20
+    assert fix.position == pytest.approx(400 + 29 + 2, abs=0.1)
+
+
+@given(
+    st.lists(st.tuples(st.floats(12, 80), st.floats(-2.5, 2.5)), min_size=4, max_size=8),
+    st.floats(0, 1),
+    st.floats(0.02, 3),
+    st.floats(0, 3.9),
+    st.floats(0, 2 * math.pi),
+)
+def test_on_any_route_the_doubt_covers_a_fix_within_its_bound(legs, share, deviation, size, angle):
+    lengths, turns = np.array(legs).T
+    corners = np.r_[0, np.cumsum(lengths * np.exp(1j * np.cumsum(turns)))]
+    route = route_through([(corner.real, corner.imag) for corner in corners])
+    matcher, position = RouteMatcher(route.scenario(), 1), share * route.length
+    matcher.follow(VehicleState(0.0, 1, position + 2, 0.0))
+    matcher.believed_doubt, error = 1.0, size * deviation
+    place = moved(route.place(position), error * math.cos(angle), error * math.sin(angle))
+    fix = match(matcher, place, deviation)
+    assert abs(fix.position - position - 2) <= fix.doubt
