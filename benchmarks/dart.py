@@ -28,7 +28,7 @@ from ecoplatoon.plants.gazebo import layout
 from ecoplatoon.plants.gazebo.world import export
 from ecoplatoon.recording.run_folder import SCENARIO, prepare_folder, read_run
 from ecoplatoon.runtime.description import control_graph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.run import Run
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.terminal import print_summary
@@ -138,7 +138,7 @@ def drive_in_dart(scenario: Scenario, folder: Path) -> Run:
     shared = {"scenario": str(folder / SCENARIO)}
     adapters = [NodeProcess("gazebo_adapter", shared | {"vehicle": n}, n) for n in scenario.numbers]
     stations = [
-        process_for(w, shared) for w in control_graph(scenario, family_named(scenario.controller))
+        process_for(w, shared) for w in control_graph(scenario, plugin_named(scenario.controller))
     ]
     plant = NodeProcess(
         "plant", shared | {"folder": str(folder), "wait_for": " ".join(a.name for a in adapters)}

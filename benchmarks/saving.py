@@ -62,7 +62,7 @@ def main() -> None:
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.runs)
-    changes, is_sound = dict(parse_assignment(text, "--set") for text in arguments.set), True
+    changes, is_valid = dict(parse_assignment(text, "--set") for text in arguments.set), True
     for name in arguments.cases or CASES:
         case = CASES[name]._replace(changes=CASES[name].changes | changes)
         peer, eco = (
@@ -84,8 +84,8 @@ def main() -> None:
             s for s, run in zip(seeds, eco, strict=True) if not (is_safe(run) and run["finished"])
         ]
         print(f"Over 20 % longer: {sum(r > 1.2 for r in ratios)}. Unsafe or unfinished: {bad}\n")
-        is_sound &= not bad
-    sys.exit(not is_sound)
+        is_valid &= not bad
+    sys.exit(not is_valid)
 
 
 if __name__ == "__main__":

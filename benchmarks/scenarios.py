@@ -248,10 +248,10 @@ def _closed_up(
     draw: random.Random, scenario: Scenario, speeds: list[tuple[float, float]]
 ) -> dict[str, Any]:
     """Each vehicle starts at the gap that it will agree on, so that a run is short."""
-    knowledge, position, speed = scenario.known_to(1), 0.0, speeds[0][1]
+    config, position, speed = scenario.known_to(1), 0.0, speeds[0][1]
     changes: dict[str, Any] = {}
     for number, vehicle in enumerate(scenario.vehicles, start=1):
-        envelope = Envelope.of(own := knowledge.of(number), own.planned_terms)
+        envelope = Envelope.of(own := config.of(number), own.planned_contracts)
         gap = envelope.standstill_gap + envelope.time_gap * speed
         if number == 1:
             changes["traffic"] = [{"position": gap + 4.5, "speeds": speeds}]

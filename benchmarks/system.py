@@ -23,7 +23,7 @@ from ecoplatoon.readers.scenario_file import scenario_to_text
 from ecoplatoon.recording.run_folder import read_run
 from ecoplatoon.runtime.description import control_graph
 from ecoplatoon.runtime.in_process import LocalGraph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.station import Station
 from ecoplatoon.scenario.corridors import random_corridor
 from ecoplatoon.scenario.schema import Scenario
@@ -202,7 +202,7 @@ class TimedStation(Station):
 
 def own_replans(scenario: Scenario) -> list[np.ndarray]:
     """Of the last vehicle."""
-    family = family_named(scenario.controller)
+    family = plugin_named(scenario.controller)
     *others, last = control_graph(scenario, family)
     stations = [Station(scenario, family, w, lockstep=True, waits=False) for w in others]
     follower = TimedStation(scenario, family, last, lockstep=True, waits=False)

@@ -23,7 +23,7 @@ from ecoplatoon.plants.real.interface import Engagement
 from ecoplatoon.plants.real.position_record import PositionRecord
 from ecoplatoon.runtime.description import control_graph
 from ecoplatoon.runtime.in_process import LocalGraph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.station import Station
 from ecoplatoon.workflows.plants import fit_to_plant
 
@@ -105,7 +105,7 @@ class Rig(ExitStack):
         self.now = self.stamp = 0.0
         self.ticks, self.sent = 0, []
         self.cars = [Car(self, number, queue) for number in scenario.numbers]
-        self.family = family or family_named(scenario.controller)
+        self.family = family or plugin_named(scenario.controller)
         self.wirings = {w.full_name: w for w in control_graph(self.scenario, self.family)}
         self.stations = {}
         for name in self.wirings:

@@ -1,9 +1,9 @@
-"""One vehicle's knowledge and inbox, for tests of a single rule."""
+"""One vehicle's config and inbox, for tests of a single rule."""
 
 import pytest
 
 from ecoplatoon.core.messages import Signals
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.runtime.broadcaster import timing_of
 from ecoplatoon.scenario.schema import Scenario
 
@@ -32,16 +32,16 @@ def exact(*signals, vehicles=1, **changes):
     return scenario.changed({key.replace("__", "."): value for key, value in changes.items()})
 
 
-def hear(book, scenario, start, end, delay=0.0):
+def hear(tracker, scenario, start, end, delay=0.0):
     """The broadcasts of every tenth of a second, both ends included."""
     for step in range(round(10 * start), round(10 * end) + 1):
         timings = tuple(timing_of(signal, step / 10) for signal in scenario.signals)
-        book.hear(Signals(step / 10, timings), step / 10 + delay)
-    return book
+        tracker.hear(Signals(step / 10, timings), step / 10 + delay)
+    return tracker
 
 
 def heard_until(scenario, end, delay=0.0):
-    return hear(SignalBook(scenario.known_to(1)), scenario, 0, end, delay)
+    return hear(SignalTracker(scenario.known_to(1)), scenario, 0, end, delay)
 
 
 def near(value):

@@ -17,9 +17,12 @@ from ecoplatoon import api
 from ecoplatoon.cli.main import app
 from ecoplatoon.runtime.topics import NAMES
 from ecoplatoon.shipped import MESSAGE_FILES
-from ecoplatoon.workflows.simulate import family_named
+from ecoplatoon.workflows.simulate import plugin_named
 from ecoplatoon_ros import parameters
 from ecoplatoon_ros.__main__ import NODES
+
+# Users are handed these and never name them, so only their members are promised.
+RELEASED_AS = {"OnboardConfig": "Knowledge", "SignalTracker": "SignalBook", "Contracts": "Terms"}
 
 
 def arguments(name, function):
@@ -31,8 +34,12 @@ def arguments(name, function):
             yield f"{name}({argument.name} is optional)"
 
 
+def name_of(kind):
+    return RELEASED_AS.get(kind.__name__, kind.__name__)
+
+
 def members(kind):
-    name = kind.__name__
+    name = name_of(kind)
     if issubclass(kind, enum.Enum):
         yield from (f"{name}.{member.name} = {member.value}" for member in kind)
         return
@@ -56,7 +63,7 @@ def handed_out():
     scenario = api.load_scenario("hills").changed(
         {"duration": 0.3, "vehicles.2.profile": "electric_car"}
     )
-    eco, seen = family_named("eco"), []
+    eco, seen = plugin_named("eco"), []
 
     class Spy:
         def __init__(self, scenario, number):
@@ -117,7 +124,7 @@ def surface(root):
             yield from arguments(f"api.{name}", thing)
     for kind, attributes in handed_out().items():
         yield from members(kind)
-        yield from (f"{kind.__name__}.{name}" for name in attributes)
+        yield from (f"{name_of(kind)}.{name}" for name in attributes)
     yield from flags("ecoplatoon", typer.main.get_command(app))
     yield from launch_arguments(root / "launch")
     yield from (f"node {name}" for name in NODES)

@@ -77,3 +77,11 @@ def test_the_released_flags_drive_a_graph_with_the_released_topics_and_files(rel
     assert set(new) >= set(old)
     assert "did not reach the end" in new["baseline"]["withheld"]
     assert set(new["vehicles"][0]) >= set(old["vehicles"][0])
+
+
+def test_the_controllers_import_from_where_they_were():
+    from ecoplatoon.control.eco import EcoController
+
+    from ecoplatoon.onboard.control import eco
+
+    assert EcoController is eco.EcoController

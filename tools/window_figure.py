@@ -6,7 +6,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from ecoplatoon.core.messages import Signals, VehicleState
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.planning.eco import EcoPlanner
 from ecoplatoon.onboard.planning.reachability import WindowSearch
 from ecoplatoon.onboard.planning.taut_string import pull_tight
@@ -19,10 +19,10 @@ SHOWN = 260.0  # s
 
 def main() -> None:
     scenario = load_scenario("hills")
-    knowledge, leader, end = scenario.known_to(1), scenario.vehicle(1), scenario.road.length
-    state, book = VehicleState(0.0, 1, leader.position, leader.speed), SignalBook(knowledge)
+    config, leader, end = scenario.known_to(1), scenario.vehicle(1), scenario.road.length
+    state, book = VehicleState(0.0, 1, leader.position, leader.speed), SignalTracker(config)
     book.hear(Signals(0.0, tuple(timing_of(signal, 0.0) for signal in scenario.signals)), 0.0)
-    planner = EcoPlanner(knowledge)
+    planner = EcoPlanner(config)
     approach = planner.approach(state, book.lines, end, book)
     choices, free_run = WindowSearch(approach, book.lines).choices(), approach.free_run
     plan = planner.step(state, book)

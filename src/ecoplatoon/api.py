@@ -9,13 +9,16 @@ from ecoplatoon.onboard.control.interface import Controller, Decision, Forces, I
 from ecoplatoon.onboard.planning.interface import Planner
 from ecoplatoon.readers.scenario_file import load_scenario
 from ecoplatoon.recording.run_folder import read_run
-from ecoplatoon.runtime.plugins import Family
+from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.run import Run, Track
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.simulate import simulate
 
+Family = ControllerPlugin  # Its released name.
+
 __all__ = [
     "Controller",
+    "ControllerPlugin",
     "Decision",
     "Family",
     "Forces",

@@ -11,7 +11,7 @@ from ecoplatoon.runtime.topics import ENGAGE, STOP, name_in
 from ecoplatoon.viz.tables import Table
 from ecoplatoon.viz.terminal import print_table, say
 from ecoplatoon_ros.graphs.discovery import shared_domain
-from ecoplatoon_ros.remote import PATIENCE, Vehicle
+from ecoplatoon_ros.remote import PATIENCE, VehicleClient
 from ecoplatoon_ros.visitor import ADAPTERS, CONTROLLERS, Visitor, visit
 
 
@@ -29,7 +29,7 @@ def release(number: int, site: Site) -> int:
 
 def engage_all(site: Site) -> int:
     with visit("engage", site) as visitor:
-        vehicles = [Vehicle(visitor, number) for number in _numbers(visitor)]
+        vehicles = [VehicleClient(visitor, number) for number in _numbers(visitor)]
         visitor.wait_until(lambda: all(_is_found(visitor, v) for v in vehicles), PATIENCE)
         reports = {v.number: visitor.newest(v.number, CONTROLLERS) for v in vehicles}
         digests = {number: r.values["corridor"] for number, r in reports.items() if r}
@@ -50,14 +50,14 @@ def engage_all(site: Site) -> int:
 
 def stop(site: Site) -> int:
     """Each controller is told as soon as it is found, whatever becomes of the others."""
-    vehicles: dict[int, Vehicle] = {}
+    vehicles: dict[int, VehicleClient] = {}
     calls: dict[int, Any] = {}
     with visit("stop", site) as visitor:
 
         def all_have_stopped() -> bool:
             for number in {*_offering(visitor, STOP), *range(1, _count(visitor) + 1)}:
                 vehicle = vehicles.get(number) or vehicles.setdefault(
-                    number, Vehicle(visitor, number)
+                    number, VehicleClient(visitor, number)
                 )
                 if number not in calls and vehicle.has_controller():
                     calls[number] = vehicle.send_stop()
@@ -121,8 +121,8 @@ def _tell(number: int, answer: orders.Answer) -> int:
     return 0 if answer.success else 1
 
 
-def _with_adapter(visitor: Visitor, number: int) -> Vehicle:
-    vehicle = Vehicle(visitor, number)
+def _with_adapter(visitor: Visitor, number: int) -> VehicleClient:
+    vehicle = VehicleClient(visitor, number)
     if not visitor.wait_until(vehicle.has_adapter, PATIENCE):
         raise _nobody(f"Nothing answers {visitor.site.root}{name_in(number, ENGAGE)}")
     return vehicle
@@ -133,7 +133,7 @@ def _is_simulated(visitor: Visitor, number: int) -> bool:
     return bool(controller and controller.values.get("adapter") == "false")
 
 
-def _is_found(visitor: Visitor, vehicle: Vehicle) -> bool:
+def _is_found(visitor: Visitor, vehicle: VehicleClient) -> bool:
     vehicle.is_simulated = _is_simulated(visitor, vehicle.number)
     is_heard = visitor.newest(vehicle.number, CONTROLLERS) and vehicle.has_controller()
     return bool(is_heard and (vehicle.is_simulated or vehicle.has_adapter()))

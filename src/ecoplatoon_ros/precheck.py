@@ -12,7 +12,7 @@ from ecoplatoon.plants.can.port import Port, open_bus
 from ecoplatoon.plants.real.localiser import Localiser
 from ecoplatoon.runtime.description import controller_wiring, signals_wiring
 from ecoplatoon.runtime.digest import differences, digest
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.terminal import say
@@ -57,8 +57,8 @@ def _running_adapter(scenario: Scenario, number: int, adapter: Report) -> Iterat
     refusal = adapter.values.get("refusal", "")
     yield Finding(not refusal, "vehicle", refusal or "its running adapter would engage")
     yield _same_scenario(scenario, "vehicle", "its adapter", adapter)
-    doubt = float(adapter.values.get("position_doubt", "inf"))
-    yield _position(scenario, number, doubt, adapter.values.get("whereabouts", "nothing"))
+    uncertainty = float(adapter.values.get("position_doubt", "inf"))
+    yield _position(scenario, number, uncertainty, adapter.values.get("whereabouts", "nothing"))
 
 
 def _on_can(scenario: Scenario, number: int, adapter: Report | None) -> Iterator[Finding]:
@@ -95,11 +95,11 @@ def _on_can(scenario: Scenario, number: int, adapter: Report | None) -> Iterator
         if odometry:
             localiser = Localiser(scenario, number, position_record(scenario, number))
             localiser.begin(odometry)
-            yield _position(scenario, number, localiser.doubt, localiser.whereabouts())
+            yield _position(scenario, number, localiser.uncertainty, localiser.whereabouts())
 
 
-def _position(scenario: Scenario, number: int, doubt: float, whereabouts: str) -> Finding:
-    if doubt <= scenario.safety.max_position_doubt:
+def _position(scenario: Scenario, number: int, uncertainty: float, whereabouts: str) -> Finding:
+    if uncertainty <= scenario.safety.max_position_doubt:
         return Finding(True, "position", f"it assumes {whereabouts}")
     advice = f"It needs a fix, or: ecoplatoon engage --vehicle {number} --position METRES"
     return Finding(False, "position", f"it assumes {whereabouts}. {advice}")
@@ -116,12 +116,12 @@ def _same_scenario(scenario: Scenario, subject: str, name: str, report: Report) 
 
 
 def _peers(visitor: Visitor, scenario: Scenario, number: int, subnet: bool) -> Iterator[Finding]:
-    family = family_named(scenario.controller)
-    senders = {topic.vehicle for topic in controller_wiring(scenario, family, number).inputs} - {
+    plugin = plugin_named(scenario.controller)
+    senders = {topic.vehicle for topic in controller_wiring(scenario, plugin, number).inputs} - {
         0,
         number,
     }
-    names = [controller_wiring(scenario, family, sender).full_name for sender in sorted(senders)]
+    names = [controller_wiring(scenario, plugin, sender).full_name for sender in sorted(senders)]
     if any(signal.spat is None for signal in scenario.signals):
         names.insert(0, signals_wiring(scenario).full_name)
     visitor.wait_until(

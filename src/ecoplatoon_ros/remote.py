@@ -13,7 +13,7 @@ PATIENCE = 10.0  # s to find a node.
 ANSWER_TIME = 3.0  # s for one that has been found.
 
 
-class Vehicle:
+class VehicleClient:
     def __init__(self, visitor: Visitor, number: int) -> None:
         self._visitor, self.number = visitor, number
         self.is_simulated = False

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ecoplatoon.onboard.config import BrakingLimit, Terms
+from ecoplatoon.onboard.config import Contracts, DecelerationLimit
 from ecoplatoon.onboard.envelope import (
     Envelope,
     closing_distance,
@@ -133,13 +133,13 @@ def test_the_closing_distance_is_the_most_that_a_gap_shrinks(speed, braking, spe
 
 
 def test_the_envelope_under_braking_limits():
-    knowledge = exact(vehicles=2, control__time_gap=0.1).known_to(2)
-    agreed = Envelope.of(knowledge, Terms(BrakingLimit(4, 0.4), BrakingLimit(4, 0.5)))
+    config = exact(vehicles=2, control__time_gap=0.1).known_to(2)
+    agreed = Envelope.of(config, Contracts(DecelerationLimit(4, 0.4), DecelerationLimit(4, 0.5)))
     assert (agreed.deceleration, agreed.ahead_deceleration) == (4, 4)
     assert agreed.reaction_time == pytest.approx(0.1 * 1.5 + 0.05 + 0.1)
     assert (agreed.stops_within(4.5), agreed.stops_within(0.2)) == (2, 0)
     assert agreed.time_gap == pytest.approx((0.3 * 20 + 50 + 2 - 18.5**2 / 8 - 3) / 20)
-    harder = Envelope.of(knowledge, Terms(BrakingLimit(4, 0.4), BrakingLimit(2, 1.5)))
+    harder = Envelope.of(config, Contracts(DecelerationLimit(4, 0.4), DecelerationLimit(2, 1.5)))
     assert harder.time_gap == pytest.approx((1.12 + 2.7**2 / 4 - 1) / 10)
 
 
@@ -147,14 +147,14 @@ def test_the_edges_of_an_agreed_envelope():
     assert closing_distance(20, 5, 10, 4) == 40 - 12.5
 
     def agreed(ahead, **changes):
-        knowledge = exact(vehicles=2, control__time_gap=0.1, **changes).known_to(2)
-        return Envelope.of(knowledge, Terms(ahead=ahead))
+        config = exact(vehicles=2, control__time_gap=0.1, **changes).known_to(2)
+        return Envelope.of(config, Contracts(ahead=ahead))
 
-    assert agreed(BrakingLimit(4, 0.5)).stops_within(1.3) == pytest.approx(0.08)
-    noisy = agreed(BrakingLimit(2, 1.5), sensors={"speed_noise": 0.1})
+    assert agreed(DecelerationLimit(4, 0.5)).stops_within(1.3) == pytest.approx(0.08)
+    noisy = agreed(DecelerationLimit(2, 1.5), sensors={"speed_noise": 0.1})
     assert noisy.time_gap == pytest.approx((10.8 * (0.1 + 0.6 * 0.7) + 2.3**2 / 6 - 1) / 10)
     slow = exact(vehicles=2, road__speed_limit=4, control__standstill_gap=2).known_to(2)
-    used_up = Envelope.of(slow, Terms(BrakingLimit(5, 3), BrakingLimit(1, 2)))
+    used_up = Envelope.of(slow, Contracts(DecelerationLimit(5, 3), DecelerationLimit(1, 2)))
     assert used_up.time_gap == pytest.approx((0.58 + 5.8**2 / 10 - 0.5) / 2)
 
 

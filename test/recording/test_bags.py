@@ -21,7 +21,7 @@ from ecoplatoon.errors import InputError, RunError
 from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.recording.bag_messages import our_topics, read_recording
 from ecoplatoon.recording.bag_reader import read_bag
-from ecoplatoon.recording.bag_spool import Entry, Spool
+from ecoplatoon.recording.bag_spool import BagEntry, Spool
 from ecoplatoon.recording.bag_types import type_store
 from ecoplatoon.recording.bag_writer import METADATA_KEY, BagWriter
 from ecoplatoon.recording.run_folder import prepare_folder, read_run
@@ -319,4 +319,4 @@ def test_a_full_temporary_disk_is_explained():
     spool = Spool()
     spool._database.execute("PRAGMA max_page_count = 10")
     with pytest.raises(RunError, match=r"disk is full\. Set TMPDIR"):
-        spool.extend([Entry(0, "/signals", bytes(100_000))])
+        spool.extend([BagEntry(0, "/signals", bytes(100_000))])

@@ -47,9 +47,9 @@ def test_fixes_and_poses_place_a_vehicle_until_it_leaves_the_route(live):
         live.until(condition, patience=40)
         live.node.destroy_timer(timer)
 
-    def is_at(position, doubt):
+    def is_at(position, uncertainty):
         found = states and statuses and (states[-1].position, statuses[-1].position_doubt)
-        return found == pytest.approx((position, doubt), abs=0.15)
+        return found == pytest.approx((position, uncertainty), abs=0.15)
 
     until(lambda: is_at(152, 2.2), 101.0, 50.0)
     until(lambda: is_at(302, 12.2), 101.0, 200.0, as_pose=True)

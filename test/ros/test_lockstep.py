@@ -14,7 +14,7 @@ from ecoplatoon.recording.bag_reader import read_bag
 from ecoplatoon.recording.bag_types import type_store
 from ecoplatoon.recording.run_folder import read_run
 from ecoplatoon.runtime.description import control_graph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.topics import Topic
 from ecoplatoon.workflows.simulate import simulate
 from ecoplatoon_ros.graphs.members import process_for
@@ -95,7 +95,7 @@ def test_nodes_may_start_in_any_order(live, plant_first):
     scenario = corridor(light(), vehicles=2, duration=4)
     shared = {"scenario": save(scenario), "lockstep": True}
     stations = [
-        process_for(wiring, shared) for wiring in control_graph(scenario, family_named("eco"))
+        process_for(wiring, shared) for wiring in control_graph(scenario, plugin_named("eco"))
     ]
     order = [NodeProcess("plant", shared | {"folder": "run"}), *stations][
         :: 1 if plant_first else -1
@@ -178,7 +178,7 @@ def test_a_frozen_node_ends_a_lockstep_run_with_its_name(live):
     scenario = corridor(vehicles=2, length=100_000, controller="acc")
     shared, ticks = {"scenario": save(scenario), "lockstep": True}, live.collect(Topic(Tick))
     *_, follower = (
-        live.start(process_for(w, shared)) for w in control_graph(scenario, family_named("acc"))
+        live.start(process_for(w, shared)) for w in control_graph(scenario, plugin_named("acc"))
     )
     plant = live.start(NodeProcess("plant", shared | {"step_timeout": 3}), stderr=subprocess.PIPE)
     live.until(lambda: len(ticks) > 5)

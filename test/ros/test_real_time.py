@@ -8,7 +8,7 @@ import pytest
 from ecoplatoon.core.messages import Command, Tick, VehicleState
 from ecoplatoon.recording.run_folder import read_run
 from ecoplatoon.runtime.description import control_graph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.topics import Topic
 from ecoplatoon.runtime.wire import to_wire, type_name
 from ecoplatoon_ros.graphs.members import process_for
@@ -24,7 +24,7 @@ def test_nodes_are_killed_frozen_started_late_and_sent_nonsense(live):
     scenario = corridor(light(230, red=20, green=100), length=260)
     shared, ticks = {"scenario": save(scenario)}, live.collect(Topic(Tick))
     processes = {
-        w.full_name: process_for(w, shared) for w in control_graph(scenario, family_named("eco"))
+        w.full_name: process_for(w, shared) for w in control_graph(scenario, plugin_named("eco"))
     }
     last = processes.pop("/vehicle_3/follower")
     nodes = {name: live.start(process) for name, process in processes.items()}

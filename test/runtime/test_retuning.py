@@ -11,14 +11,14 @@ from ecoplatoon.plants.sim.built_in import BuiltInPlant
 from ecoplatoon.plants.world import World, drive
 from ecoplatoon.readers.parameter_file import matches
 from ecoplatoon.runtime.in_process import LocalGraph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.retuning import is_live, retuned, tuning_of
 from support import assert_undisturbed, at, cli, corridor, save
 
 
 def drive_retuned(scenario, time, node, vehicle, changes):
     graph, world = (
-        LocalGraph.of(scenario, family_named(scenario.controller)),
+        LocalGraph.of(scenario, plugin_named(scenario.controller)),
         World(scenario, BuiltInPlant(scenario)),
     )
     graph.publish([Tuning(time, vehicle, node, json.dumps(changes))])

@@ -10,14 +10,14 @@ from ecoplatoon.plants.sim.built_in import BuiltInPlant
 from ecoplatoon.plants.world import World
 from ecoplatoon.runtime.description import control_graph, controller_wiring
 from ecoplatoon.runtime.in_process import LocalGraph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.radio import Radio
 from ecoplatoon.runtime.station import Station
 from ecoplatoon.runtime.topics import Topic
 from ecoplatoon.workflows.simulate import simulate
 from support import corridor, green_light, light
 
-ECO = family_named("eco")
+ECO = plugin_named("eco")
 
 
 def leader():

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from ecoplatoon.core.messages import Schedule, Signals, SignalTiming
 from ecoplatoon.core.route_map import Light
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.windows import Timetable
 from ecoplatoon.runtime.broadcaster import timing_of
 from ecoplatoon.scenario.signal import Signal
@@ -56,15 +56,15 @@ def test_an_actuated_phase_ends_between_its_earliest_and_latest_end(time, ends_o
 
 def heard_until(signal, end, replace=None):
     scenario = corridor(signal)
-    book = SignalBook(scenario.known_to(1))
+    tracker = SignalTracker(scenario.known_to(1))
     for step in range(round(10 * end) + 1):
         timing = (replace or {}).get(step) or timing_of(scenario.signals[0], step / 10)
-        book.hear(Signals(step / 10, (timing,)), step / 10)
-    return book.lines[0]
+        tracker.hear(Signals(step / 10, (timing,)), step / 10)
+    return tracker.lines[0]
 
 
 def test_a_line_that_was_never_heard_or_has_gone_stale_is_not_fresh():
-    assert not SignalBook(corridor(light()).known_to(1)).lines[0].is_fresh(0)
+    assert not SignalTracker(corridor(light()).known_to(1)).lines[0].is_fresh(0)
     line = heard_until(light(), 35)
     assert line.is_fresh(36)
     assert not line.is_fresh(37)

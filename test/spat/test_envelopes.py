@@ -108,7 +108,7 @@ def test_a_damaged_packet_is_read_or_counted_and_never_raises(wrap, edits):
     for place, cut, junk in edits:
         packet[place % len(packet) : place % len(packet) + cut] = junk
     heard = reader.read(bytes(packet), "radio", 0.0, 0.0)
-    assert all(timing.schedule.is_sound() for signals in heard for timing in signals.signals)
+    assert all(timing.schedule.is_valid() for signals in heard for timing in signals.signals)
     fates = ("frames", "MAP frames", "not SPaT", "dropped, malformed")
     assert sum(reader.counts[fate] for fate in fates) == 1
 

@@ -173,7 +173,7 @@ def test_any_damaged_packet_is_read_or_counted_and_never_raises(junk, place):
         SpatReader(SCENARIO),
     )
     heard = reader.read(packet[:place] + junk + packet[place + len(junk) :], "radio", 0.0, NEW_YEAR)
-    assert all(timing.schedule.is_sound() for signals in heard for timing in signals.signals)
+    assert all(timing.schedule.is_valid() for signals in heard for timing in signals.signals)
     fates = ("frames", "MAP frames", "not SPaT", "dropped, malformed")
     assert sum(reader.counts[fate] for fate in fates) == 1
 

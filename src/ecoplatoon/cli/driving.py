@@ -47,7 +47,7 @@ class RunOptions:
     start: Start = None
 
     def chosen(self, site: "Site | None" = None) -> "Scenario":
-        from ecoplatoon.viz.understood import print_warnings
+        from ecoplatoon.viz.check import print_warnings
         from ecoplatoon.workflows.choices import choose_scenario
 
         choices = {

@@ -25,7 +25,7 @@ def check(
     scenario: ScenarioName, controller: ControllerName = None, assignments: Assignments = None
 ) -> None:
     """Validate a scenario, and say what was understood."""
-    from ecoplatoon.viz.understood import print_understood
+    from ecoplatoon.viz.check import print_resolved
     from ecoplatoon.workflows.choices import choose_with_notes
     from ecoplatoon.workflows.plants import fit_to_plant, print_requests
 
@@ -33,7 +33,7 @@ def check(
         scenario, controller=controller, assignments=assignments or ()
     )
     fitted = fit_to_plant(chosen)
-    print_understood(fitted, notes)
+    print_resolved(fitted, notes)
     print_requests(fitted)
 
 

@@ -58,7 +58,7 @@ class Tick:
 
     stamp: float
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return math.isfinite(self.stamp)
 
 
@@ -72,9 +72,11 @@ class VehicleState:
     gap: float = math.inf
     speed_ahead: float = 0.0
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         motion = self.position + self.speed + self.acceleration + self.speed_ahead
         return math.isfinite(self.stamp + motion) and self.gap > -math.inf
+
+    is_sound = is_valid  # Its released name.
 
 
 @dataclass(slots=True)
@@ -85,7 +87,7 @@ class VehicleStatus:
     position_doubt: float = 0.0
     stop_reason: str = ""
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return math.isfinite(self.stamp) and self.position_doubt >= 0
 
 
@@ -95,7 +97,7 @@ class StopOrder:
     vehicle: int
     stop: bool
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return math.isfinite(self.stamp)
 
 
@@ -107,7 +109,7 @@ class Tuning:
     changes: str
     at_start: bool = False
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return math.isfinite(self.stamp)
 
 
@@ -124,7 +126,7 @@ class Agreement:
     heard_age: float = math.inf
     easing: float = 0.0
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         total = self.stamp + self.position + self.speed + self.slack + self.lasts + self.easing
         return math.isfinite(total) and self.limit > 0 and self.slack >= 0 and self.heard_age >= 0
 
@@ -134,7 +136,7 @@ class Roster:
     stamp: float
     members: tuple[int, ...]
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return math.isfinite(self.stamp)
 
 
@@ -151,7 +153,7 @@ class Command:
     hazard: Hazard = Hazard.NONE
     solve_time: float = 0.0
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         total = self.stamp + self.traction + self.brake + self.acceleration + self.valid_for
         return math.isfinite(total) and self.traction >= 0 and self.brake >= 0
 
@@ -179,9 +181,11 @@ class Motion:
         offsets, wanted = _offsets(self.step, len(self.positions)), ahead + (now - self.stamp)
         return held_beyond(wanted, offsets, self.positions, self.speeds)
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         shaped = self.step > 0 and len(self.positions) == len(self.speeds) > 1
         return shaped and math.isfinite(self.stamp + self.step + self.positions.dot(self.speeds))
+
+    is_sound = is_valid  # Its released name.
 
 
 @functools.lru_cache(maxsize=64)
@@ -219,7 +223,7 @@ class PlannerStatus:
     vehicle: int
     plan_stamp: float
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return math.isfinite(self.stamp + self.plan_stamp)
 
 
@@ -233,7 +237,7 @@ class Schedule:
     latest_ends: tuple[float, ...]
     cycle: float
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         if not len(self.states) == len(self.earliest_ends) == len(self.latest_ends):
             return False
         earliest = (self.start, *self.earliest_ends)
@@ -257,7 +261,7 @@ class Signals:
     stamp: float
     signals: tuple[SignalTiming, ...]
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         # Each schedule is checked when it is first used, not with every broadcast.
         return math.isfinite(self.stamp)
 
@@ -276,7 +280,7 @@ class LikelyEnds:
     stamp: float
     signals: tuple[LikelyEnd, ...]
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return math.isfinite(self.stamp) and all(
             math.isfinite(position + end) and 0 <= confidence <= 1
             for position, end, confidence in self.signals
@@ -290,7 +294,7 @@ class Obstacle:
     position: float
     speed: float
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return math.isfinite(self.stamp + self.speed) and self.position > -math.inf
 
 
@@ -326,7 +330,7 @@ class Truth:
     traffic: tuple[TrafficSample, ...]
     ending: str
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return math.isfinite(self.stamp + sum(s.position + s.speed for s in self.vehicles))
 
 
@@ -337,7 +341,7 @@ class RunInfo:
     lockstep: bool
     version: str = __version__
 
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return math.isfinite(self.stamp)
 
 

@@ -149,7 +149,7 @@ class Vehicle(VehicleFigures):
     """Its bus."""
     antenna: Metres | None = Field(None, ge=0, le=60)
     """m behind the front bumper, of the point whose place a satellite fix or a pose gives. Without
-    it, that is the middle, and half the length is added to the position's doubt."""
+    it, that is the middle, and half the length is added to the position's uncertainty."""
 
     @model_validator(mode="before")
     @classmethod

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope
 from ecoplatoon.onboard.platooning.limits import WORTH_AGREEING
 from ecoplatoon.runtime.run import Track
@@ -22,14 +22,14 @@ def time_gap_held(scenario: Scenario, track: Track) -> float | None:
     return float(np.median(gaps / track.speed[following]))
 
 
-def why_wider(scenario: Scenario, knowledge: Knowledge, track: Track) -> str:
+def why_wider(scenario: Scenario, config: OnboardConfig, track: Track) -> str:
     """Empty if the gap in force was the one asked for."""
     controller, asked = scenario.controller.lower(), scenario.control.time_gap
     if track.number == 1 or controller not in ("eco", "acc"):
         return ""
     reasons = []
-    if (planned := Envelope.of(knowledge, knowledge.planned_terms).time_gap) > asked + NOTICEABLE:
-        reasons.append(f"it needs {planned:.2f} s, since {_why_needed(knowledge, planned)}")
+    if (planned := Envelope.of(config, config.planned_contracts).time_gap) > asked + NOTICEABLE:
+        reasons.append(f"it needs {planned:.2f} s, since {_why_needed(config, planned)}")
     if controller == "acc" and scenario.control.acc.extra_time_gap:
         reasons.append(f"acc adds {scenario.control.acc.extra_time_gap:g} s")
     elif (unheard := np.sum(track.mode == "sensor") * scenario.control.period) > LONG_ENOUGH:
@@ -39,15 +39,15 @@ def why_wider(scenario: Scenario, knowledge: Knowledge, track: Track) -> str:
     return "; ".join(reasons)
 
 
-def _why_needed(knowledge: Knowledge, planned: float) -> str:
-    terms, predecessor = knowledge.planned_terms, knowledge.predecessor
+def _why_needed(config: OnboardConfig, planned: float) -> str:
+    terms, predecessor = config.planned_contracts, config.predecessor
     assert predecessor is not None
     if terms.ahead:
         limit = terms.ahead.deceleration
         return f"the vehicle ahead cannot promise to brake at less than {limit:.1f} m/s²"
-    ahead = f"the vehicle ahead may brake at {Envelope.of(knowledge).ahead_deceleration:.1f} m/s²"
-    if not (predecessor.cooperative and knowledge.vehicle.cooperative):
+    ahead = f"the vehicle ahead may brake at {Envelope.of(config).ahead_deceleration:.1f} m/s²"
+    if not (predecessor.cooperative and config.vehicle.cooperative):
         return f"{ahead}, and the two have no agreement on braking"
-    if planned - knowledge.control.time_gap < WORTH_AGREEING:
+    if planned - config.control.time_gap < WORTH_AGREEING:
         return f"{ahead}, and so small a gain is not worth a braking limit"
     return f"{ahead}, and needs that for its sight, its ambers or its comfort"

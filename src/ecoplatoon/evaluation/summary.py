@@ -19,7 +19,7 @@ from ecoplatoon.evaluation.events import (
     missed_stop_signs,
 )
 from ecoplatoon.evaluation.headways import time_gap_held, why_wider
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.planning.paper_model import fuel_index
 from ecoplatoon.runtime.run import Ending, Others, Run, Track
 from ecoplatoon.scenario.schema import Scenario
@@ -123,10 +123,8 @@ def summarise(run: Run) -> Summary:
     tracks = [track for track in run.tracks if len(track.time)]
     signals = run.signals
     passages = [crossings(signals, track) for track in tracks]
-    knowledge = scenario.known_to(1)
-    vehicles = [
-        _of_vehicle(scenario, knowledge, *pair) for pair in zip(tracks, passages, strict=True)
-    ]
+    config = scenario.known_to(1)
+    vehicles = [_of_vehicle(scenario, config, *pair) for pair in zip(tracks, passages, strict=True)]
     gaps = [vehicle.least_gap for vehicle in vehicles if vehicle.least_gap is not None]
     collisions, red = sum(gap <= 0 for gap in gaps), sum(v.red_crossings for v in vehicles)
     fallbacks = sum((Counter(vehicle.fallbacks) for vehicle in vehicles), Counter[str]())
@@ -176,7 +174,7 @@ def summarise(run: Run) -> Summary:
 
 
 def _of_vehicle(
-    scenario: Scenario, knowledge: Knowledge, track: Track, passages: list[Crossing]
+    scenario: Scenario, config: OnboardConfig, track: Track, passages: list[Crossing]
 ) -> VehicleSummary:
     vehicle, period = scenario.vehicle(track.number), scenario.control.period
     finish = track.time_at(scenario.road.length)
@@ -215,6 +213,6 @@ def _of_vehicle(
         blocking_time=sum((block.end - block.start for block in blocks), 0.0),
         stop_signs_missed=missed_stop_signs(scenario, track),
         time_gap=time_gap_held(scenario, track),
-        wider_because=why_wider(scenario, knowledge.of(track.number), track),
+        wider_because=why_wider(scenario, config.of(track.number), track),
         **economy_of([Use(vehicle.powertrain, used, distance)])._asdict(),
     )

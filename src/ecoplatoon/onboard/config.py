@@ -16,7 +16,7 @@ FREE_SPEED = 2.0  # m/s below which a vehicle may stop as it likes.
 OPEN_ROAD = 800.0  # m with no stop line. On less, it is not worth waiting for anybody.
 
 
-class BrakingLimit(NamedTuple):
+class DecelerationLimit(NamedTuple):
     """From any moment on, the speed stays above a line of this slope that starts `slack` lower.
 
     That holds down to `FREE_SPEED`.
@@ -29,19 +29,19 @@ class BrakingLimit(NamedTuple):
         return self.deceleration < math.inf
 
 
-NO_LIMIT = BrakingLimit()
+NO_LIMIT = DecelerationLimit()
 
 
-class Terms(NamedTuple):
+class Contracts(NamedTuple):
     """The limit that a vehicle keeps to, and the one that it counts on ahead."""
 
-    own: BrakingLimit = NO_LIMIT
-    ahead: BrakingLimit = NO_LIMIT
+    own: DecelerationLimit = NO_LIMIT
+    ahead: DecelerationLimit = NO_LIMIT
 
 
 @dataclass(frozen=True)
-class Knowledge:
-    """Of the vehicle with this `number`. The leader is 1."""
+class OnboardConfig:
+    """What the vehicle with this `number` is told before it drives. The leader is 1."""
 
     number: int
     route: RouteMap
@@ -50,16 +50,18 @@ class Knowledge:
     control: ControlSettings
     safety: SafetySettings
     paper: PaperSettings
-    limits: tuple[BrakingLimit, ...] = ()
+    limits: tuple[DecelerationLimit, ...] = ()
     """The limit that each vehicle means to offer its follower. Empty if none does."""
 
     @property
-    def planned_terms(self) -> Terms:
+    def planned_contracts(self) -> Contracts:
         """Those that hold once its neighbours have agreed."""
         if not self.limits:
-            return Terms()
+            return Contracts()
         ahead = self.limits[self.number - 2] if self.number > 1 else NO_LIMIT
-        return Terms(self.limits[self.number - 1], ahead)
+        return Contracts(self.limits[self.number - 1], ahead)
+
+    planned_terms = planned_contracts  # Its released name.
 
     @property
     def cooperates(self) -> bool:
@@ -80,10 +82,10 @@ class Knowledge:
         """What a second costs this vehicle, in J/kg."""
         return self.vehicle.powertrain.idle_power / self.vehicle.mass + self.control.value_of_time
 
-    def of(self, number: int) -> "Knowledge":
+    def of(self, number: int) -> "OnboardConfig":
         """What another vehicle of the platoon knows."""
         return replace(self, number=number)
 
-    def from_here_back(self) -> list["Knowledge"]:
+    def from_here_back(self) -> list["OnboardConfig"]:
         """That of this vehicle, and of each behind it."""
         return [self.of(number) for number in range(self.number, len(self.platoon) + 1)]

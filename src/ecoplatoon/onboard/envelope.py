@@ -13,7 +13,7 @@ from ecoplatoon.core.drafting import Values
 from ecoplatoon.core.road import Road, SpeedZone
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.core.vehicle import GRAVITY, VehicleFigures
-from ecoplatoon.onboard.config import Knowledge, Terms
+from ecoplatoon.onboard.config import Contracts, OnboardConfig
 from ecoplatoon.onboard.settings import SafetySettings
 
 STANDSTILL = 0.02  # m/s below which a vehicle counts as standing.
@@ -32,7 +32,7 @@ SPARE_STANDSTILL_GAP = 0.5
 SPARE_TIME_GAP = 0.2
 CLOSING_SPEED = 1.0  # m/s by which the vehicle ahead may be slower while the time gap stays safe.
 CRUISING_ERROR = 0.8  # m/s by which its worst case outruns a follower that holds its gap.
-NO_TERMS = Terms()
+NO_CONTRACTS = Contracts()
 # The safety layer adds the noise's bound to a reading that may itself be off by as much.
 SENSOR_DEVIATIONS = 2 * NOISE_BOUND
 # Standard deviations of process noise that build up before a controller has corrected them.
@@ -98,12 +98,12 @@ class Envelope:
     """m/s that whatever is ahead may lose beyond `ahead_deceleration`."""
 
     @classmethod
-    def of(cls, knowledge: Knowledge, terms: Terms = NO_TERMS) -> "Envelope":
-        vehicle, road = knowledge.vehicle, knowledge.route.road
-        control, safety, sensors = knowledge.control, knowledge.safety, vehicle.sensors
+    def of(cls, config: OnboardConfig, terms: Contracts = NO_CONTRACTS) -> "Envelope":
+        vehicle, road = config.vehicle, config.route.road
+        control, safety, sensors = config.control, config.safety, vehicle.sensors
         ahead = safety.ahead_deceleration
-        if knowledge.predecessor:
-            ahead = max(ahead, hardest_braking(knowledge.predecessor, road, safety))
+        if config.predecessor:
+            ahead = max(ahead, hardest_braking(config.predecessor, road, safety))
         # Counting on no harder braking than the vehicle ahead puts the least gap at standstill.
         deceleration = min(sure_braking(vehicle, road, safety), ahead, terms.own.deceleration)
         ahead = min(ahead, terms.ahead.deceleration)
@@ -183,7 +183,9 @@ class Envelope:
         return stopping_distance(speed, deceleration) > distance
 
 
-def _agreed_time_gap(top: float, delay: float, braking: float, terms: Terms, spare: float) -> float:
+def _agreed_time_gap(
+    top: float, delay: float, braking: float, terms: Contracts, spare: float
+) -> float:
     """The least at which the safety layer leaves a follower alone, from half the top speed up."""
     ahead, slack = terms.ahead
 
@@ -195,7 +197,7 @@ def _agreed_time_gap(top: float, delay: float, braking: float, terms: Terms, spa
     return max(needed(top), needed(top / 2))
 
 
-def platoon_offsets(head: Knowledge) -> list[tuple[float, float]]:
+def platoon_offsets(head: OnboardConfig) -> list[tuple[float, float]]:
     """For `head` and each vehicle behind it: by what distance and time it trails `head`.
 
     A follower is about where the head was that long ago, less that distance.
@@ -203,7 +205,7 @@ def platoon_offsets(head: Knowledge) -> list[tuple[float, float]]:
     offsets = [(0.0, 0.0)]
     members = head.from_here_back()
     for predecessor, follower in itertools.pairwise(members):
-        envelope = Envelope.of(follower, follower.planned_terms)
+        envelope = Envelope.of(follower, follower.planned_contracts)
         distance, time = offsets[-1]
         spacing = predecessor.vehicle.length + envelope.standstill_gap
         offsets.append((distance + spacing, time + envelope.time_gap))

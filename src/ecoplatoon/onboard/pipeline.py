@@ -12,7 +12,7 @@ from ecoplatoon.core.messages import (
     Prediction,
     VehicleState,
 )
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.interface import Controller, Decision, Inbox
 from ecoplatoon.onboard.control.low_level import LowLevelController
 from ecoplatoon.onboard.estimation.brake_monitor import BrakeMonitor
@@ -31,24 +31,24 @@ class Output(NamedTuple):
 
 
 class ControlLoop:
-    """The brakes give `brake_share` of what they are asked for, and `knowledge` allows for that."""
+    """The brakes give `brake_share` of what they are asked for, and `config` allows for that."""
 
     def __init__(
         self,
-        knowledge: Knowledge,
+        config: OnboardConfig,
         controller: Controller,
         brake_share: float = 1.0,
         cooperation: Cooperation | None = None,
     ) -> None:
-        control, safety = knowledge.control, knowledge.safety
-        self._controller, self._mass = controller, knowledge.vehicle.mass
+        control, safety = config.control, config.safety
+        self._controller, self._mass = controller, config.vehicle.mass
         self._brake_share = brake_share
-        self.observer = DisturbanceObserver(knowledge)
-        self._low_level = LowLevelController(knowledge, self.observer)
-        self._safety = SafetyLayer(knowledge) if safety.enabled else None
-        self._knowledge, self.cooperation = knowledge, cooperation
-        self._brake_monitor = BrakeMonitor(knowledge)
-        self._controlled_stop = ControlledStop(knowledge)
+        self.observer = DisturbanceObserver(config)
+        self._low_level = LowLevelController(config, self.observer)
+        self._safety = SafetyLayer(config) if safety.enabled else None
+        self._config, self.cooperation = config, cooperation
+        self._brake_monitor = BrakeMonitor(config)
+        self._controlled_stop = ControlledStop(config)
         self._horizon = Horizon(control.period)
         self._braking = -control.max_deceleration
         self._longest_validity = control.period + safety.command_timeout
@@ -134,7 +134,7 @@ class ControlLoop:
             present = max(self.observer.force, self.observer.resistance)
             self._safety.start(present, measured.stamp)
             if cooperation:
-                cooperation.start(self._knowledge, present, measured.stamp)
+                cooperation.start(self._config, present, measured.stamp)
         if cooperation is None:
             return self._safety.limit(measured, force, inbox.signals)
         within = cooperation.limit(measured, force, inbox)

@@ -29,7 +29,7 @@ class CommandWatch:
 
     def receive(self, command: Command) -> None:
         measured = self._states.get(command.stamp, -math.inf)
-        if command.is_sound() and measured > self._measured:
+        if command.is_valid() and measured > self._measured:
             self._command, self._measured = command, measured
 
     def valid_command(self, now: float) -> Command | None:

@@ -88,7 +88,7 @@ class World:
         return [*([signals] if signals else []), *roster, Tick(self.time), *self._states]
 
     def receive(self, message: Message) -> None:
-        if type(message) not in HEEDED or not message.is_sound() or message.stamp > self.time:
+        if type(message) not in HEEDED or not message.is_valid() or message.stamp > self.time:
             return
         if isinstance(message, Plan):
             self.run.plans.append(message)
@@ -98,8 +98,8 @@ class World:
                 self._look()
         elif isinstance(message, Agreement):
             if message.vehicle not in self._fail_safes:
-                knowledge = self._scenario.known_to(message.vehicle)
-                self._fail_safes[message.vehicle] = FailSafeStop(knowledge)
+                config = self._scenario.known_to(message.vehicle)
+                self._fail_safes[message.vehicle] = FailSafeStop(config)
             self._fail_safes[message.vehicle].hear(message)
         elif isinstance(message, Command):
             known = self._commands.get(message.vehicle)

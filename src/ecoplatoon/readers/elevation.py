@@ -64,7 +64,7 @@ def read_elevation(path: Path) -> Elevation:
     return _filled(elevation, path, distances, _integral(distances, _grades(sheet, elevation)))
 
 
-def elevation_of(points: track.Track, notes: Sequence[str] = ()) -> Elevation:
+def elevation_of(points: track.GeoTrack, notes: Sequence[str] = ()) -> Elevation:
     elevation = Elevation(notes=list(notes), from_gps=True)
     return _filled(elevation, points.path, points.distances, points.heights)
 

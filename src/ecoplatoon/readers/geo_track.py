@@ -26,7 +26,7 @@ NAMES = {
 
 
 @dataclass
-class Track:
+class GeoTrack:
     path: Path
     places: list[tuple[float, float]]
     heights: list[float | None]
@@ -37,7 +37,7 @@ class Track:
         return list(distances_along(self.places).tolist())
 
 
-def read_centreline(path: Path) -> Track:
+def read_centreline(path: Path) -> GeoTrack:
     track = read_gpx(path) if is_gpx(path) else _read_csv(path)
     if not 2 <= len(set(track.places)) <= len(track.places) <= MOST_HEIGHTS:
         raise InputError(
@@ -62,7 +62,7 @@ def is_gpx(path: Path) -> bool:
     return ".gpx" in (suffix.lower() for suffix in path.suffixes)
 
 
-def read_gpx(path: Path) -> Track:
+def read_gpx(path: Path) -> GeoTrack:
     import gpxpy.geo  # Not at the top: it would cost every node 3 MB.
     import gpxpy.gpx
 
@@ -90,14 +90,14 @@ def read_gpx(path: Path) -> Track:
         p.elevation if p.elevation is not None and math.isfinite(p.elevation) else None
         for p in points
     ]
-    return Track(path, places, heights, notes)
+    return GeoTrack(path, places, heights, notes)
 
 
 def read_table(path: Path) -> str:
     return require_few_lines(path, read_text(path, LARGEST_FILE), MOST_HEIGHTS)
 
 
-def track_in(sheet: Sheet) -> Track:
+def track_in(sheet: Sheet) -> GeoTrack:
     degrees = (sheet.complete(name, units.DEGREES) for name in ("latitude", "longitude"))
     places = list(map(_rounded, *degrees))
     if stray := _first_stray(places):
@@ -106,10 +106,10 @@ def track_in(sheet: Sheet) -> Track:
     if "height" in sheet.columns:
         heights = sheet.numbers("height", units.LENGTH)
     note = sheet.says(*(name for name in NAMES if name in sheet.columns))
-    return Track(sheet.path, places, heights, [note])
+    return GeoTrack(sheet.path, places, heights, [note])
 
 
-def _read_csv(path: Path) -> Track:
+def _read_csv(path: Path) -> GeoTrack:
     needed = {"latitude", "longitude"}
     sheet = read_sheet(path, read_table(path), meanings_of(**NAMES), needed.issubset)
     if sheet is None:

@@ -15,7 +15,7 @@ FARTHEST = 20.0  # m off the centreline: a few lanes, and a receiver's error.
 GONE = 30.0  # m from the point. A route that comes back from there passes it again.
 
 
-class Place(Settings):
+class GeoPoint(Settings):
     latitude: Number = Field(ge=-90, le=90)
     """Degrees north."""
     longitude: Number = Field(ge=-360, le=360)
@@ -28,7 +28,7 @@ def place_stop_lines(document: Document, shape: Callable[[], Centreline | None])
     notes = []
 
     def position(given: dict[str, Any], key: Key, what: str) -> float:
-        place, line = document.part(Place, given, *key), shape()
+        place, line = document.part(GeoPoint, given, *key), shape()
         with document.blaming(*key):
             if line is None:
                 raise InputError("a latitude and longitude need road.centreline; add it")
@@ -41,7 +41,7 @@ def place_stop_lines(document: Document, shape: Callable[[], Centreline | None])
 
     for index, signal in document.entries("signals"):
         if "latitude" in signal or "longitude" in signal:
-            given = {key: signal.pop(key) for key in Place.model_fields if key in signal}
+            given = {key: signal.pop(key) for key in GeoPoint.model_fields if key in signal}
             signal["position"] = position(given, ("signals", index), "light")
     signs = document.get("road", "stop_signs")
     for index, sign in enumerate(signs if isinstance(signs, list) else ()):
@@ -50,13 +50,13 @@ def place_stop_lines(document: Document, shape: Callable[[], Centreline | None])
             if len(sign) not in (2, 3):
                 problem = "needs a position, or [latitude, longitude] and perhaps a rough position"
                 raise InputError(document.error(key, problem))
-            sign = dict(zip(Place.model_fields, sign, strict=False))
+            sign = dict(zip(GeoPoint.model_fields, sign, strict=False))
         if isinstance(sign, dict):
             signs[index] = position(sign, key, "stop sign")
     return notes
 
 
-def _locate(line: Centreline, place: Place) -> tuple[float, float]:
+def _locate(line: Centreline, place: GeoPoint) -> tuple[float, float]:
     """The position, and how far off the line the place is."""
     x, y = line.to_map(place.latitude, place.longitude)
     positions, offsets = line.projections(x, y)

@@ -37,7 +37,7 @@ class Period:
     """The sound messages that share a stamp."""
 
     def __init__(self, stamp: float, messages: Iterable[Message]) -> None:
-        self.stamp, self._messages = stamp, [m for m in messages if m.is_sound()]
+        self.stamp, self._messages = stamp, [m for m in messages if m.is_valid()]
 
     def of_kind(self, kind: type[Kind]) -> list[Kind]:
         return [message for message in self._messages if isinstance(message, kind)]
@@ -61,7 +61,7 @@ class Recording:
         return self.bag.warnings
 
     def of_kind(self, kind: type[Kind]) -> Iterator[Kind]:
-        return (m for m in _messages(self.bag, kind) if isinstance(m, kind) and m.is_sound())
+        return (m for m in _messages(self.bag, kind) if isinstance(m, kind) and m.is_valid())
 
     def periods(self, *kinds: type[Message], vehicle: int | None = None) -> Iterator[Period]:
         return itertools.starmap(Period, _by_stamp(_messages(self.bag, *kinds, vehicle=vehicle)))
@@ -156,7 +156,7 @@ def read_recording(path: Path, scenario: str | None = None) -> Recording:
                 states[message.vehicle] += 1
             if isinstance(message, VehicleState | Command):
                 is_period = True
-                if message.is_sound():
+                if message.is_valid():
                     senders[type(message)].add(message.vehicle)
             elif isinstance(message, RunInfo):
                 info = info or message

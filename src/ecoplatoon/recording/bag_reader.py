@@ -23,7 +23,7 @@ from rosbags.rosbag2 import Reader, ReaderError
 
 from ecoplatoon.errors import InputError
 from ecoplatoon.files.text import read_text
-from ecoplatoon.recording.bag_spool import Entry, Order, Spool
+from ecoplatoon.recording.bag_spool import BagEntry, Order, Spool
 from ecoplatoon.recording.bag_writer import METADATA, METADATA_KEY
 from ecoplatoon.recording.run_folder import BAG
 
@@ -43,10 +43,10 @@ class Bag:
 
     def entries(
         self, topics: Collection[str] | None = None, order: Order = "received"
-    ) -> Iterator[Entry]:
+    ) -> Iterator[BagEntry]:
         names = {self.root + name: name for name in (self.types if topics is None else topics)}
         for nanoseconds, stored, data in self.spool.read(names, order):
-            yield Entry(nanoseconds, names[stored], data)
+            yield BagEntry(nanoseconds, names[stored], data)
 
     def contents(self) -> str:
         lines = (
@@ -80,8 +80,8 @@ def read_bag(path: Path, is_wanted: Callable[[str], bool] = lambda kind: True) -
 
 
 def _sifted(
-    entries: Iterable[Entry], bag: Bag, is_wanted: Callable[[str], bool]
-) -> Iterator[Entry]:
+    entries: Iterable[BagEntry], bag: Bag, is_wanted: Callable[[str], bool]
+) -> Iterator[BagEntry]:
     for entry in entries:
         bag.counts[entry.topic] += 1
         if entry.data.startswith(ZSTD_MAGIC):
@@ -154,7 +154,7 @@ def _unpacked(file: Path, scratch: Path) -> Path:
     return file
 
 
-def _mcap_entries(path: Path, bag: Bag) -> Iterator[Entry]:
+def _mcap_entries(path: Path, bag: Bag) -> Iterator[BagEntry]:
     schemas: dict[int, str] = {}
     topics: dict[int, str] = {}
     with path.open("rb") as file:
@@ -166,7 +166,7 @@ def _mcap_entries(path: Path, bag: Bag) -> Iterator[Entry]:
                     topics[record.id] = record.topic
                     bag.types[record.topic] = schemas.get(record.schema_id, "unknown")
                 elif isinstance(record, records.Message):
-                    yield Entry(record.log_time, topics[record.channel_id], record.data)
+                    yield BagEntry(record.log_time, topics[record.channel_id], record.data)
         except (McapError, ValueError, KeyError, struct.error, zstandard.ZstdError, RuntimeError):
             if not topics:
                 raise InputError(
@@ -177,11 +177,11 @@ def _mcap_entries(path: Path, bag: Bag) -> Iterator[Entry]:
             )
 
 
-def _sqlite_entries(path: Path, bag: Bag) -> Iterator[Entry]:
+def _sqlite_entries(path: Path, bag: Bag) -> Iterator[BagEntry]:
     with Reader(path) as reader:
         bag.types |= {connection.topic: connection.msgtype for connection in reader.connections}
         for connection, nanoseconds, data in reader.messages():
-            yield Entry(nanoseconds, connection.topic, bytes(data))
+            yield BagEntry(nanoseconds, connection.topic, bytes(data))
 
 
 def _check_counts(bag: Bag, listed: Counter[str]) -> None:

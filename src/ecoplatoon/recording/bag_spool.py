@@ -14,7 +14,7 @@ _KEYS: dict[Order, str] = {"received": "nanoseconds, id", "stamped": "stamp, nan
 _LATEST = 2**63 - 1  # MCAP's times have no sign, and SQLite's have.
 
 
-class Entry(NamedTuple):
+class BagEntry(NamedTuple):
     nanoseconds: int
     topic: str
     data: bytes
@@ -32,7 +32,7 @@ class Spool:
         for order, key in _KEYS.items():
             database.execute(f"CREATE INDEX {order} ON entry({key}, topic)")
 
-    def extend(self, entries: Iterable[Entry]) -> None:
+    def extend(self, entries: Iterable[BagEntry]) -> None:
         rows = ((_stamp(data), min(time, _LATEST), topic, data) for time, topic, data in entries)
         with _explaining_failure(), self._database:
             self._database.executemany("INSERT INTO entry VALUES (NULL, ?, ?, ?, ?)", rows)

@@ -12,14 +12,14 @@ from ecoplatoon.core.messages import (
     VehicleState,
     VehicleStatus,
 )
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.planning.interface import Planner
 from ecoplatoon.onboard.settings import ControlSettings
 from ecoplatoon.runtime.broadcaster import Broadcaster
 from ecoplatoon.runtime.description import Role, Wiring
-from ecoplatoon.runtime.membership import Place
-from ecoplatoon.runtime.plugins import Family
-from ecoplatoon.runtime.vehicle_component import VehicleComponent, usable_doubt
+from ecoplatoon.runtime.membership import Membership
+from ecoplatoon.runtime.plugins import ControllerPlugin
+from ecoplatoon.runtime.vehicle_component import VehicleComponent, usable_uncertainty
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.solver import warm_up
 
@@ -37,9 +37,9 @@ class PlanningComponent:
 
     def __init__(self, scenario: Scenario, build: Callable[[Scenario], Planner]) -> None:
         self._scenario, self._build = scenario, build
-        self._planner, self._signals = build(scenario), SignalBook(scenario.known_to(1))
+        self._planner, self._signals = build(scenario), SignalTracker(scenario.known_to(1))
         self._obeying, self._has_planned = True, False
-        self._plan_stamp, self._place = 0.0, Place(scenario, 1)
+        self._plan_stamp, self._membership = 0.0, Membership(scenario, 1)
 
     def step(self, trigger: Message, heard: Sequence[Message]) -> Sequence[Message]:
         assert isinstance(trigger, VehicleState)
@@ -48,10 +48,13 @@ class PlanningComponent:
                 self._signals.hear(message, trigger.stamp)
             elif isinstance(message, LikelyEnds):
                 self._signals.hear_likely(message)
-            elif isinstance(message, Roster) and self._place.hear(message):
+            elif isinstance(message, Roster) and self._membership.hear(message):
                 self._start_afresh()
             elif isinstance(message, VehicleStatus):
-                self._obeying, self._signals.position_doubt = message.obeying, usable_doubt(message)
+                self._obeying, self._signals.position_doubt = (
+                    message.obeying,
+                    usable_uncertainty(message),
+                )
         self._signals.note_state(trigger)
         if self._has_planned and not self._obeying:
             self._start_afresh()
@@ -63,18 +66,18 @@ class PlanningComponent:
         return (plan, status) if plan else (status,)
 
     def _start_afresh(self) -> None:
-        self._planner = self._build(self._scenario.of_only(self._place.members))
+        self._planner = self._build(self._scenario.of_only(self._membership.members))
 
     def retune(self, control: ControlSettings) -> None:
         self._scenario = self._scenario.model_copy(update={"control": control})
         self._start_afresh()
 
 
-def build_component(scenario: Scenario, family: Family, wiring: Wiring) -> Component:
+def build_component(scenario: Scenario, plugin: ControllerPlugin, wiring: Wiring) -> Component:
     if wiring.role is Role.SIGNALS:
         return Broadcaster(scenario)
     warm_up()
     if wiring.role is Role.PLANNER:
-        assert family.planner is not None
-        return PlanningComponent(scenario, family.planner)
-    return VehicleComponent(scenario, family, wiring.vehicle)
+        assert plugin.planner is not None
+        return PlanningComponent(scenario, plugin.planner)
+    return VehicleComponent(scenario, plugin, wiring.vehicle)

@@ -21,7 +21,7 @@ from ecoplatoon.core.messages import (
     VehicleState,
     VehicleStatus,
 )
-from ecoplatoon.runtime.plugins import Family
+from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.topics import Topic, name_in
 from ecoplatoon.scenario.schema import Scenario
 
@@ -97,9 +97,9 @@ def planner_wiring(scenario: Scenario) -> Wiring:
     )
 
 
-def controller_wiring(scenario: Scenario, family: Family, number: int) -> Wiring:
+def controller_wiring(scenario: Scenario, plugin: ControllerPlugin, number: int) -> Wiring:
     inputs = list(_from_the_world(scenario))
-    if number == 1 and family.planner:
+    if number == 1 and plugin.planner:
         inputs += planner_wiring(scenario).outputs
     if number > 1:
         inputs.append(Topic(Prediction, number - 1))
@@ -123,9 +123,9 @@ def controller_wiring(scenario: Scenario, family: Family, number: int) -> Wiring
     return Wiring(role, number, Topic(VehicleState, number), tuple(inputs), outputs, optional)
 
 
-def control_graph(scenario: Scenario, family: Family) -> list[Wiring]:
+def control_graph(scenario: Scenario, plugin: ControllerPlugin) -> list[Wiring]:
     """Every node but the plant, each after those whose output it needs within a period."""
     lights = [] if scenario.plant.kind == "sumo" else [signals_wiring(scenario)]
-    planner = [planner_wiring(scenario)] if family.planner else []
-    controllers = [controller_wiring(scenario, family, number) for number in scenario.numbers]
+    planner = [planner_wiring(scenario)] if plugin.planner else []
+    controllers = [controller_wiring(scenario, plugin, number) for number in scenario.numbers]
     return [*lights, *planner, *controllers]

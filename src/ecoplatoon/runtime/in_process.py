@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from ecoplatoon.core.messages import Message
 from ecoplatoon.runtime.description import control_graph
-from ecoplatoon.runtime.plugins import Family
+from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.station import Station
 from ecoplatoon.runtime.topics import Topic
 from ecoplatoon.scenario.schema import Scenario
@@ -25,10 +25,10 @@ class LocalGraph:
                 self._subscribers[topic].append(station)
 
     @classmethod
-    def of(cls, scenario: Scenario, family: Family) -> "LocalGraph":
-        wirings = control_graph(scenario, family)
+    def of(cls, scenario: Scenario, plugin: ControllerPlugin) -> "LocalGraph":
+        wirings = control_graph(scenario, plugin)
         return cls(
-            Station(scenario, family, wiring, lockstep=True, waits=False) for wiring in wirings
+            Station(scenario, plugin, wiring, lockstep=True, waits=False) for wiring in wirings
         )
 
     def publish(self, messages: Iterable[Message]) -> list[Message]:

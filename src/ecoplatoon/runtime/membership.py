@@ -4,7 +4,7 @@ from ecoplatoon.core.messages import Roster
 from ecoplatoon.scenario.schema import Scenario
 
 
-class Place:
+class Membership:
     """A controller knows only the platoon as it now is, in which the leader is 1."""
 
     def __init__(self, scenario: Scenario, number: int) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ecoplatoon.errors import InputError
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.acc import AdaptiveCruise
 from ecoplatoon.onboard.control.eco import EcoController
 from ecoplatoon.onboard.control.interface import Controller
@@ -18,7 +18,7 @@ from ecoplatoon.scenario.schema import Scenario
 
 
 @dataclass(frozen=True)
-class Family:
+class ControllerPlugin:
     """How to build a controller for each vehicle, and the planner that goes with them."""
 
     controller: Callable[[Scenario, int], Controller]
@@ -27,17 +27,17 @@ class Family:
 
 
 def _built_in(
-    controller: Callable[[Knowledge], Controller],
-    planner: Callable[[Knowledge], Planner] | None = None,
-) -> Family:
+    controller: Callable[[OnboardConfig], Controller],
+    planner: Callable[[OnboardConfig], Planner] | None = None,
+) -> ControllerPlugin:
     """A user's own controller is handed the scenario. Ours get only what a vehicle could know."""
-    return Family(
+    return ControllerPlugin(
         lambda scenario, number: controller(scenario.known_to(number)),
         (lambda scenario: planner(scenario.known_to(1))) if planner else None,
     )
 
 
-FAMILIES = {
+PLUGINS = {
     "eco": _built_in(EcoController, EcoPlanner),
     "published": _built_in(PublishedController, PublishedPlanner),
     "soft": _built_in(PublishedController, functools.partial(PublishedPlanner, strict=False)),
@@ -45,13 +45,13 @@ FAMILIES = {
 }
 
 
-def family_named(name: str) -> Family:
-    """A built-in name, or `module:name` for a controller class or a `Family` of one's own."""
-    if name.lower() in FAMILIES:
-        return FAMILIES[name.lower()]
+def plugin_named(name: str) -> ControllerPlugin:
+    """A built-in name, or `module:name` for a controller class or a `ControllerPlugin` of one's own."""
+    if name.lower() in PLUGINS:
+        return PLUGINS[name.lower()]
     if ":" not in name:
         raise InputError(
-            f"There is no controller {name!r}. Choose from {', '.join(FAMILIES)}, "
+            f"There is no controller {name!r}. Choose from {', '.join(PLUGINS)}, "
             "or give your own as module:Class."
         )
     try:
@@ -60,6 +60,6 @@ def family_named(name: str) -> Family:
         raise InputError(
             f"Cannot load the controller {name!r}: {error}. Is its folder on PYTHONPATH?"
         ) from None
-    if not (isinstance(found, Family) or callable(found)):
-        raise InputError(f"{name!r} is neither a controller class nor a Family.")
-    return found if isinstance(found, Family) else Family(found)
+    if not (isinstance(found, ControllerPlugin) or callable(found)):
+        raise InputError(f"{name!r} is neither a controller class nor a ControllerPlugin.")
+    return found if isinstance(found, ControllerPlugin) else ControllerPlugin(found)

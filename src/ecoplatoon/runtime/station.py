@@ -7,7 +7,7 @@ from ecoplatoon.core.messages import Message, Tuning
 from ecoplatoon.runtime.components import build_component
 from ecoplatoon.runtime.description import Wiring
 from ecoplatoon.runtime.mailbox import Mailbox
-from ecoplatoon.runtime.plugins import Family
+from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.retuning import retuned
 from ecoplatoon.runtime.topics import Topic
 from ecoplatoon.scenario.schema import Scenario
@@ -22,7 +22,7 @@ class Station:
     def __init__(
         self,
         scenario: Scenario,
-        family: Family,
+        plugin: ControllerPlugin,
         wiring: Wiring,
         *,
         lockstep: bool,
@@ -31,13 +31,13 @@ class Station:
         self.wiring = wiring
         self.dropped: Counter[str] = Counter()
         self.resets = 0
-        self._scenario, self._family, self._lockstep = scenario, family, lockstep
+        self._scenario, self._plugin, self._lockstep = scenario, plugin, lockstep
         self._waits = lockstep and waits
         self._tunings: deque[Tuning] = deque()
         self._start_afresh()
 
     def _start_afresh(self) -> None:
-        self.component = build_component(self._scenario, self._family, self.wiring)
+        self.component = build_component(self._scenario, self._plugin, self.wiring)
         self._mailbox = Mailbox(self._scenario, self.wiring, self._lockstep)
         self._triggers: deque[Message] = deque()
         self._old_stamps: list[float] = []
@@ -46,7 +46,7 @@ class Station:
     def receive(self, message: Message) -> list[Message]:
         """Take one message. Returns whatever is to be published as a result."""
         topic = Topic.of(message)
-        if not message.is_sound():
+        if not message.is_valid():
             self.dropped["malformed"] += 1
         elif isinstance(message, Tuning):
             if message.node == self.wiring.role:
@@ -70,7 +70,7 @@ class Station:
     def _retune(self, tuning: Tuning) -> None:
         self._scenario = retuned(self._scenario, tuning)
         if tuning.at_start:
-            self.component = build_component(self._scenario, self._family, self.wiring)
+            self.component = build_component(self._scenario, self._plugin, self.wiring)
         else:
             self.component.retune(self._scenario.control)
 

@@ -19,40 +19,40 @@ from ecoplatoon.core.messages import (
 )
 from ecoplatoon.onboard.control.interface import Controller, Inbox
 from ecoplatoon.onboard.estimation.range_check import RangeCheck, Sighting
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.pipeline import ControlLoop
 from ecoplatoon.onboard.platooning.cooperation import Cooperation
 from ecoplatoon.onboard.settings import ControlSettings
-from ecoplatoon.runtime.membership import Place
-from ecoplatoon.runtime.plugins import Family
+from ecoplatoon.runtime.membership import Membership
+from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.retuning import EASING_INTERVAL, eased
 from ecoplatoon.scenario.schema import LEAST_BRAKING, Scenario
 
-LARGEST_DOUBT = 1_000.0  # m. It stands in for an unknown position, so that sums stay finite.
+LARGEST_UNCERTAINTY = 1_000.0  # m. It stands in for an unknown position, so that sums stay finite.
 LARGEST_DERATING = 0.5  # Of the brakes' share in one step, so that one wild reading cannot end it.
 STATUS_LIFE = 0.5  # s. Less than the range check needs to make up its mind.
 BY_ORDER = "an operator has ordered a stop"
 
 
-def usable_doubt(status: VehicleStatus) -> float:
-    return min(status.position_doubt, LARGEST_DOUBT)
+def usable_uncertainty(status: VehicleStatus) -> float:
+    return min(status.position_doubt, LARGEST_UNCERTAINTY)
 
 
 class VehicleComponent:
     """A controller whose commands were not followed is built again, so nothing in it winds up."""
 
-    def __init__(self, scenario: Scenario, family: Family, number: int) -> None:
-        self._scenario, self._family, self._number = scenario, family, number
-        knowledge = scenario.known_to(number)
-        self._inbox, self._range_check = Inbox(SignalBook(knowledge)), RangeCheck(knowledge)
+    def __init__(self, scenario: Scenario, plugin: ControllerPlugin, number: int) -> None:
+        self._scenario, self._plugin, self._number = scenario, plugin, number
+        config = scenario.known_to(number)
+        self._inbox, self._range_check = Inbox(SignalTracker(config)), RangeCheck(config)
         self._status: VehicleStatus | None = None
         self._predecessor_status: VehicleStatus | None = None
         self._sighting = Sighting.AS_REPORTED
         self._stop_reason = ""
         self._brake_share, self._has_driven = 1.0, False
         # It outlasts every loop, since the neighbours go on counting on what it has said.
-        self._cooperation = Cooperation(knowledge) if knowledge.cooperates else None
-        self._place = Place(scenario, number)
+        self._cooperation = Cooperation(config) if config.cooperates else None
+        self._membership = Membership(scenario, number)
         self._loop = self._new_loop()
         self._wanted_tuning: ControlSettings | None = None
         self._retuned_at, self._gap = -math.inf, math.inf
@@ -68,7 +68,7 @@ class VehicleComponent:
     def step(self, trigger: Message, heard: Sequence[Message]) -> Sequence[Message]:
         assert isinstance(trigger, VehicleState)
         for roster in heard:  # First, since it says who the others are.
-            if isinstance(roster, Roster) and self._place.hear(roster):
+            if isinstance(roster, Roster) and self._membership.hear(roster):
                 self._take_new_place()
         for message in heard:
             self._file(message, trigger.stamp)
@@ -77,7 +77,9 @@ class VehicleComponent:
         status, self._gap = self._status, trigger.gap
         self._inbox.signals.note_state(trigger)
         self._inbox.predecessor_doubt = self._predecessor_doubt(trigger.stamp)
-        if status:  # Only a real vehicle sends one. A simulated one's position is never in doubt.
+        if (
+            status
+        ):  # Only a real vehicle sends one. A simulated one's position is never in uncertainty.
             self._sighting = self._range_check.update(trigger, self._inbox)
         if status and not status.obeying:
             if self._has_driven:
@@ -98,7 +100,9 @@ class VehicleComponent:
         """After its restart, its predictions may be heard seconds before its status is."""
         if (status := self._predecessor_status) is None:
             return 0.0
-        return usable_doubt(status) if now - status.stamp < STATUS_LIFE else LARGEST_DOUBT
+        return (
+            usable_uncertainty(status) if now - status.stamp < STATUS_LIFE else LARGEST_UNCERTAINTY
+        )
 
     def assume_sent(self, command: Command) -> None:
         self._loop.assume_sent(command)
@@ -113,13 +117,13 @@ class VehicleComponent:
         self._wanted_tuning, self._retuned_at = None if control == wanted else wanted, now
 
     def _new_loop(self) -> ControlLoop:
-        knowledge = self._scenario.known_to(self._number)
-        return ControlLoop(knowledge, self._new_controller(), self._brake_share, self._cooperation)
+        config = self._scenario.known_to(self._number)
+        return ControlLoop(config, self._new_controller(), self._brake_share, self._cooperation)
 
     def _new_controller(self) -> Controller:
-        scenario, place = self._scenario, self._place
+        scenario, place = self._scenario, self._membership
         present = scenario.of_only(place.members) if scenario.has_manoeuvres else scenario
-        return self._family.controller(present, place.rank)
+        return self._plugin.controller(present, place.rank)
 
     def _take_new_place(self) -> None:
         inbox = self._inbox
@@ -150,13 +154,13 @@ class VehicleComponent:
         if isinstance(message, Signals):
             inbox.signals.hear(message, now)
         elif isinstance(message, Prediction):
-            if rank := self._place.rank_of(message.vehicle):
+            if rank := self._membership.rank_of(message.vehicle):
                 known = inbox.predictions.get(rank)
                 if known is None or message.stamp > known.stamp:
                     inbox.predictions[rank] = message
         elif isinstance(message, Agreement):
-            rank = self._place.rank_of(message.vehicle)
-            if self._cooperation and rank and abs(rank - self._place.rank) == 1:
+            rank = self._membership.rank_of(message.vehicle)
+            if self._cooperation and rank and abs(rank - self._membership.rank) == 1:
                 self._cooperation.hear(message)
         elif isinstance(message, Plan):
             if inbox.plan is None or message.stamp > inbox.plan.stamp:
@@ -165,7 +169,7 @@ class VehicleComponent:
             inbox.planner_heard = max(inbox.planner_heard, message.stamp)
         elif isinstance(message, VehicleStatus):
             if message.vehicle == self._number:
-                self._status, inbox.signals.position_doubt = message, usable_doubt(message)
+                self._status, inbox.signals.position_doubt = message, usable_uncertainty(message)
             else:
                 self._predecessor_status = message
         elif isinstance(message, LikelyEnds):

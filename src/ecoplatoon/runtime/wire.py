@@ -197,8 +197,8 @@ def from_wire(kind: type[Message], wire: Any) -> Message:
     if kind is PlannerStatus:
         return PlannerStatus(stamp, wire.vehicle, time_of(wire.plan_stamp))
     if kind is VehicleStatus:
-        doubt, reason = wire.position_doubt, wire.stop_reason
-        return VehicleStatus(stamp, wire.vehicle, bool(wire.obeying), doubt, reason)
+        uncertainty, reason = wire.position_doubt, wire.stop_reason
+        return VehicleStatus(stamp, wire.vehicle, bool(wire.obeying), uncertainty, reason)
     if kind is StopOrder:
         return StopOrder(stamp, wire.vehicle, bool(wire.stop))
     if kind is Agreement:

@@ -14,7 +14,7 @@ from ecoplatoon.core.route_map import RouteMap
 from ecoplatoon.core.sensors import SensorSettings
 from ecoplatoon.core.settings import BadValueError, Seconds, Settings
 from ecoplatoon.core.vehicle import StatedVehicle, Vehicle, VehicleFigures, slope_and_rolling
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope, hardest_braking, sure_braking
 from ecoplatoon.onboard.platooning.limits import planned_limits
 from ecoplatoon.onboard.settings import ControlSettings, PaperSettings, SafetySettings
@@ -145,11 +145,11 @@ class Scenario(Settings):
         ]
         if not unplaced:
             return
-        knowledge, vehicles = self.known_to(1), list(self.vehicles)
+        config, vehicles = self.known_to(1), list(self.vehicles)
         for number in unplaced:
             ahead, vehicle = vehicles[number - 2 : number]
             speed = vehicle.speed if "speed" in vehicle.model_fields_set else ahead.speed
-            envelope = Envelope.of(knowledge.of(number))
+            envelope = Envelope.of(config.of(number))
             closing = (speed**2 - ahead.speed**2) / (2 * envelope.comfortable_deceleration)
             gap = envelope.standstill_gap + envelope.time_gap * speed + max(closing, 0.0)
             place = {"position": round(ahead.position - ahead.length - gap, 2), "speed": speed}
@@ -197,7 +197,7 @@ class Scenario(Settings):
     def stated_lag(self, vehicle: Vehicle) -> float:
         return self.plant.actuator_lag if vehicle.actuator_lag is None else vehicle.actuator_lag
 
-    def known_to(self, number: int) -> Knowledge:
+    def known_to(self, number: int) -> OnboardConfig:
         """The part of the scenario that this vehicle's planner and controllers may be told."""
         signals = sorted(self.signals, key=lambda signal: signal.position)
         flow = self.plant.background_flow
@@ -208,8 +208,8 @@ class Scenario(Settings):
             hardest = (hardest_braking(vehicle, self.road, safety) for vehicle in self.vehicles)
             ahead = {"ahead_deceleration": max(safety.ahead_deceleration, *hardest)}
             safety = safety.model_copy(update=ahead)
-        knowledge = Knowledge(number, route, platoon, self.control, safety, self.paper)
-        return replace(knowledge, limits=planned_limits(knowledge.of(1)))
+        config = OnboardConfig(number, route, platoon, self.control, safety, self.paper)
+        return replace(config, limits=planned_limits(config.of(1)))
 
     @property
     def has_likely_ends(self) -> bool:

@@ -22,7 +22,7 @@ from ecoplatoon.solver.problem import QUANTITIES
 from ecoplatoon.solver.stage import Constants
 
 
-class Table(NamedTuple):
+class KnotTable(NamedTuple):
     """A number for each knot and quantity, seen as a matrix and as one row of cells."""
 
     by_knot: Floats
@@ -41,17 +41,17 @@ class Work(NamedTuple):
     prices: Floats
     # Of each quantity: its value, the Lagrangian's first and second derivative, the right-hand
     # side of the Newton system, and its change along the Newton step.
-    values: Table
-    slopes: Table
-    curvatures: Table
-    pulls: Table
-    changes: Table
+    values: KnotTable
+    slopes: KnotTable
+    curvatures: KnotTable
+    pulls: KnotTable
+    changes: KnotTable
 
 
 @compiled_allocating
-def new_table(knots: int) -> Table:
+def new_table(knots: int) -> KnotTable:
     cells = np.empty(knots * QUANTITIES)
-    return Table(cells.reshape(knots, QUANTITIES), cells)
+    return KnotTable(cells.reshape(knots, QUANTITIES), cells)
 
 
 @compiled_allocating

@@ -115,7 +115,7 @@ def read_capture(
     return records[:MOST_RECORDS], notes + said
 
 
-def _record(time: float, stamp: float, event: timing.Event) -> LightRecord:
+def _record(time: float, stamp: float, event: timing.MovementEvent) -> LightRecord:
     earliest = None if event.earliest is None else min(event.earliest, timing.HOUR)
     soonest, latest, likely = [
         None if end is None or end == math.inf else round(stamp + max(end, earliest or 0.0), 3)

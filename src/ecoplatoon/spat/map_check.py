@@ -6,7 +6,7 @@ from typing import Any
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.scenario.signal import Signal
 from ecoplatoon.spat.lanes import Intersection, add_map
-from ecoplatoon.spat.matching import StopLine, pair_up, stop_lines
+from ecoplatoon.spat.matching import MappedStopLine, pair_up, stop_lines
 
 TOLERANCE = 2.0  # m
 MOST_INTERSECTIONS = 64  # Far more than one radio hears. Those heard first are forgotten.
@@ -52,7 +52,7 @@ class MapCheck:
                     yield f"has no lane with group {source.group}"
 
 
-def differences(line: StopLine, signal: Signal) -> Iterator[str]:
+def differences(line: MappedStopLine, signal: Signal) -> Iterator[str]:
     place, source = f"{signal.position:g} m", signal.spat
     if abs(line.position - signal.position) > TOLERANCE:
         yield f"puts the stop line at {line.position:g} m, and not at {place}"

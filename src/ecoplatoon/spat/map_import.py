@@ -11,17 +11,17 @@ from ecoplatoon.spat.capture_file import read_frames
 from ecoplatoon.spat.envelopes import Kind
 from ecoplatoon.spat.lanes import Intersection, add_map
 from ecoplatoon.spat.map_check import differences
-from ecoplatoon.spat.matching import REACH, StopLine, pair_up, stop_lines
+from ecoplatoon.spat.matching import REACH, MappedStopLine, pair_up, stop_lines
 
 
-def find_stop_lines(road: Road, capture: Path) -> tuple[list[StopLine], list[str]]:
+def find_stop_lines(road: Road, capture: Path) -> tuple[list[MappedStopLine], list[str]]:
     """Those on the route, in order, by each intersection's last MAP. Also notes on the file."""
     if road.shape is None:
         raise InputError("The scenario needs road.centreline, to match the MAP's lanes to.")
     notes, known = list[str](), dict[int, Intersection]()
     for _, frame, body in read_frames(capture, Kind.MAP, notes):
         add_map(known, body, frame.is_etsi)
-    lines, elsewhere = list[StopLine](), list[str]()
+    lines, elsewhere = list[MappedStopLine](), list[str]()
     for number, intersection in sorted(known.items()):
         lines += (found := stop_lines(road, intersection))
         if not found:
@@ -38,7 +38,9 @@ def find_stop_lines(road: Road, capture: Path) -> tuple[list[StopLine], list[str
     return sorted(lines, key=lambda line: line.position), notes
 
 
-def with_stop_lines(scenario: Scenario, lines: list[StopLine]) -> tuple[dict[str, Any], list[str]]:
+def with_stop_lines(
+    scenario: Scenario, lines: list[MappedStopLine]
+) -> tuple[dict[str, Any], list[str]]:
     """The scenario's keys with a signal at each line, and warnings of what had to be assumed."""
     data = scenario.model_dump(mode="json", exclude_unset=True)
     signals, warnings = data.setdefault("signals", []), list[str]()

@@ -19,7 +19,7 @@ SAME_SIGNAL = 25.0  # m by which a scenario's signal may be off and still be mea
 LONGEST_JUNCTION = 200.0
 
 
-class StopLine(NamedTuple):
+class MappedStopLine(NamedTuple):
     position: float
     intersection: int
     groups: tuple[int, ...]
@@ -39,7 +39,7 @@ class _Way(NamedTuple):
     group: int | None
 
 
-def stop_lines(road: Road, intersection: Intersection) -> list[StopLine]:
+def stop_lines(road: Road, intersection: Intersection) -> list[MappedStopLine]:
     """In order along the road. A route may pass an intersection more than once."""
     if (shape := road.shape) is None:
         return []
@@ -65,7 +65,7 @@ def stop_lines(road: Road, intersection: Intersection) -> list[StopLine]:
     return [_line(intersection.number, approach) for approach in approaches]
 
 
-def _line(number: int, ways: list[_Way]) -> StopLine:
+def _line(number: int, ways: list[_Way]) -> MappedStopLine:
     taken = [way for way in ways if way.exit]
     ranked = sorted(taken or ways, key=lambda w: w.entry.offset + (w.exit.offset if w.exit else 0))
     entry, leaving, group = ranked[0]
@@ -74,13 +74,16 @@ def _line(number: int, ways: list[_Way]) -> StopLine:
     if not groups or (taken and group is None):
         groups, doubt = (), "the MAP gives the route's movement no signal group"
     elif not taken and len(groups) > 1:
-        groups, doubt = (), f"the route leaves by no lane of the MAP, and groups {named} differ"
+        groups, doubt = (
+            (),
+            f"the route leaves by no lane of the MAP, and groups {named} differ",
+        )
     elif not taken:
         doubt = "the route leaves by no lane of the MAP, so the junction's length is unknown"
     elif len(groups) > 1:
         doubt = f"groups {named} serve the route's movement, and the nearest lane has {group}"
     length = round(leaving.position - entry.position, 1) if leaving else None
-    return StopLine(round(entry.position, 1), number, groups, length, doubt)
+    return MappedStopLine(round(entry.position, 1), number, groups, length, doubt)
 
 
 def _crossings(shape: Centreline, lane: Lane, inwards: bool) -> list[_Crossing]:
@@ -116,7 +119,7 @@ def _crossings(shape: Centreline, lane: Lane, inwards: bool) -> list[_Crossing]:
     return found
 
 
-def pair_up(lines: Sequence[StopLine], signals: Sequence[Signal]) -> dict[int, int]:
+def pair_up(lines: Sequence[MappedStopLine], signals: Sequence[Signal]) -> dict[int, int]:
     """For the index of a line, that of the signal which stands for it. The nearest pair first."""
     candidates = sorted(
         (not is_named, distance, at, index)

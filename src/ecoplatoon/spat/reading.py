@@ -8,7 +8,7 @@ from ecoplatoon.core.route_map import Light
 from ecoplatoon.scenario.spat_settings import SpatSettings, Status
 from ecoplatoon.spat import timing
 from ecoplatoon.spat.clocks import SAME_OFFSET, CountdownWatch, FreezeWatch, RemoteClock
-from ecoplatoon.spat.timing import Event
+from ecoplatoon.spat.timing import MovementEvent
 
 # The bits of IntersectionStatusObject. With these, the state that a frame gives means nothing.
 NOT_WORKING: dict[Status, int] = {
@@ -34,7 +34,7 @@ Program = Sequence[tuple[Light, float]]
 
 class Reading(NamedTuple):
     stamp: float
-    groups: dict[int, list[Event]]
+    groups: dict[int, list[MovementEvent]]
     troubles: list[str]
     """What was not believed, why, and which setting changes that."""
 
@@ -68,15 +68,15 @@ class IntersectionReader:
             doubts.append(f"its end times count down, and are ignored; {self._add('countdown')}")
         elif second is None:
             doubts.append("its frames give no usable time, so its end times are ignored")
-        troubles, found = failures + doubts, dict[int, list[Event]]()
+        troubles, found = failures + doubts, dict[int, list[MovementEvent]]()
         for movement in state["states"]:
             if (group := movement["signalGroup"]) not in groups or group in found:
                 continue
             events = timing.read_events(movement, second)
             if failures:
-                events = [Event(Light.RED)]
+                events = [MovementEvent(Light.RED)]
             elif doubts or second is None:
-                events = [Event(events[0].state)]
+                events = [MovementEvent(events[0].state)]
             else:
                 events, trouble = self._plausible(events, movement, groups[group], second)
                 troubles += [f"group {group} {trouble}"] if trouble else []
@@ -104,8 +104,8 @@ class IntersectionReader:
         ]
 
     def _plausible(
-        self, events: list[Event], movement: dict[str, Any], program: Program, second: float
-    ) -> tuple[list[Event], str]:
+        self, events: list[MovementEvent], movement: dict[str, Any], program: Program, second: float
+    ) -> tuple[list[MovementEvent], str]:
         present, marks = events[0], movement["state-time-speed"][0].get("timing", {})
         limits = {Light.GREEN: self._settings.longest_green, Light.AMBER: LONGEST_AMBER}
         start = 0.0
@@ -114,7 +114,7 @@ class IntersectionReader:
             expected = sum(duration for light, duration in program if light is event.state)
             if end - start > max(limits.get(event.state, math.inf), expected) + SAME_OFFSET:
                 hint = ", or raise spat.longest_green" if event.state is Light.GREEN else ""
-                return [Event(present.state)], (
+                return [MovementEvent(present.state)], (
                     f"promises an implausibly long {event.state.name.lower()}, so its end times "
                     f"are ignored; if they count down, {self._add('countdown')}{hint}"
                 )
@@ -124,7 +124,7 @@ class IntersectionReader:
         latest = marks.get("maxEndTime", timing.UNKNOWN)
         past = (second - latest / 10) % timing.HOUR if latest < timing.BEYOND_AN_HOUR else 0.0
         if self._has_no_clock and OVERDUE < past < timing.FURTHEST_MARK:
-            return [Event(Light.RED)], "is green past its latest end, so it counts as red"
+            return [MovementEvent(Light.RED)], "is green past its latest end, so it counts as red"
         # Late in the hour, a countdown looks like a time in the next. The shorter reading is safe.
         as_countdown = marks.get("minEndTime", math.inf) / 10
         is_new = self._heard - self._heard_since < PROBATION

@@ -33,7 +33,7 @@ _LIGHTS = {event: light for light, event in EVENTS.items()} | {
 }
 
 
-class Event(NamedTuple):
+class MovementEvent(NamedTuple):
     """A phase, with the seconds from its frame's time to its end. None is unknown or past."""
 
     state: Light
@@ -76,14 +76,16 @@ def seconds_until(mark: int | None, now: float | None) -> float | None:
     return ahead if ahead < FURTHEST_MARK else None
 
 
-def read_events(movement: dict[str, Any], now: float | None) -> list[Event]:
+def read_events(movement: dict[str, Any], now: float | None) -> list[MovementEvent]:
     """Anything but a green or an amber, such as dark or flashing, counts as red."""
     events = []
     for event in movement["state-time-speed"]:
         marks, keys = event.get("timing", {}), ("minEndTime", "maxEndTime", "likelyTime")
         earliest, latest, likely = (seconds_until(marks.get(key), now) for key in keys)
         state = _LIGHTS.get(event["eventState"], Light.RED)
-        events.append(Event(state, earliest, latest, likely, _chance(marks.get("confidence"))))
+        events.append(
+            MovementEvent(state, earliest, latest, likely, _chance(marks.get("confidence")))
+        )
     return events
 
 
@@ -92,14 +94,14 @@ def _chance(confidence: int | None) -> float | None:
     return None if confidence is None else min(round(0.825 * math.log10(confidence + 1.8), 2), 1.0)
 
 
-def likely_end(event: Event, stamp: float, position: float) -> LikelyEnd | None:
+def likely_end(event: MovementEvent, stamp: float, position: float) -> LikelyEnd | None:
     if event.likely is None or event.likely == math.inf:
         return None
     confidence = USUAL_CONFIDENCE if event.confidence is None else event.confidence
     return LikelyEnd(position, whole_microseconds(stamp + event.likely), confidence)
 
 
-def to_timing(events: Sequence[Event], stamp: float, position: float) -> SignalTiming:
+def to_timing(events: Sequence[MovementEvent], stamp: float, position: float) -> SignalTiming:
     states, earliest_ends, latest_ends = list[Light](), [stamp], list[float]()
     for state, earliest, latest, *_ in events:
         states.append(state)

@@ -33,7 +33,7 @@ class News:
     def see(self, message: Message) -> None:
         number = getattr(message, "vehicle", 0)
         known = isinstance(message, Signals | Truth) or number in self.scenario.numbers
-        if not (known and message.is_sound()):
+        if not (known and message.is_valid()):
             return
         key = type(message), number
         if (last := self._newest.get(key)) and message.stamp < last.stamp:

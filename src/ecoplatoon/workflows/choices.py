@@ -7,7 +7,7 @@ from typing import Any
 from ecoplatoon.errors import InputError
 from ecoplatoon.readers.parameter_file import EVERY_NODE, read_tuning
 from ecoplatoon.readers.scenario_file import load_with_notes, parse_assignment, with_changes
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.scenario.corridors import random_corridor, started_later
 from ecoplatoon.scenario.schema import Scenario
@@ -80,7 +80,7 @@ def _settled(scenario: Scenario, controller: str | None, site: Site | None) -> S
             f"The scenario names the controller {scenario.controller!r}, which is code to import. "
             "A file cannot ask for that. If you trust it, give it with --controller."
         )
-    family_named(scenario.controller)
+    plugin_named(scenario.controller)
     return scenario
 
 

@@ -11,7 +11,7 @@ from ecoplatoon.evaluation.saving import adjusted_totals
 from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.extras import require
 from ecoplatoon.plants.world import World
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.run import Run
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.terminal import say
@@ -38,7 +38,7 @@ def check_drivers(scenario: Scenario, drivers: Sequence[str], meters: Sequence[s
                 say(f"Warning: {driver} heeds neither stop signs nor bends here.", stderr=True)
             continue
         try:
-            family_named(driver)
+            plugin_named(driver)
         except InputError as error:
             raise InputError(f"{error} SUMO's drivers are {', '.join(PEERS)}.") from None
     for warning in check_meters(scenario, meters):

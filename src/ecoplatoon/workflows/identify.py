@@ -56,13 +56,13 @@ def _vehicle_keys(number: int, vehicle: Vehicle, fit: Identified) -> Iterator[st
         ("max_brake", *brake, 0, "N"),
     ]
     yield "  -"
-    for key, value, doubt, digits, unit in keys:
-        if doubt == math.inf:
+    for key, value, uncertainty, digits, unit in keys:
+        if uncertainty == math.inf:
             yield f"    # {key}: this drive does not show it"
         elif key == "rolling_resistance" and not 0 <= value <= 0.1:
             yield f"    # {key}: {value:.4f} is no road's; the map's grade is off by as much"
         else:
-            shown = math.ceil(doubt * 10**digits) / 10**digits
+            shown = math.ceil(uncertainty * 10**digits) / 10**digits
             yield f"    {key}: {value:.{digits}f}  # ± {shown:.{digits}f} {unit}".rstrip()
     if margin.brake_share < math.inf:
         yield f"    # The brakes gave {best.brake_share:.0%} of what was asked, which was at most"
@@ -73,10 +73,10 @@ def _safety_keys(fits: list[Identified]) -> Iterator[str]:
     yield "safety:"
     lag = max(LEAST_LAG_TOLERANCE, *(fit.margin.lag for fit in fits))
     slowest = max(fits, key=lambda fit: fit.best.dead_time + fit.margin.dead_time)
-    dead_time, doubt = slowest.best.dead_time, slowest.margin.dead_time
-    if math.inf in (lag, doubt):
+    dead_time, uncertainty = slowest.best.dead_time, slowest.margin.dead_time
+    if math.inf in (lag, uncertainty):
         yield "  # This drive shows too little of the lag and the dead time."
         return
     yield f"  lag_tolerance: {math.ceil(100 * lag) / 100:.2f}"
-    upper = math.ceil(100 * (dead_time + doubt)) / 100
-    yield f"  command_delay: {upper:.2f}  # The dead time is {dead_time:.3f} ± {doubt:.3f} s."
+    upper = math.ceil(100 * (dead_time + uncertainty)) / 100
+    yield f"  command_delay: {upper:.2f}  # The dead time is {dead_time:.3f} ± {uncertainty:.3f} s."

@@ -27,7 +27,7 @@ from ecoplatoon.errors import InputError
 from ecoplatoon.recording.bag_messages import Period, Recording, read_recording
 from ecoplatoon.runtime.description import control_graph
 from ecoplatoon.runtime.in_process import LocalGraph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.runtime.station import Station
 from ecoplatoon.runtime.vehicle_component import VehicleComponent
@@ -47,7 +47,7 @@ AS_RECORDED: tuple[type[Message], ...] = (
 )
 
 
-class Difference(NamedTuple):
+class CommandDifference(NamedTuple):
     size: float
     """Of the net force over the mass, in m/s²."""
     recorded: Command
@@ -58,9 +58,9 @@ class Difference(NamedTuple):
 class Replay:
     commands: int
     tolerance: float
-    first: Difference | None
+    first: CommandDifference | None
     """The first beyond the tolerance."""
-    largest: Difference
+    largest: CommandDifference
 
 
 def open_recording(
@@ -94,9 +94,9 @@ def replay_recording(recording: Recording, tolerance: float | None = None) -> Re
     return Replay(count, tolerance, first, largest)
 
 
-def _differences(recording: Recording) -> Iterator[Difference]:
+def _differences(recording: Recording) -> Iterator[CommandDifference]:
     """One for each command that was obeyed, and that today's controller can be held to."""
-    scenario, family = recording.scenario, family_named(recording.scenario.controller)
+    scenario, plugin = recording.scenario, plugin_named(recording.scenario.controller)
     # A controller starts afresh when its vehicle is engaged. What came before is not in the bag.
     fresh_since, under_way = _fresh_starts(recording)
     driven = _commanded(recording)
@@ -104,8 +104,8 @@ def _differences(recording: Recording) -> Iterator[Difference]:
     if not driven:
         raise InputError(f"{recording.bag.path} has no commands to compare with.")
     stations = [
-        Station(scenario, family, wiring, lockstep=recording.lockstep, waits=False)
-        for wiring in control_graph(scenario, family)
+        Station(scenario, plugin, wiring, lockstep=recording.lockstep, waits=False)
+        for wiring in control_graph(scenario, plugin)
         if wiring.vehicle in driven
     ]
     graph = LocalGraph(stations)
@@ -117,7 +117,9 @@ def _differences(recording: Recording) -> Iterator[Difference]:
                 number, original = replayed.vehicle, recorded[replayed.vehicle]
                 force = abs(_net_force(replayed) - _net_force(original))
                 if period.stamp >= fresh_since.get(number, -math.inf) and number not in unobeyed:
-                    yield Difference(force / scenario.vehicle(number).mass, original, replayed)
+                    yield CommandDifference(
+                        force / scenario.vehicle(number).mass, original, replayed
+                    )
                 if force:
                     _assume_sent(stations, original)
 
@@ -185,7 +187,7 @@ def _net_force(command: Command) -> float:
     return command.traction - command.brake
 
 
-def _describe(difference: Difference) -> str:
+def _describe(difference: CommandDifference) -> str:
     size, recorded, replayed = difference
     return (
         f"{size:.3g} m/s², vehicle {recorded.vehicle} at {recorded.stamp:.2f} s: recorded "

@@ -9,7 +9,7 @@ from ecoplatoon.core.messages import Message
 from ecoplatoon.plants.world import World, drive
 from ecoplatoon.recording.run_folder import BAG, RunWriter
 from ecoplatoon.runtime.in_process import LocalGraph
-from ecoplatoon.runtime.plugins import Family, family_named
+from ecoplatoon.runtime.plugins import ControllerPlugin, plugin_named
 from ecoplatoon.runtime.run import Ending, Run
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.plants import open_plant, simulated
@@ -24,10 +24,10 @@ def _recorder(folder: Path, scenario: Scenario) -> "BagRecorder":
     return BagRecorder(folder / BAG, scenario)
 
 
-def simulate(scenario: Scenario, family: Family | None = None) -> Run:
+def simulate(scenario: Scenario, family: ControllerPlugin | None = None) -> Run:
     """Drive the scenario to its end. Nothing is written."""
     scenario = simulated(scenario)
-    graph = LocalGraph.of(scenario, family or family_named(scenario.controller))
+    graph = LocalGraph.of(scenario, family or plugin_named(scenario.controller))
     with closing(open_plant(scenario)) as plant:
         world = World(scenario, plant)
         drive(world, graph)
@@ -38,7 +38,7 @@ def simulate_into(
     folder: Path, scenario: Scenario, record: bool, on_progress: Callable[[float], None]
 ) -> tuple[Run, BaseException | None]:
     """Drive the scenario and write as it goes. What ends it early is returned, not raised."""
-    graph = LocalGraph.of(scenario, family_named(scenario.controller))
+    graph = LocalGraph.of(scenario, plugin_named(scenario.controller))
     with closing(open_plant(scenario)) as plant:
         world = World(scenario, plant)
         try:

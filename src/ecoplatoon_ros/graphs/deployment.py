@@ -8,7 +8,7 @@ from pathlib import Path
 from ecoplatoon.errors import InputError
 from ecoplatoon.recording.run_folder import BAG, SCENARIO, prepare_folder
 from ecoplatoon.runtime.description import control_graph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.runtime.wire import run_time
 from ecoplatoon.scenario.schema import Scenario
@@ -71,7 +71,7 @@ def vehicle_graph(
     folder = prepare_folder(out, scenario, f"vehicle-{number}")
     warm_up()
     shared = _shared(scenario, folder)
-    wirings = control_graph(scenario, family_named(scenario.controller))
+    wirings = control_graph(scenario, plugin_named(scenario.controller))
     domain = discovery.shared_domain()
     track = _cache_folder() / f"track-{domain}{site.root.replace('/', '-')}"
     processes = adapter_processes(scenario, number, shared, track, engage=False)

@@ -8,7 +8,7 @@ from ecoplatoon.plants.gazebo import server
 from ecoplatoon.plants.gazebo.layout import RELEASES
 from ecoplatoon.recording.run_folder import BAG, SCENARIO, TRAJECTORY, prepare_folder, read_run
 from ecoplatoon.runtime.description import Role, control_graph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.run import Ending, Run
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.runtime.topics import Topic
@@ -60,7 +60,7 @@ def platoon_graph(
 
     stations = [
         process_for(wiring, shared | {"send_spat": spat} if wiring.role is Role.SIGNALS else shared)
-        for wiring in control_graph(scenario, family_named(scenario.controller))
+        for wiring in control_graph(scenario, plugin_named(scenario.controller))
     ]
     others: list[Process] = [NodeProcess("view", shared), NodeProcess("watchdog", {})]
     others += [NodeProcess("spat_receiver", shared)] if spat else []

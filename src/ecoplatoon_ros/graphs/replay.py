@@ -5,7 +5,7 @@ from ecoplatoon.readers.scenario_file import scenario_to_text
 from ecoplatoon.recording.bag_messages import Recording
 from ecoplatoon.recording.run_folder import SCENARIO
 from ecoplatoon.runtime.description import control_graph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.solver import warm_up
 from ecoplatoon_ros.graphs import discovery
@@ -22,7 +22,7 @@ def replay_graph(
     (folder / SCENARIO).write_text(scenario_to_text(scenario), encoding="utf-8")
     shared: Parameters = {"scenario": str(folder / SCENARIO), "controller": scenario.controller}
     recorded = recording.senders[VehicleState] if controllers else set()
-    wirings = control_graph(scenario, family_named(scenario.controller))
+    wirings = control_graph(scenario, plugin_named(scenario.controller))
     live = [process_for(wiring, shared) for wiring in wirings if wiring.vehicle in recorded]
     if live:
         warm_up()

@@ -108,11 +108,13 @@ class AdapterNode(OutsideNode):
 
     def _on_pose(self, stamped: Any) -> None:
         variance = stamped.pose.covariance[0]  # 0 stands for unknown, which is refused.
-        doubt = DEVIATIONS * math.sqrt(variance) if variance > 0 else math.nan
-        self._correct(stamped.header, stamped.pose.pose.position, doubt)
+        uncertainty = DEVIATIONS * math.sqrt(variance) if variance > 0 else math.nan
+        self._correct(stamped.header, stamped.pose.pose.position, uncertainty)
 
-    def _correct(self, header: Any, point: Any, doubt: float) -> None:
-        self.interface.correct(Fix(time_of(header.stamp), point.x, point.y, header.frame_id, doubt))
+    def _correct(self, header: Any, point: Any, uncertainty: float) -> None:
+        self.interface.correct(
+            Fix(time_of(header.stamp), point.x, point.y, header.frame_id, uncertainty)
+        )
         refusal = self.interface.localiser.refusal
         self.counts["fixes refused" if refusal else "fixes"] += 1
         if refusal:
@@ -127,7 +129,7 @@ class AdapterNode(OutsideNode):
         self.facts |= {
             "engagement": interface.engagement.value,
             "whereabouts": localiser.whereabouts(),
-            "position_doubt": localiser.doubt,
+            "position_doubt": localiser.uncertainty,
             "speed": f"{interface.odometry(now).speed:.1f}" if is_heard else "",
             "refusal": self._rival() or interface.refusal(now) or "",
         }

@@ -8,7 +8,7 @@ from typing import Any
 from ecoplatoon.core.messages import Message, VehicleState, VehicleStatus
 from ecoplatoon.errors import InputError
 from ecoplatoon.plants.real.fixes import DEVIATIONS, Fix
-from ecoplatoon.plants.real.ground_fix import Sighting, UnusableError, from_pose, from_satellites
+from ecoplatoon.plants.real.ground_fix import GroundFix, UnusableError, from_pose, from_satellites
 from ecoplatoon.plants.real.route_matcher import RouteMatcher
 from ecoplatoon.runtime.qos import FLEETING, NEWEST
 from ecoplatoon.runtime.topics import Topic, name_in
@@ -45,7 +45,7 @@ class LocalisationNode(BaseNode):
             self.subscribe(name_in(number, leaf), wire, NEWEST, functools.partial(self._see, read))
 
     def _on_belief(self, message: Message) -> None:
-        if not message.is_sound():
+        if not message.is_valid():
             return
         if isinstance(message, VehicleState):
             self.run_time = message.stamp
@@ -53,7 +53,7 @@ class LocalisationNode(BaseNode):
         elif isinstance(message, VehicleStatus):
             self._matcher.believed_doubt = message.position_doubt
 
-    def _see(self, read: Callable[[Any], Sighting], wire: Any) -> None:
+    def _see(self, read: Callable[[Any], GroundFix], wire: Any) -> None:
         self._heard_at = time.monotonic()
         try:
             fix = self._matcher.match(sighting := read(wire))
@@ -63,7 +63,7 @@ class LocalisationNode(BaseNode):
             return
         self.counts["fixes"] += 1
         self._publish(fix)
-        self.facts |= {"position": f"{fix.position:.1f}", "doubt": f"{fix.doubt:.1f}"}
+        self.facts |= {"position": f"{fix.position:.1f}", "doubt": f"{fix.uncertainty:.1f}"}
         if fix.sideways:
             self._complain(ERROR, f"it has left the route, and is {fix.sideways:.0f} m from it")
         elif sighting.covariance is None:
@@ -80,7 +80,7 @@ class LocalisationNode(BaseNode):
         stamped = TYPES.make(POSE_TYPE, header=header)
         place = stamped.pose.pose.position
         place.x, place.y = fix.position, fix.sideways
-        stamped.pose.covariance[0] = (fix.doubt / DEVIATIONS) ** 2
+        stamped.pose.covariance[0] = (fix.uncertainty / DEVIATIONS) ** 2
         self._output.publish(stamped)
 
     def health(self) -> Health:

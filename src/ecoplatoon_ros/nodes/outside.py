@@ -35,7 +35,7 @@ class OutsideNode(BaseNode, ABC):
         self.on_each_tick(parameters, scenario.control.period, self._on_message)
 
     def _on_message(self, message: Message) -> None:
-        if not message.is_sound():
+        if not message.is_valid():
             self.counts["dropped, malformed"] += 1
         elif isinstance(message, Command):
             self.obey(message)

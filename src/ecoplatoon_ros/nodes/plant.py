@@ -12,7 +12,7 @@ from ecoplatoon.plants.world import World
 from ecoplatoon.readers.scenario_file import scenario_to_text
 from ecoplatoon.recording.run_folder import RunWriter, adopt_folder, write_summary
 from ecoplatoon.runtime.description import control_graph, plant_wiring
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.qos import requested
 from ecoplatoon.runtime.run import Ending
 from ecoplatoon.runtime.topics import Topic
@@ -51,7 +51,7 @@ class PlantNode(BaseNode):
             self.listen(topic, requested(topic.kind, parameters.lockstep, False), self._on_message)
         for topic in wiring.optional:
             self.listen(topic, requested(topic.kind, False, False), self._world.receive, False)
-        others = [w.full_name for w in control_graph(scenario, family_named(scenario.controller))]
+        others = [w.full_name for w in control_graph(scenario, plugin_named(scenario.controller))]
         self._roll_call: RollCall | None = RollCall(self, [*others, *parameters.wait_for.split()])
         self._waiting_since = time.monotonic()
         self._late: list[int] = []

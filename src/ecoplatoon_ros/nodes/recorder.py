@@ -91,7 +91,7 @@ class RecorderNode(BaseNode):
         self._recorder.writer.write(name, self._newest, data)
         if topic and topic.kind in self._drawn:
             with contextlib.suppress(IndexError, ValueError):  # Kept as it came, but not drawn.
-                if (message := self._drawn[topic.kind](data)).is_sound():
+                if (message := self._drawn[topic.kind](data)).is_valid():
                     self._recorder.draw(message)
 
     def is_draining(self) -> bool:

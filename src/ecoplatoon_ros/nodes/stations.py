@@ -21,7 +21,7 @@ from ecoplatoon.core.messages import (
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
 from ecoplatoon.runtime.description import Wiring, controller_wiring, planner_wiring, signals_wiring
-from ecoplatoon.runtime.plugins import Family, family_named
+from ecoplatoon.runtime.plugins import ControllerPlugin, plugin_named
 from ecoplatoon.runtime.qos import requested
 from ecoplatoon.runtime.station import Station
 from ecoplatoon.runtime.topics import STOP, Topic, name_in
@@ -41,11 +41,15 @@ TROUBLE_SHOWN = 1.0
 
 class StationNode(BaseNode):
     def start(
-        self, scenario: Scenario, family: Family, wiring: Wiring, parameters: NodeParameters
+        self,
+        scenario: Scenario,
+        plugin: ControllerPlugin,
+        wiring: Wiring,
+        parameters: NodeParameters,
     ) -> None:
         """The component is built, and the solver warm, before anything is subscribed to."""
         lockstep = parameters.lockstep
-        self._station = Station(scenario, family, wiring, lockstep=lockstep)
+        self._station = Station(scenario, plugin, wiring, lockstep=lockstep)
         self._stepped_at: float | None = None
         self._trouble, self._trouble_at = "", 0.0
         self._wall_clock = parameters.wall_clock
@@ -95,7 +99,7 @@ class StationNode(BaseNode):
         self.send([message])
 
     def on_message(self, message: Message) -> None:
-        if not message.is_sound():
+        if not message.is_valid():
             self.refuse(Topic.of(message), "malformed", "a value that is not a finite number")
             return
         if isinstance(message, Signals):
@@ -159,7 +163,7 @@ class TrafficLightsNode(StationNode):
 
             self._spat = Sender(scenario)
         self.start(
-            scenario, family_named(scenario.controller), signals_wiring(scenario), parameters
+            scenario, plugin_named(scenario.controller), signals_wiring(scenario), parameters
         )
 
     def send(self, messages: Iterable[Message]) -> None:
@@ -177,10 +181,10 @@ class PlannerNode(StationNode):
         super().__init__(name)
         parameters = self.declare(NodeParameters)
         scenario = self.load_scenario(parameters)
-        family = family_named(scenario.controller)
-        if family.planner is None:
+        plugin = plugin_named(scenario.controller)
+        if plugin.planner is None:
             raise InputError(f"The controller {scenario.controller} has no planner to start.")
-        self.start(scenario, family, planner_wiring(scenario), parameters)
+        self.start(scenario, plugin, planner_wiring(scenario), parameters)
 
 
 class ControllerNode(StationNode):
@@ -197,8 +201,8 @@ class ControllerNode(StationNode):
             parameters.wall_clock or number in scenario.with_adapter
         ):
             raise InputError("safety.enabled is false, which only a simulated plant accepts.")
-        family = family_named(scenario.controller)
-        self.start(scenario, family, controller_wiring(scenario, family, number), parameters)
+        plugin = plugin_named(scenario.controller)
+        self.start(scenario, plugin, controller_wiring(scenario, plugin, number), parameters)
         self._number = number
         self.facts["adapter"] = str(number in scenario.with_adapter).lower()
         self.advertise([Topic(StopOrder, number)])

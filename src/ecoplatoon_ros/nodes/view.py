@@ -48,7 +48,7 @@ class ViewNode(BaseNode):
 
     def _draw(self, message: Message) -> None:
         self.run_time = message.stamp
-        for topic, drawing in self._scene.see(message) if message.is_sound() else ():
+        for topic, drawing in self._scene.see(message) if message.is_valid() else ():
             self._outputs[topic].publish(drawing)
 
     def health(self) -> Health:

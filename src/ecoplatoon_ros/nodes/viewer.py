@@ -50,7 +50,7 @@ class ViewerNode(BaseNode):
         say(f"Live view: {server.page}", stderr=True)
 
     def _see(self, message: Message) -> None:
-        if message.is_sound():
+        if message.is_valid():
             self._view.see(message)
 
     def _on_report(self, report: Any) -> None:

@@ -10,7 +10,7 @@ from ecoplatoon.core.messages import Prediction, VehicleState
 from ecoplatoon.onboard.control.eco import EcoController
 from ecoplatoon.onboard.control.interface import Forces, Inbox
 from ecoplatoon.onboard.control.modes import TRANSITIONS, DrivingMode
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from one_vehicle import exact, hear
 from support import ROOT, light
 
@@ -24,8 +24,8 @@ class Ride:
     def __init__(self, number, *signals):
         follower = {"unconnected_time_gap": 0}
         self.scenario = exact(*signals, vehicles=2, control={"time_gap": 2, "follower": follower})
-        knowledge = self.scenario.known_to(number)
-        self.controller, self.inbox = EcoController(knowledge), Inbox(SignalBook(knowledge))
+        config = self.scenario.known_to(number)
+        self.controller, self.inbox = EcoController(config), Inbox(SignalTracker(config))
         self.number, self.steps = number, 0
 
     def mode_after(self, seconds, gap=math.inf, radio=True):

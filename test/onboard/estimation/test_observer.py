@@ -14,9 +14,9 @@ class Loop:
     """A car without lag, and with a resistance that its controller is not told of."""
 
     def __init__(self, speed=10.0, unknown=0.0, **changes):
-        knowledge = exact(**changes).known_to(1)
-        self.observer = DisturbanceObserver(knowledge)
-        self.low_level = LowLevelController(knowledge, self.observer)
+        config = exact(**changes).known_to(1)
+        self.observer = DisturbanceObserver(config)
+        self.low_level = LowLevelController(config, self.observer)
         self.speed, self.unknown, self.time = speed, unknown, 0.0
 
     def run(self, seconds, wanted=0.0):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ecoplatoon.core.messages import VehicleState
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.planning.eco import EcoPlanner
 from ecoplatoon.workflows.simulate import simulate
 from one_vehicle import hear
@@ -14,12 +14,14 @@ from support import corridor, light
 def reason_after(seconds, scenario=None, ahead=0.0, faster=0.0, delay=0.0, **sensed):
     """Why a vehicle that is this far from its first plan gets another, if it does."""
     scenario = scenario or corridor(light(), length=2_500, vehicles=1)
-    knowledge = scenario.known_to(1)
-    planner, book = EcoPlanner(knowledge), hear(SignalBook(knowledge), scenario, 0, 0)
-    plan = planner.step(VehicleState(0.0, 1, 45.0, 10.0), book)
+    config = scenario.known_to(1)
+    planner, tracker = EcoPlanner(config), hear(SignalTracker(config), scenario, 0, 0)
+    plan = planner.step(VehicleState(0.0, 1, 45.0, 10.0), tracker)
     (position,), (speed,) = plan.at(seconds, np.zeros(1))
-    hear(book, scenario, 0.1, seconds - delay, delay)
-    new = planner.step(VehicleState(seconds, 1, position + ahead, speed + faster, **sensed), book)
+    hear(tracker, scenario, 0.1, seconds - delay, delay)
+    new = planner.step(
+        VehicleState(seconds, 1, position + ahead, speed + faster, **sensed), tracker
+    )
     return new and new.reason
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.evaluation.summary import summarise
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.viz.tables import verdict
 from ecoplatoon.workflows.simulate import simulate
 from support import assert_undisturbed, at, corridor, crossing_times, drive, green_light, light
@@ -85,10 +85,10 @@ def test_every_vehicle_halts_at_a_stop_sign(changes):
 @pytest.mark.parametrize(("speed", "opens"), [(0.0, True), (0.11, False)])
 def test_a_noisy_speed_sensor_does_not_make_creeping_count_as_a_halt(speed, opens):
     scenario = corridor(sensors={"speed_noise": 0.05}).changed({"road.stop_signs": [150]})
-    book = SignalBook(scenario.known_to(1))
+    tracker = SignalTracker(scenario.known_to(1))
     for step in range(15):
-        book.note_state(VehicleState(step / 10, 1, 148.5, speed + 0.05 * (-1) ** step))
-    assert (book.lines[0].state.value == "green") == opens
+        tracker.note_state(VehicleState(step / 10, 1, 148.5, speed + 0.05 * (-1) ** step))
+    assert (tracker.lines[0].state.value == "green") == opens
 
 
 def test_a_stop_sign_that_is_run_is_counted():
@@ -132,14 +132,14 @@ def test_a_queue_clears_in_a_green_whose_end_is_not_announced(controller):
 
 
 def test_a_halt_opens_a_stop_sign_only_where_the_position_is_known_and_only_for_that_pass():
-    book = SignalBook(corridor().changed({"road.stop_signs": [150]}).known_to(1))
+    tracker = SignalTracker(corridor().changed({"road.stop_signs": [150]}).known_to(1))
     times = itertools.count()
 
-    def after_standing_at(position, doubt=0.0):
-        book.position_doubt = doubt
+    def after_standing_at(position, uncertainty=0.0):
+        tracker.position_doubt = uncertainty
         for _ in range(3):
-            book.note_state(VehicleState(next(times), 1, position, 0.0))
-        return book.lines[0].state.value
+            tracker.note_state(VehicleState(next(times), 1, position, 0.0))
+        return tracker.lines[0].state.value
 
     visits = (0, 1_000), (140,), (148.5,), (200,), (0,)
     assert [after_standing_at(*visit) for visit in visits] == [

@@ -7,7 +7,7 @@ import pytest
 
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.onboard.envelope import Envelope
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.horizon import Horizon
 from ecoplatoon.onboard.rules.stop_lines import StopLineLogic
 from one_vehicle import exact, hear, threshold
@@ -23,17 +23,17 @@ COMFORTABLE_STOP = 1.9 + 5.625 + 100 / 3.6 + 0.3
 class Approach:
     def __init__(self, *signals, delay=0.0, **changes):
         self.scenario, self.delay, self.heard = exact(*signals, **changes), delay, 0.0
-        knowledge = self.scenario.known_to(1)
-        self.book = SignalBook(knowledge)
-        self.logic = StopLineLogic(knowledge, Envelope.of(knowledge), HORIZON)
+        config = self.scenario.known_to(1)
+        self.tracker = SignalTracker(config)
+        self.logic = StopLineLogic(config, Envelope.of(config), HORIZON)
 
     def limits(self, now, distance, speed=10.0, intends=None, acceleration=0.0, silent=False):
         if not silent:
-            hear(self.book, self.scenario, self.heard, now - self.delay, self.delay)
+            hear(self.tracker, self.scenario, self.heard, now - self.delay, self.delay)
             self.heard = now - self.delay
         state = VehicleState(now, 1, LINE - distance, speed, acceleration)
         speeds = np.zeros(len(TIMES)) + (speed if intends is None else intends)
-        return self.logic.limits(state, HORIZON.path(state.position, speeds), self.book)
+        return self.logic.limits(state, HORIZON.path(state.position, speeds), self.tracker)
 
     def goes(self, *arguments, **keys):
         return self.limits(*arguments, **keys).stopping_points[0] == math.inf
@@ -215,7 +215,7 @@ def test_each_line_has_its_own_choice():
 
 def doubting(*signals):
     approach = Approach(*signals)
-    approach.book.position_doubt = 3.0
+    approach.tracker.position_doubt = 3.0
     return approach
 
 
@@ -264,7 +264,7 @@ def test_a_junction_is_closed_by_a_vehicle_that_stands_in_it_or_by_a_red_light_j
     intended, standing = (
         HORIZON.path(s, np.full(len(TIMES), v)) for s, v in ((210, 10.0), (260, 0.0))
     )
-    assert approach.logic.limits(state, intended, approach.book, standing).conflict == (
+    assert approach.logic.limits(state, intended, approach.tracker, standing).conflict == (
         WAITS_AT,
         math.inf,
     )

@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 from ecoplatoon.core.messages import Agreement, VehicleState
-from ecoplatoon.onboard.config import Terms
+from ecoplatoon.onboard.config import Contracts
 from ecoplatoon.onboard.control.interface import Decision, Inbox
 from ecoplatoon.onboard.envelope import Envelope
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.pipeline import ControlLoop
 from ecoplatoon.onboard.platooning.agreement import Reliance
 from ecoplatoon.onboard.platooning.cooperation import Cooperation
@@ -28,16 +28,16 @@ CASES = int(os.environ.get("ECOPLATOON_AGREEMENT_CASES", "24"))
 class Car:
     """Its controller asks for whatever `wanted` is. Forces are per unit of stated mass."""
 
-    def __init__(self, knowledge, draw, position, speed):
-        safety, self.number, self.draw = knowledge.safety, knowledge.number, draw
+    def __init__(self, config, draw, position, speed):
+        safety, self.number, self.draw = config.safety, config.number, draw
         self.loop, self.inbox = (
-            ControlLoop(knowledge, self, 1.0, Cooperation(knowledge)),
-            Inbox(SignalBook(knowledge)),
+            ControlLoop(config, self, 1.0, Cooperation(config)),
+            Inbox(SignalTracker(config)),
         )
-        self.fail_safe, self.noise = FailSafeStop(knowledge), knowledge.vehicle.sensors
+        self.fail_safe, self.noise = FailSafeStop(config), config.vehicle.sensors
         self.mass = 1 + self.within(safety.mass_tolerance)
-        self.slope = 9.81 * (knowledge.route.road.grade(0) + self.within(safety.grade_tolerance))
-        self.lag = knowledge.vehicle.actuator_lag + self.within(safety.lag_tolerance)
+        self.slope = 9.81 * (config.route.road.grade(0) + self.within(safety.grade_tolerance))
+        self.lag = config.vehicle.actuator_lag + self.within(safety.lag_tolerance)
         self.force = self.slope * self.mass
         self.sent = [self.force] * round(abs(self.within(safety.command_delay)) // STEP)
         self.position, self.speeds, self.wanted = position, [speed], 0.0
@@ -101,11 +101,11 @@ class Chain:
         )
         self.cars, self.rear, self.speed_ahead, self.on_air, rear = [], 0.0, self.speed, [], 0.0
         for number in scenario.numbers:
-            knowledge = scenario.known_to(number)
-            envelope = Envelope.of(knowledge, Terms(knowledge.planned_terms.own))
+            config = scenario.known_to(number)
+            envelope = Envelope.of(config, Contracts(config.planned_contracts.own))
             position = rear - envelope.standstill_gap - envelope.time_gap * self.speed
             errors = random.Random(seed) if alike else draw
-            self.cars.append(Car(knowledge, errors, position, self.speed))
+            self.cars.append(Car(config, errors, position, self.speed))
             rear = position - LENGTH
         self.steps, self.least_gap = 0, math.inf
 

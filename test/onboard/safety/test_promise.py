@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from ecoplatoon.core.messages import VehicleState
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.safety.filter import SafetyLayer
 from one_vehicle import exact
 from support import light
@@ -76,7 +76,7 @@ class Situation:
         speed, force = draw.choice([0, draw.uniform(0, 3), draw.uniform(3, 20), 20]), self.force()
         self.car = car = TrueCar(scenario.road, errors, speed, force)
         self.layer, self.no_lights = (
-            kind(scenario.known_to(1)) for kind in (SafetyLayer, SignalBook)
+            kind(scenario.known_to(1)) for kind in (SafetyLayer, SignalTracker)
         )
         self.layer.start(force, 0.0)
         for _ in range(draw.randint(0, 5)):
@@ -163,6 +163,6 @@ def test_it_stays_before_a_line_that_it_does_not_know_to_be_open(first_seed):
     for seed in range(first_seed, first_seed + 250):
         case = Situation(seed)
         line = float(case.car.path_to_rest()[1][-1] + 0.3 + case.spare)
-        unheard = SignalBook(case.scenario.changed({"signals": [light(line)]}).known_to(1))
+        unheard = SignalTracker(case.scenario.changed({"signals": [light(line)]}).known_to(1))
         for _, positions in case.paths_after_any_command(unheard):
             assert line - positions[-1] > 0.3 - ROUNDING, seed

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from ecoplatoon.core.messages import Hazard, VehicleState
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.safety.filter import SafetyLayer
 from one_vehicle import exact, hear, heard_until, near, threshold
 from support import light
@@ -24,16 +24,16 @@ def layer_for(scenario, present=0.0, now=0.0):
 
 def behind(gap, scenario, speed=10, ahead=0, force=0.0, present=0.0, position=0):
     state = VehicleState(0, 1, position, speed, gap=gap, speed_ahead=ahead)
-    return layer_for(scenario, present).limit(state, force, SignalBook(scenario.known_to(1)))
+    return layer_for(scenario, present).limit(state, force, SignalTracker(scenario.known_to(1)))
 
 
 def least_gap(scenario, force=0.0, **keys):
     return threshold(lambda gap: behind(gap, scenario, force=force, **keys)[0] == force, -30, 190)
 
 
-def before(distance, scenario, book, now, speed=10, force=0.0, layer=None, **readings):
+def before(distance, scenario, tracker, now, speed=10, force=0.0, layer=None, **readings):
     state = VehicleState(now, 1, LINE - distance, speed, **readings)
-    return (layer or layer_for(scenario, now=now)).limit(state, force, book)
+    return (layer or layer_for(scenario, now=now)).limit(state, force, tracker)
 
 
 def is_held(*arguments, **keys):
@@ -177,11 +177,11 @@ def test_the_layer_remembers_what_was_sent():
     scenario = exact(safety__command_delay=0.15)
 
     def force_after(*sent):
-        layer, book = layer_for(scenario), SignalBook(scenario.known_to(1))
+        layer, tracker = layer_for(scenario), SignalTracker(scenario.known_to(1))
         for step, force in enumerate(sent):
-            layer.limit(VehicleState(step / 10, 1, 0, 10), force, book)
+            layer.limit(VehicleState(step / 10, 1, 0, 10), force, tracker)
             layer.note_sent(force)
-        return layer.limit(VehicleState(len(sent) / 10, 1, 0, 10, gap=13.71), 0, book).force
+        return layer.limit(VehicleState(len(sent) / 10, 1, 0, 10, gap=13.71), 0, tracker).force
 
     assert force_after(3, 0, 0) == 0
     assert force_after(0, 3, 0) < -1
@@ -190,16 +190,16 @@ def test_the_layer_remembers_what_was_sent():
 @pytest.mark.parametrize("noise", [0, 0.5])
 def test_it_stops_short_of_a_red_line_by_its_margin_and_its_doubt(noise):
     scenario = exact(RED, sensors__position_noise=noise)
-    book = heard_until(scenario, 5)
-    distance = threshold(lambda d: not is_held(d, scenario, book, 5), 10, 50)
+    tracker = heard_until(scenario, 5)
+    distance = threshold(lambda d: not is_held(d, scenario, tracker, 5), 10, 50)
     assert distance == near(STOP + 0.3 + 3 * noise)
 
 
 def test_a_vehicle_that_may_still_be_before_a_red_line_stays():
     scenario = exact(RED, sensors__position_noise=0.5)
-    book = heard_until(scenario, 5)
-    assert is_held(-1.5, scenario, book, 5, speed=0, force=1)
-    assert not is_held(-1.6, scenario, book, 5, speed=0, force=1)
+    tracker = heard_until(scenario, 5)
+    assert is_held(-1.5, scenario, tracker, 5, speed=0, force=1)
+    assert not is_held(-1.6, scenario, tracker, 5, speed=0, force=1)
 
 
 @pytest.mark.parametrize(
@@ -213,17 +213,17 @@ def test_a_vehicle_that_may_still_be_before_a_red_line_stays():
 )
 def test_it_drives_on_where_no_brake_could_stop_it(changes, distance):
     scenario = exact(RED, **changes)
-    book = heard_until(scenario, 5)
-    assert threshold(lambda d: is_held(d, scenario, book, 5), 1, 10.5) == near(distance)
+    tracker = heard_until(scenario, 5)
+    assert threshold(lambda d: is_held(d, scenario, tracker, 5), 1, 10.5) == near(distance)
 
 
 def test_the_nearer_of_a_line_and_a_vehicle_is_the_hazard():
     scenario = exact(RED, light(LINE + 1, red=100))
-    book = heard_until(scenario, 5)
-    line_alone = before(11, scenario, book, 5)
+    tracker = heard_until(scenario, 5)
+    line_alone = before(11, scenario, tracker, 5)
     assert -5 < line_alone.force < 0
-    assert before(11, scenario, book, 5, gap=12) == line_alone
-    assert before(11, scenario, book, 5, gap=11.8).hazard is Hazard.VEHICLE_AHEAD
+    assert before(11, scenario, tracker, 5, gap=12) == line_alone
+    assert before(11, scenario, tracker, 5, gap=11.8).hazard is Hazard.VEHICLE_AHEAD
 
 
 def test_a_red_line_behind_a_green_one_holds():
@@ -238,9 +238,9 @@ def green_until(end, amber, **changes):
 @pytest.mark.parametrize("amber", [0, 6])
 def test_a_green_that_is_not_heard_any_more_is_closed(amber):
     scenario = green_until(60, amber)
-    book = heard_until(scenario, 5)
-    assert not is_held(11, scenario, book, 6.5)
-    assert is_held(11, scenario, book, 6.6)
+    tracker = heard_until(scenario, 5)
+    assert not is_held(11, scenario, tracker, 6.5)
+    assert is_held(11, scenario, tracker, 6.6)
 
 
 @pytest.mark.parametrize(
@@ -305,39 +305,39 @@ class TestPastThePointOfNoReturn:
 
     def let_through(self, end=60, amber=4, **changes):
         scenario = green_until(end, amber, safety__mass_tolerance=0.25, **changes)
-        book, layer = heard_until(scenario, 5), layer_for(scenario, now=5)
-        assert not is_held(11, scenario, book, 5, layer=layer)
-        return scenario, book, layer
+        tracker, layer = heard_until(scenario, 5), layer_for(scenario, now=5)
+        assert not is_held(11, scenario, tracker, 5, layer=layer)
+        return scenario, tracker, layer
 
     def test_silence_does_not_close_the_line(self):
-        scenario, book, layer = self.let_through()
-        assert not is_held(10, scenario, book, 9, layer=layer)
-        assert is_held(10, scenario, book, 9)
+        scenario, tracker, layer = self.let_through()
+        assert not is_held(10, scenario, tracker, 9, layer=layer)
+        assert is_held(10, scenario, tracker, 9)
 
     @pytest.mark.parametrize(("distance", "held"), [(13.9, False), (14.1, True)])
     def test_silence_does_close_it_while_a_stop_is_still_sure(self, distance, held):
-        scenario, book, layer = self.let_through(sensors__position_noise=0.5)
-        assert is_held(distance, scenario, book, 9, layer=layer) == held
+        scenario, tracker, layer = self.let_through(sensors__position_noise=0.5)
+        assert is_held(distance, scenario, tracker, 9, layer=layer) == held
 
     @pytest.mark.parametrize(("now", "held"), [(5.6, False), (5.62, True)])
     def test_noise_does_not_close_the_line(self, now, held):
         noise = {"sensors__position_noise": 0.5, "sensors__speed_noise": 1 / 6}
-        scenario, book, layer = self.let_through(end=6.42, amber=0, **noise)
-        assert is_held(10, scenario, book, now, layer=layer) == held  # 8.5 m at 10.5 m/s.
+        scenario, tracker, layer = self.let_through(end=6.42, amber=0, **noise)
+        assert is_held(10, scenario, tracker, now, layer=layer) == held  # 8.5 m at 10.5 m/s.
 
     @pytest.mark.parametrize(("acceleration", "held"), [(-4.9, False), (-5.1, True)])
     def test_braking_closes_it_only_if_that_halts_the_vehicle_before_it(self, acceleration, held):
-        scenario, book, layer = self.let_through(end=6.2, amber=0)
-        assert is_held(10, scenario, book, 5.1, layer=layer, acceleration=acceleration) == held
+        scenario, tracker, layer = self.let_through(end=6.2, amber=0)
+        assert is_held(10, scenario, tracker, 5.1, layer=layer, acceleration=acceleration) == held
 
     def test_news_of_red_does(self):
         red = [{"start": 5.1, "end": 60, "state": "red"}]
-        scenario, book, layer = self.let_through(signals__0__overrides=red)
-        assert is_held(10, scenario, hear(book, scenario, 5.1, 5.1), 5.1, layer=layer)
+        scenario, tracker, layer = self.let_through(signals__0__overrides=red)
+        assert is_held(10, scenario, hear(tracker, scenario, 5.1, 5.1), 5.1, layer=layer)
 
 
 def test_doubt_about_the_position_adds_to_the_room_before_a_closed_line():
     scenario = exact(RED)
-    book = heard_until(scenario, 5)
-    book.position_doubt = 3.0
-    assert threshold(lambda d: not is_held(d, scenario, book, 5), 10, 50) == near(STOP + 0.3 + 3)
+    tracker = heard_until(scenario, 5)
+    tracker.position_doubt = 3.0
+    assert threshold(lambda d: not is_held(d, scenario, tracker, 5), 10, 50) == near(STOP + 0.3 + 3)

@@ -45,7 +45,7 @@ def test_after_a_restart_at_rest_the_odometer_shows_that_the_record_still_holds(
         "RECORD",
         pytest.approx(rig.car.position, abs=0.1),
     )
-    assert localiser.doubt == pytest.approx(0.01 * (rig.car.position - 45), abs=0.1)
+    assert localiser.uncertainty == pytest.approx(0.01 * (rig.car.position - 45), abs=0.1)
     assert 80 < rig.engaged().run(30).car.position < 100
 
 
@@ -77,21 +77,21 @@ def test_without_an_odometer_no_record_is_known_to_be_true(make):
     [
         "",
         "[1]",
-        '{"position": NaN, "doubt": 0, "odometer": 5}',
-        '{"position": 50, "doubt": 0, "odometer": 0}',
+        '{"position": NaN, "uncertainty": 0, "odometer": 5}',
+        '{"position": 50, "uncertainty": 0, "odometer": 0}',
     ],
 )
 def test_a_damaged_record_or_an_odometer_at_zero_proves_nothing(tmp_path, written):
     (tmp_path / "record").write_text(written)
     localiser = Localiser(before_red(), 1, PositionRecord(tmp_path / "record"))
     localiser.follow(Odometry(0, 0, odometer=0 if '"odometer": 0' in written else 5))
-    assert (localiser.doubt, math.isfinite(localiser.position)) == (math.inf, True)
+    assert (localiser.uncertainty, math.isfinite(localiser.position)) == (math.inf, True)
 
 
 def test_where_no_record_can_be_kept_no_start_counts_as_the_first():
     localiser = Localiser(before_red(), 1, PositionRecord(Path("/dev/null/record")))
     localiser.follow(Odometry(0, 0))
-    assert localiser.doubt == math.inf
+    assert localiser.uncertainty == math.inf
 
 
 def test_an_odometer_that_is_reset_on_the_way_loses_the_position(make):
@@ -150,9 +150,9 @@ def test_fixes_that_keep_contradicting_the_odometry_stop_the_vehicle(make):
 def test_doubt_grows_with_distance_and_widens_the_margin_at_a_line(make, controller, tolerance):
     scenario = before_red(safety={"odometry_tolerance": tolerance}, controller=controller)
     car = make(scenario.changed({"control.min_speed": 6})).engaged().run(40).car
-    doubt = car.status.position_doubt
-    assert doubt == pytest.approx(tolerance * (car.position - 45), abs=0.15)
-    assert 1 < 100 - car.position - doubt < 3
+    uncertainty = car.status.position_doubt
+    assert uncertainty == pytest.approx(tolerance * (car.position - 45), abs=0.15)
+    assert 1 < 100 - car.position - uncertainty < 3
     assert {command.hazard for command in car.commands} == {"none"}
 
 

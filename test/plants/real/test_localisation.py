@@ -16,7 +16,7 @@ from ecoplatoon.plants.real.route_matcher import RouteMatcher
 from ecoplatoon.plants.stack.interface import StackInterface, fit_to_own_plant
 from ecoplatoon.runtime.description import control_graph
 from ecoplatoon.runtime.in_process import LocalGraph
-from ecoplatoon.runtime.plugins import family_named
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.station import Station
 from routes import Route, moved, route_through, satellite_fix
 from support import corridor, light, public_data
@@ -33,7 +33,7 @@ class Drive:
         self.route, self.deviation, self.drift = route, deviation, drift
         self.random, self.requests, self.on_the_way = np.random.default_rng(seed), [], deque()
         self.stack = StackInterface(scenario, 1, self.requests.append)
-        self.matcher, family = RouteMatcher(scenario, 1), family_named(scenario.controller)
+        self.matcher, family = RouteMatcher(scenario, 1), plugin_named(scenario.controller)
         wirings = control_graph(scenario, family)
         self.graph = LocalGraph(Station(scenario, family, w, lockstep=False) for w in wirings)
         self.position, self.speed, self.acceleration = scenario.vehicle(1).position, 0.0, 0.0
@@ -78,7 +78,9 @@ class Drive:
         return satellite_fix(self.now, place, self.deviation)
 
     def column(self, name):
-        return np.array(self.log)[:, ("time", "position", "speed", "error", "doubt").index(name)]
+        return np.array(self.log)[
+            :, ("time", "position", "speed", "error", "uncertainty").index(name)
+        ]
 
 
 def recorded_drive(controller, **keys):
@@ -93,10 +95,12 @@ def recorded_drive(controller, **keys):
 
 def test_on_a_recorded_drive_it_waits_at_the_red_light_and_its_doubt_covers_its_error():
     drive = recorded_drive("eco")
-    time, position, error, doubt = map(drive.column, ("time", "position", "error", "doubt"))
+    time, position, error, uncertainty = map(
+        drive.column, ("time", "position", "error", "uncertainty")
+    )
     assert 1100 < position[time <= 170].max() < 1200
-    assert (np.abs(error) <= doubt).all()
-    assert (np.abs(error).max() < 5, doubt.max() < 10) == (True, True)
+    assert (np.abs(error) <= uncertainty).all()
+    assert (np.abs(error).max() < 5, uncertainty.max() < 10) == (True, True)
     assert np.diff(error[time > 1.2]).std() < 0.08  # A fix's own changes by 1 m.
     assert drive.stack.reason == ""
 
@@ -105,15 +109,15 @@ def test_it_keeps_to_its_branch_through_an_outage_at_the_turn_back():
     drive = Drive(route_through([(0, 0), (150, 0), (0, 0)]), deviation=0.3)
     drive.until(lambda: drive.position > 110).until(lambda: drive.position > 170, fixes=False)
     drive.until(lambda: drive.position > 280)
-    assert (np.abs(drive.column("error")) <= drive.column("doubt")).all()
-    assert drive.column("doubt")[-1] < 3
+    assert (np.abs(drive.column("error")) <= drive.column("uncertainty")).all()
+    assert drive.column("uncertainty")[-1] < 3
 
 
 def test_a_corner_without_fixes_adds_the_doubt_of_where_in_the_lane_it_was_taken():
     drive = Drive(route_through([(0, 0), (70, 0), (70, -90)]), deviation=0.02)
     drive.until(lambda: drive.position > 90, fixes=False).until(lambda: drive.position > 120)
-    error, doubt = np.abs(drive.column("error")), drive.column("doubt")
-    assert ((error <= doubt).all(), error[-1] < 0.3) == (True, True)
+    error, uncertainty = np.abs(drive.column("error")), drive.column("uncertainty")
+    assert ((error <= uncertainty).all(), error[-1] < 0.3) == (True, True)
 
 
 def test_a_stray_fix_is_ignored_and_leaving_the_route_stops_it_in_comfort():
@@ -125,7 +129,7 @@ def test_a_stray_fix_is_ignored_and_leaving_the_route_stops_it_in_comfort():
     assert drive.until(lambda: drive.speed == 0).stack.reason == "it has left the route"
     assert np.diff(drive.column("speed")).min() / STEP > -2.2
     stopped = drive.now
-    assert drive.until(lambda: drive.now > stopped + 1).stack.localiser.doubt == math.inf
+    assert drive.until(lambda: drive.now > stopped + 1).stack.localiser.uncertainty == math.inf
     assert "left the route" in drive.stack.engage(drive.now)
     drive.left = 0
     assert drive.until(lambda: drive.now > stopped + 4).stack.engage(drive.now) is None
@@ -140,18 +144,18 @@ def standing():
 
 def test_a_noisy_fix_outranks_the_scenario_but_not_a_better_position():
     localiser = standing()
-    localiser.correct(Fix(0.0, 48.0, doubt=4.0), driving=False)
-    assert (localiser.position, localiser.doubt) == (48, 4)
+    localiser.correct(Fix(0.0, 48.0, uncertainty=4.0), driving=False)
+    assert (localiser.position, localiser.uncertainty) == (48, 4)
     localiser.confirm(46.0)
-    localiser.correct(Fix(0.0, 48.0, doubt=4.0), driving=False)
-    assert (localiser.position, localiser.doubt) == (46, 0)
+    localiser.correct(Fix(0.0, 48.0, uncertainty=4.0), driving=False)
+    assert (localiser.position, localiser.uncertainty) == (46, 0)
 
 
 def test_noisy_fixes_that_contradict_the_position_become_doubt():
     localiser, doubts = standing(), []
-    for position, doubt in [(50, 1), (50, 1), (50, 1), (50, 30), (45, 1)]:
-        localiser.correct(Fix(0.0, position, doubt=doubt), driving=True)
-        doubts.append(localiser.doubt)
+    for position, uncertainty in [(50, 1), (50, 1), (50, 1), (50, 30), (45, 1)]:
+        localiser.correct(Fix(0.0, position, uncertainty=uncertainty), driving=True)
+        doubts.append(localiser.uncertainty)
     assert (doubts, localiser.position) == ([0, 0, 6, 6, 0], 45)
 
 
@@ -163,12 +167,14 @@ def test_noisy_fixes_that_contradict_the_position_become_doubt():
 )
 def test_the_doubt_covers_the_error_however_alike_the_fixes_err(drift, fixes, late, driving):
     localiser, metres = standing(), 0
-    for apart, doubt, share in fixes:
+    for apart, uncertainty, share in fixes:
         for _ in range(apart):
             metres += 1
             localiser.follow(Odometry(metres / (1 + drift), 10 / (1 + drift)))
             localiser.note_state(metres / 10)
         then = max(metres - late, 0)
         for _ in range(20):
-            localiser.correct(Fix(then / 10, 45 + then + share * doubt, doubt=doubt), driving)
-        assert abs(localiser.position - 45 - metres) <= localiser.doubt + 1e-9
+            localiser.correct(
+                Fix(then / 10, 45 + then + share * uncertainty, uncertainty=uncertainty), driving
+            )
+        assert abs(localiser.position - 45 - metres) <= localiser.uncertainty + 1e-9

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.errors import InputError
-from ecoplatoon.plants.real.ground_fix import Sighting, UnusableError, from_pose, from_satellites
+from ecoplatoon.plants.real.ground_fix import GroundFix, UnusableError, from_pose, from_satellites
 from ecoplatoon.plants.real.route_matcher import RouteMatcher
 from ecoplatoon.recording.bag_types import BagTypes
 from ecoplatoon.runtime.wire import header_of
@@ -38,28 +38,28 @@ def pose(x, y, yaw=0.0, yaw_variance=0.01, frame="map"):
 
 
 @pytest.mark.parametrize("east", [-20, 100, 530])
-@pytest.mark.parametrize(("antenna", "ahead", "doubt"), [(3, 3, 0.55), (None, 2.25, 2.8)])
-def test_a_fix_gives_the_front_bumper_at_the_time_of_measurement(east, antenna, ahead, doubt):
+@pytest.mark.parametrize(("antenna", "ahead", "uncertainty"), [(3, 3, 0.55), (None, 2.25, 2.8)])
+def test_a_fix_gives_the_front_bumper_at_the_time_of_measurement(east, antenna, ahead, uncertainty):
     matcher = RouteMatcher(on_route(STRAIGHT, antenna=antenna), 1, latency=0.3)
     fix = match(matcher, place_of(east, 4), stamp=5.0)
-    assert (fix.stamp, fix.position, fix.doubt) == pytest.approx(
-        (4.7, east + ahead, doubt), abs=0.1
+    assert (fix.stamp, fix.position, fix.uncertainty) == pytest.approx(
+        (4.7, east + ahead, uncertainty), abs=0.1
     )
 
 
 def test_only_the_variance_along_the_road_is_doubt():
     matcher = RouteMatcher(on_route([(0, 0), (300, 300)]), 1)
     along, across = (
-        matcher.match(Sighting(0.0, np.array([99.0, 99.0]), np.array([[2, mixed], [mixed, 2]])))
+        matcher.match(GroundFix(0.0, np.array([99.0, 99.0]), np.array([[2, mixed], [mixed, 2]])))
         for mixed in (1.99, -1.99)
     )
-    assert (along.doubt, across.doubt) == pytest.approx((8.2, 0.6), abs=0.15)
+    assert (along.uncertainty, across.uncertainty) == pytest.approx((8.2, 0.6), abs=0.15)
 
 
 @pytest.mark.parametrize("keys", [{"kind": 0}, {"deviation": 0.0}])
 def test_an_unknown_covariance_is_not_taken_for_a_small_one(keys):
     fix = match(RouteMatcher(on_route(STRAIGHT), 1), place_of(100, 0), **keys)
-    assert fix.doubt == pytest.approx(12.2, abs=0.1)
+    assert fix.uncertainty == pytest.approx(12.2, abs=0.1)
 
 
 @pytest.mark.parametrize(
@@ -102,10 +102,10 @@ def test_where_the_route_passes_itself_a_heading_or_the_belief_chooses(corners, 
         assert match(matcher, place_of(100, 0)).position == pytest.approx(believed, abs=0.1)
 
 
-@pytest.mark.parametrize("doubt", [0.0, math.inf])
-def test_the_way_that_it_came_outweighs_a_wrong_belief(doubt):
+@pytest.mark.parametrize("uncertainty", [0.0, math.inf])
+def test_the_way_that_it_came_outweighs_a_wrong_belief(uncertainty):
     matcher = RouteMatcher(on_route(THERE_AND_BACK), 1)
-    matcher.believed_doubt, fix = doubt, None
+    matcher.believed_doubt, fix = uncertainty, None
     for step in range(30):
         matcher.follow(VehicleState(step / 10, 1, 200.0 - step, 10.0))
         try:
@@ -131,4 +131,4 @@ def test_on_any_route_the_doubt_covers_a_fix_within_its_bound(legs, share, devia
     matcher.believed_doubt, error = 1.0, size * deviation
     place = moved(route.place(position), error * math.cos(angle), error * math.sin(angle))
     fix = match(matcher, place, deviation)
-    assert abs(fix.position - position - 2) <= fix.doubt
+    assert abs(fix.position - position - 2) <= fix.uncertainty

@@ -7,11 +7,11 @@ import math
 
 from ecoplatoon.core.messages import Fallback, Mode, VehicleState
 from ecoplatoon.core.route_map import Light
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.interface import Decision, Forces, Inbox
 from ecoplatoon.onboard.control.slowing import GapPolicy, deceleration_to_stop
 from ecoplatoon.onboard.envelope import STANDSTILL, Envelope, stopping_distance
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.estimation.vehicle_ahead import LeadTracker
 from ecoplatoon.onboard.horizon import Horizon, Path
@@ -25,19 +25,19 @@ ARRIVAL_SPEED = 0.5
 
 
 class AdaptiveCruise:
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._control = control = knowledge.control
-        self._settings, self._lag = control.acc, knowledge.vehicle.actuator_lag
+    def __init__(self, config: OnboardConfig) -> None:
+        self._control = control = config.control
+        self._settings, self._lag = control.acc, config.vehicle.actuator_lag
         self._gentle = control.comfort.gentle_deceleration
-        self._envelope = envelope = Envelope.of(knowledge)
+        self._envelope = envelope = Envelope.of(config)
         time_gap = envelope.time_gap + control.acc.extra_time_gap
         self._gap_policy = GapPolicy(envelope.standstill_gap, time_gap, self._gentle)
-        self._road_ceiling = envelope.speed_ceiling(knowledge.route.road)
+        self._road_ceiling = envelope.speed_ceiling(config.route.road)
         self._stopping_on_amber: dict[float, bool] = {}
         self._acceleration = 0.0
-        self._junctions = JunctionGuard(knowledge, envelope)
-        self._has_junctions = any(light.junction_length for light in knowledge.route.lights)
-        self._lead_tracker = LeadTracker(knowledge, Horizon(control.period))
+        self._junctions = JunctionGuard(config, envelope)
+        self._has_junctions = any(light.junction_length for light in config.route.lights)
+        self._lead_tracker = LeadTracker(config, Horizon(control.period))
         self._stopping_at: StopLine | None = None
 
     def resume(self, previous: "AdaptiveCruise") -> None:
@@ -84,7 +84,7 @@ class AdaptiveCruise:
         return max(min(gain * (limit - coming), most), -self._gentle)
 
     def _line_to_stop_at(
-        self, state: VehicleState, signals: SignalBook, rear: Path | None
+        self, state: VehicleState, signals: SignalTracker, rear: Path | None
     ) -> StopLine | None:
         def arrival_at(position: float) -> float:
             distance = max(position - state.position, 0.0)
@@ -94,21 +94,25 @@ class AdaptiveCruise:
 
         gentle_stop = stopping_distance(state.speed, self._gentle, ANTICIPATION)
         sight = max(self._settings.coast_distance, gentle_stop)
-        doubt = signals.position_doubt
-        for line in signals.between(state.position - doubt, state.position + doubt + sight):
+        uncertainty = signals.position_doubt
+        for line in signals.between(
+            state.position - uncertainty, state.position + uncertainty + sight
+        ):
             distance = line.position - state.position
             if self._junctions.held_until(line, state, rear, arrival_at, signals) > state.stamp:
                 return line
             light = line.state if line.is_fresh(state.stamp) else Light.RED
             if light is Light.AMBER:
                 braking = min(self._settings.amber_deceleration, self._envelope.deceleration)
-                can_stop = stopping_distance(state.speed, braking, self._lag) < distance - doubt
+                can_stop = (
+                    stopping_distance(state.speed, braking, self._lag) < distance - uncertainty
+                )
                 if self._stopping_on_amber.setdefault(line.position, can_stop):
                     return line
                 continue
             self._stopping_on_amber.pop(line.position, None)
             if light is Light.RED and not self._envelope.too_late_to_stop(
-                state.speed, distance + doubt
+                state.speed, distance + uncertainty
             ):
                 return line
         return None

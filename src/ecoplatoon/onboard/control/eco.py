@@ -3,7 +3,7 @@
 import math
 
 from ecoplatoon.core.messages import Fallback, Mode, Plan, VehicleState
-from ecoplatoon.onboard.config import Knowledge, Terms
+from ecoplatoon.onboard.config import Contracts, OnboardConfig
 from ecoplatoon.onboard.control.follower import GapKeeping
 from ecoplatoon.onboard.control.headway import Headway
 from ecoplatoon.onboard.control.interface import Decision, Forces, Inbox
@@ -23,28 +23,28 @@ START_UP = 1.0  # s in which it is normal to have heard nothing yet.
 class EcoController:
     """Any vehicle can lead: the first always, a follower when it has been left behind."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._knowledge, self._number = knowledge, knowledge.number
-        self._horizon = horizon = Horizon(knowledge.control.period)
-        self._lead_tracker = LeadTracker(knowledge, horizon)
-        self._headway, self._regrouping = Headway(knowledge), Regrouping(knowledge)
-        self._adopt(Terms())
+    def __init__(self, config: OnboardConfig) -> None:
+        self._config, self._number = config, config.number
+        self._horizon = horizon = Horizon(config.control.period)
+        self._lead_tracker = LeadTracker(config, horizon)
+        self._headway, self._regrouping = Headway(config), Regrouping(config)
+        self._adopt(Contracts())
         self._planner: EcoPlanner | None = None
         self._own_plan: Plan | None = None
         self._started = math.inf
-        self.modes = ModeMachine(DrivingMode.ACC if knowledge.predecessor else DrivingMode.PLANNED)
+        self.modes = ModeMachine(DrivingMode.ACC if config.predecessor else DrivingMode.PLANNED)
 
-    def _adopt(self, terms: Terms) -> None:
+    def _adopt(self, terms: Contracts) -> None:
         """Each part keeps the room that these braking limits call for."""
-        knowledge, horizon, self._terms = self._knowledge, self._horizon, terms
-        envelope = Envelope.of(knowledge, terms)
-        self._stop_lines = stop_lines = StopLineLogic(knowledge, envelope, horizon)
-        self._plan_tracking = PlanTracking(knowledge, envelope, horizon, stop_lines)
-        self._gap_keeping = GapKeeping(knowledge, self._headway, horizon, stop_lines)
-        self._mpc = Mpc(knowledge, envelope, horizon)
+        config, horizon, self._terms = self._config, self._horizon, terms
+        envelope = Envelope.of(config, terms)
+        self._stop_lines = stop_lines = StopLineLogic(config, envelope, horizon)
+        self._plan_tracking = PlanTracking(config, envelope, horizon, stop_lines)
+        self._gap_keeping = GapKeeping(config, self._headway, horizon, stop_lines)
+        self._mpc = Mpc(config, envelope, horizon)
 
     def resume(self, previous: "EcoController") -> None:
-        if self._knowledge.predecessor == previous._knowledge.predecessor:
+        if self._config.predecessor == previous._config.predecessor:
             self.modes, self._lead_tracker = previous.modes, previous._lead_tracker
             self._regrouping.is_split = previous._regrouping.is_split
         self._started = previous._started if self._number == previous._number else math.inf
@@ -58,8 +58,10 @@ class EcoController:
             self._adopt(inbox.terms)
             self._stop_lines.resume(decisions)
         self._headway.aim_for(inbox.coming_terms)
-        doubt = inbox.signals.position_doubt + inbox.predecessor_doubt
-        lead = self._lead_tracker.update(state, inbox.predictions.get(self._number - 1), doubt)
+        uncertainty = inbox.signals.position_doubt + inbox.predecessor_doubt
+        lead = self._lead_tracker.update(
+            state, inbox.predictions.get(self._number - 1), uncertainty
+        )
         following = None
         if self._number == 1:
             event, fallback = self._watch_planner(state, inbox)
@@ -111,7 +113,7 @@ class EcoController:
         if not inbox.has_planner:
             return Event.PLANNER_SILENT, Fallback.NONE
         silence = state.stamp - max(inbox.planner_heard, self._started)
-        if silence > self._knowledge.control.leader.planner_timeout:
+        if silence > self._config.control.leader.planner_timeout:
             return Event.PLANNER_SILENT, Fallback.PLANNER_SILENT
         return Event.PLANNER_HEARD, Fallback.NONE
 
@@ -121,7 +123,7 @@ class EcoController:
         self._headway.adapt(state, connected=bool(lead and lead.prediction))
         prediction = inbox.predictions.get(self._number - 1)
         silence = state.stamp - prediction.stamp if prediction else math.inf
-        is_silent = silence > self._knowledge.control.follower.prediction_timeout
+        is_silent = silence > self._config.control.follower.prediction_timeout
         return Fallback.RADIO_SILENT if is_silent else Fallback.NONE
 
     def _try_following(
@@ -137,7 +139,7 @@ class EcoController:
 
     def _is_near(self, state: VehicleState, lead: Lead, inbox: Inbox) -> bool:
         """With hysteresis in distance and in time."""
-        settings, excess = self._knowledge.control.follower, self._headway.excess_gap(state)
+        settings, excess = self._config.control.follower, self._headway.excess_gap(state)
         is_following = self.modes.mode in FOLLOWING
         if not is_following and state.stamp - self.modes.since < settings.min_time_alone:
             return False
@@ -148,7 +150,7 @@ class EcoController:
     def _plan_for_itself(self, state: VehicleState, inbox: Inbox) -> Plan | None:
         """Returns the plan if it is new."""
         if self._planner is None:  # Most never need one.
-            self._planner = EcoPlanner(self._knowledge, within_a_step=True)
+            self._planner = EcoPlanner(self._config, within_a_step=True)
         if self._own_plan is None:
             self._planner.forget()
         new_plan = self._planner.step(state, inbox.signals)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ecoplatoon.core.messages import VehicleState
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.headway import CLOSING_SPEED, Headway
 from ecoplatoon.onboard.control.interface import Inbox
 from ecoplatoon.onboard.control.mpc import Reference, Weights
@@ -23,11 +23,11 @@ QUEUE_SPEED = 2.0
 
 class GapKeeping:
     def __init__(
-        self, knowledge: Knowledge, headway: Headway, horizon: Horizon, stop_lines: StopLineLogic
+        self, config: OnboardConfig, headway: Headway, horizon: Horizon, stop_lines: StopLineLogic
     ) -> None:
-        self._number, self._control = knowledge.number, knowledge.control
+        self._number, self._control = config.number, config.control
         self._headway, self._horizon, self._stop_lines = headway, horizon, stop_lines
-        self._settings = settings = knowledge.control.follower
+        self._settings = settings = config.control.follower
         self._weights = Weights(
             spacing=settings.spacing_weight,
             speed=settings.speed_weight,
@@ -39,7 +39,7 @@ class GapKeeping:
             position=settings.leader_share * settings.spacing_weight,
             speed=(1 + settings.leader_share) * settings.speed_weight,
         )
-        self._behind_leader = platoon_offsets(knowledge.of(1))[self._number - 1]
+        self._behind_leader = platoon_offsets(config.of(1))[self._number - 1]
         self._leader_trail = Trail(self._behind_leader[1], self._control.period)
 
     def reference(

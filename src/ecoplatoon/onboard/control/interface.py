@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from ecoplatoon.core.messages import Fallback, Mode, Plan, Prediction, VehicleState
-from ecoplatoon.onboard.config import Terms
-from ecoplatoon.onboard.envelope import NO_TERMS
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.config import Contracts
+from ecoplatoon.onboard.envelope import NO_CONTRACTS
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 
 
 @dataclass
 class Inbox:
     """The newest of everything that a vehicle has heard."""
 
-    signals: SignalBook
+    signals: SignalTracker
     predictions: dict[int, Prediction] = field(default_factory=dict)
     """By the sender's number in the platoon as it now is."""
     plan: Plan | None = None
@@ -23,9 +23,9 @@ class Inbox:
     """m by which the predecessor says that its own position may be off."""
     has_planner: bool = True
     """False for a vehicle that has taken over the lead."""
-    terms: Terms = NO_TERMS
+    terms: Contracts = NO_CONTRACTS
     """The braking limits that hold now."""
-    coming_terms: Terms = NO_TERMS
+    coming_terms: Contracts = NO_CONTRACTS
     """Those that its gap should be fit for, because they are about to begin or to end."""
     easing: float = 0.0
     """m/s by which the vehicles behind ask the front to ease off, so that they can close up."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecoplatoon.core.messages import Plan, VehicleState
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.interface import Inbox
 from ecoplatoon.onboard.control.mpc import Reference, Weights
 from ecoplatoon.onboard.control.slowing import GapPolicy, speeds_before_line, speeds_behind_vehicle
@@ -19,9 +19,9 @@ HELD_BACK = 0.5  # m/s below the plan at which the vehicle has wholly stopped ca
 
 class PlanTracking:
     def __init__(
-        self, knowledge: Knowledge, envelope: Envelope, horizon: Horizon, stop_lines: StopLineLogic
+        self, config: OnboardConfig, envelope: Envelope, horizon: Horizon, stop_lines: StopLineLogic
     ) -> None:
-        self._control, settings = knowledge.control, knowledge.control.leader
+        self._control, settings = config.control, config.control.leader
         self._envelope, self._horizon, self._stop_lines = envelope, horizon, stop_lines
         self._weights = Weights(
             position=settings.position_weight,

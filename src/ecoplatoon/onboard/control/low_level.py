@@ -4,7 +4,7 @@ import math
 
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.vehicle import GRAVITY
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import STANDSTILL
 from ecoplatoon.onboard.estimation.observer import DisturbanceObserver
 
@@ -18,10 +18,10 @@ LAST_DECELERATION = 0.12
 class LowLevelController:
     """Forces are per unit of stated mass, and negative for the brake."""
 
-    def __init__(self, knowledge: Knowledge, observer: DisturbanceObserver) -> None:
-        self._vehicle, self._safety = knowledge.vehicle, knowledge.safety
-        self._grade, self._observer = knowledge.route.road.grade, observer
-        self._comfortable = knowledge.control.max_deceleration
+    def __init__(self, config: OnboardConfig, observer: DisturbanceObserver) -> None:
+        self._vehicle, self._safety = config.vehicle, config.safety
+        self._grade, self._observer = config.route.road.grade, observer
+        self._comfortable = config.control.max_deceleration
         self._holding = False
 
     def force_for(self, state: VehicleState, acceleration: float) -> float:

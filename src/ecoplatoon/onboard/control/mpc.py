@@ -8,7 +8,7 @@ import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import VehicleState
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.interface import Forces
 from ecoplatoon.onboard.envelope import STANDSTILL, Envelope
 from ecoplatoon.onboard.horizon import Horizon, Path
@@ -75,8 +75,8 @@ class Mpc:
     The problem is built once. Each step changes only its start, its reference and some bounds.
     """
 
-    def __init__(self, knowledge: Knowledge, envelope: Envelope, horizon: Horizon) -> None:
-        vehicle, road, control = knowledge.vehicle, knowledge.route.road, knowledge.control
+    def __init__(self, config: OnboardConfig, envelope: Envelope, horizon: Horizon) -> None:
+        vehicle, road, control = config.vehicle, config.route.road, config.control
         self._envelope, self._horizon, self._period = envelope, horizon, control.period
         self._vehicle, comfort = vehicle, control.comfort
         self._max_deceleration = control.max_deceleration

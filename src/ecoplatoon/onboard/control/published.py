@@ -6,7 +6,7 @@ import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Fallback, Mode, Prediction, VehicleState
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.interface import Decision, Forces, Inbox
 from ecoplatoon.onboard.horizon import STEP, STEPS, UNIFORM_TIMES
 from ecoplatoon.onboard.planning.paper_model import add_paper_costs, paper_dynamics
@@ -21,10 +21,10 @@ SOLVER_TOLERANCE = 1e-6
 
 
 class PublishedController:
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._number, self._vehicle = knowledge.number, knowledge.vehicle
-        self._dynamics, self._gap = paper_dynamics(knowledge), knowledge.paper.gap
-        self._lengths_ahead = [vehicle.length for vehicle in knowledge.platoon[: self._number - 1]]
+    def __init__(self, config: OnboardConfig) -> None:
+        self._number, self._vehicle = config.number, config.vehicle
+        self._dynamics, self._gap = paper_dynamics(config), config.paper.gap
+        self._lengths_ahead = [vehicle.length for vehicle in config.platoon[: self._number - 1]]
         self._last: Solution | None = None
 
     def step(self, state: VehicleState, forces: Forces, inbox: Inbox) -> Decision:

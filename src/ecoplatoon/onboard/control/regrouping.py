@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecoplatoon.core.messages import Plan, VehicleState
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.headway import CLOSED_UP, WAITING_TIME, Headway
 from ecoplatoon.onboard.control.interface import Inbox
 
@@ -13,22 +13,22 @@ SETTLING = 2 * WAITING_TIME  # s to spare when it begins to ask, for the slow la
 class Regrouping:
     """The first vehicle that was left behind asks by radio that the part ahead ease off."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._knowledge, self._settings = knowledge, knowledge.control.follower
+    def __init__(self, config: OnboardConfig) -> None:
+        self._config, self._settings = config, config.control.follower
         self.is_split = self._is_asking = False
 
     def easing(
         self, state: VehicleState, inbox: Inbox, headway: Headway, plan: Plan | None
     ) -> float:
         """In m/s, and 0 unless the two parts can meet before the next line of the one ahead."""
-        knowledge, was_asking, self._is_asking = self._knowledge, self._is_asking, False
-        ahead = inbox.predictions.get(knowledge.number - 1)
-        if not (self.is_split and ahead and knowledge.predecessor):
+        config, was_asking, self._is_asking = self._config, self._is_asking, False
+        ahead = inbox.predictions.get(config.number - 1)
+        if not (self.is_split and ahead and config.predecessor):
             return 0.0
         if state.stamp - ahead.stamp > self._settings.prediction_timeout:
             return 0.0
-        road, front = knowledge.route.road, ahead.positions.item(0)
-        spacing = knowledge.predecessor.length + headway.gap_at(ahead.speeds.item(0))
+        road, front = config.route.road, ahead.positions.item(0)
+        spacing = config.predecessor.length + headway.gap_at(ahead.speeds.item(0))
         excess = front + ahead.speeds.item(0) * (state.stamp - ahead.stamp)
         excess -= spacing + state.position
         line = inbox.signals.next_line(front)

@@ -2,7 +2,7 @@
 
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.vehicle import GRAVITY
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import SENSOR_DEVIATIONS, SPEED_DEVIATIONS, WALKING_PACE
 
 LEAST_BRAKING = 0.5  # m/s² asked for. Less says too little about the brakes.
@@ -16,9 +16,9 @@ class BrakeMonitor:
     Forces are per unit of stated mass, and negative for the brake.
     """
 
-    def __init__(self, knowledge: Knowledge) -> None:
-        vehicle, self._safety = knowledge.vehicle, knowledge.safety
-        self._traction = knowledge.control.max_acceleration
+    def __init__(self, config: OnboardConfig) -> None:
+        vehicle, self._safety = config.vehicle, config.safety
+        self._traction = config.control.max_acceleration
         self._late = self._safety.lag_tolerance + self._safety.command_delay
         process_noise = SPEED_DEVIATIONS * vehicle.process_speed_noise * LONGEST_BRAKING**0.5
         self._noise = SENSOR_DEVIATIONS * vehicle.sensors.speed_noise + process_noise

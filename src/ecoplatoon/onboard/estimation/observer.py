@@ -5,7 +5,7 @@ import math
 
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.interface import Forces
 from ecoplatoon.onboard.envelope import STANDSTILL
 
@@ -18,11 +18,11 @@ FULL_TRACTION = 0.99  # The share of its limit that a lagging drive counts as ha
 class DisturbanceObserver:
     """Forces are per unit of stated mass, and negative for the brake."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._vehicle = vehicle = knowledge.vehicle
-        self._settings = settings = knowledge.control.observer
-        self._road = knowledge.route.road.resistance(vehicle.rolling_resistance)
-        self._longest_break = LONGEST_BREAK + knowledge.safety.command_timeout
+    def __init__(self, config: OnboardConfig) -> None:
+        self._vehicle = vehicle = config.vehicle
+        self._settings = settings = config.control.observer
+        self._road = config.route.road.resistance(vehicle.rolling_resistance)
+        self._longest_break = LONGEST_BREAK + config.safety.command_timeout
         self._standstill = STANDSTILL + FILTERED_NOISE * vehicle.sensors.speed_noise
         # Exact sensors are taken at their word; noisy ones are blended with the model.
         self._speed_gain = settings.speed_gain if vehicle.sensors.speed_noise else 1.0

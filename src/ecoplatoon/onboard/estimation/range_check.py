@@ -5,7 +5,7 @@ from enum import Enum
 import numpy as np
 
 from ecoplatoon.core.messages import VehicleState
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.interface import Inbox
 from ecoplatoon.onboard.estimation.vehicle_ahead import position_mismatch
 
@@ -23,10 +23,10 @@ class RangeCheck:
     """Something nearer may have cut in. But a sensor that looks through the predecessor is blind,
     or else one of the two vehicles is not where it believes."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._predecessor, self._number = knowledge.predecessor, knowledge.number - 1
-        self._sensors = knowledge.vehicle.sensors
-        self._timeout = knowledge.control.follower.prediction_timeout
+    def __init__(self, config: OnboardConfig) -> None:
+        self._predecessor, self._number = config.predecessor, config.number - 1
+        self._sensors = config.vehicle.sensors
+        self._timeout = config.control.follower.prediction_timeout
         self._seen, self._since = Sighting.AS_REPORTED, 0.0
 
     def update(self, state: VehicleState, inbox: Inbox) -> Sighting:
@@ -40,8 +40,8 @@ class RangeCheck:
             return Sighting.AS_REPORTED
         reported = prediction.at(state.stamp, _NOW)[0].item() - self._predecessor.length
         reported -= state.position
-        doubt = inbox.signals.position_doubt + inbox.predecessor_doubt
-        tolerance = position_mismatch(self._sensors) + doubt
+        uncertainty = inbox.signals.position_doubt + inbox.predecessor_doubt
+        tolerance = position_mismatch(self._sensors) + uncertainty
         if min(state.gap, self._sensors.range) > reported + tolerance:
             return Sighting.MISSED
         return Sighting.NEARER if state.gap < reported - tolerance else Sighting.AS_REPORTED

@@ -5,7 +5,7 @@ import math
 
 from ecoplatoon.core.messages import LikelyEnds, Signals, VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope
 from ecoplatoon.onboard.estimation.stop_line import StopLine, StopSign
 
@@ -15,20 +15,20 @@ USUAL_REACH = 300.0  # m, of a roadside radio.
 AT_THE_SIGN = 2.5  # m short of its waiting place within which a halt counts. A car is longer.
 
 
-class SignalBook:
+class SignalTracker:
     """Every stop line on the map, in order along the road."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._timeout = knowledge.safety.signal_timeout
-        self._period = knowledge.control.period
-        self.lines = [StopLine(light, self._timeout) for light in knowledge.route.lights]
-        self.lines += map(StopSign, knowledge.route.road.stop_signs)
+    def __init__(self, config: OnboardConfig) -> None:
+        self._timeout = config.safety.signal_timeout
+        self._period = config.control.period
+        self.lines = [StopLine(light, self._timeout) for light in config.route.lights]
+        self.lines += map(StopSign, config.route.road.stop_signs)
         self.lines.sort(key=lambda line: line.position)
-        self._at_the_sign = Envelope.of(knowledge).line_margin + AT_THE_SIGN
-        self._speed_noise = NOISE_BOUND * knowledge.vehicle.sensors.speed_noise
-        self._has_signs = bool(knowledge.route.road.stop_signs)
+        self._at_the_sign = Envelope.of(config).line_margin + AT_THE_SIGN
+        self._speed_noise = NOISE_BOUND * config.vehicle.sensors.speed_noise
+        self._has_signs = bool(config.route.road.stop_signs)
         self._signs_reached: set[StopSign] = set()
-        self._max_doubt = knowledge.safety.max_position_doubt
+        self._max_uncertainty = config.safety.max_position_doubt
         self._positions = [line.position for line in self.lines]
         self._by_position = {line.position: line for line in self.lines}
         self._newest, self._first_asked = -math.inf, math.inf
@@ -61,14 +61,14 @@ class SignalBook:
 
     def note_state(self, state: VehicleState) -> None:
         """So that a stop sign at which the vehicle has halted opens, until it comes to it again."""
-        doubt, self._position = self.position_doubt, state.position
+        uncertainty, self._position = self.position_doubt, state.position
         if not self._has_signs:
             return
-        start, end = state.position - doubt, state.position + doubt + self._at_the_sign
+        start, end = state.position - uncertainty, state.position + uncertainty + self._at_the_sign
         for sign in [sign for sign in self._signs_reached if sign.position > end + AT_THE_SIGN]:
             sign.close()
             self._signs_reached.remove(sign)
-        for line in self.between(start, end) if doubt <= self._max_doubt else ():
+        for line in self.between(start, end) if uncertainty <= self._max_uncertainty else ():
             if isinstance(line, StopSign):
                 line.note_speed(state.stamp, state.speed, self._speed_noise)
                 self._signs_reached.add(line)

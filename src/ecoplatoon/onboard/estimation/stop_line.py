@@ -114,7 +114,7 @@ class StopLine:
     def _consider(self, stamp: float, schedule: Schedule) -> None:
         self._last_schedule = schedule
         proposed, self._proposed = self._proposed, None
-        if not schedule.is_sound():
+        if not schedule.is_valid():
             return
         new = Timetable(schedule, self._mapped)
         if schedule.states[:1] != (AMBER,):

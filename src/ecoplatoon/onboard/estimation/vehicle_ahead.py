@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ecoplatoon.core.messages import Prediction, VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND, SensorSettings
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.horizon import Horizon, Path
 
 # A prediction further than this from what the sensor sees is wrong, or is another vehicle's.
@@ -32,11 +32,11 @@ class Lead(NamedTuple):
 
 
 class LeadTracker:
-    def __init__(self, knowledge: Knowledge, horizon: Horizon) -> None:
+    def __init__(self, config: OnboardConfig, horizon: Horizon) -> None:
         self._horizon = horizon
-        self._prediction_timeout = knowledge.control.follower.prediction_timeout
-        self._predecessor_length = knowledge.predecessor.length if knowledge.predecessor else 0.0
-        sensors = knowledge.vehicle.sensors
+        self._prediction_timeout = config.control.follower.prediction_timeout
+        self._predecessor_length = config.predecessor.length if config.predecessor else 0.0
+        sensors = config.vehicle.sensors
         self._gap_gain = GAP_GAIN if sensors.gap_noise else 1.0
         self._speed_gain = SPEED_GAIN if sensors.speed_noise else 1.0
         self._position_mismatch = position_mismatch(sensors)
@@ -44,9 +44,9 @@ class LeadTracker:
         self._rear = self._speed = self._acceleration = 0.0
 
     def update(
-        self, state: VehicleState, prediction: Prediction | None, doubt: float
+        self, state: VehicleState, prediction: Prediction | None, uncertainty: float
     ) -> Lead | None:
-        """None if the sensor sees nothing. `doubt` is that of both vehicles' positions."""
+        """None if the sensor sees nothing. `uncertainty` is that of both vehicles' positions."""
         if state.gap == math.inf:
             return None
         self._measure(state)
@@ -54,7 +54,7 @@ class LeadTracker:
             fronts, speeds = prediction.at(state.stamp, self._horizon.times)
             offset = self._rear - fronts.item(0)
             if (
-                abs(offset + self._predecessor_length) < self._position_mismatch + doubt
+                abs(offset + self._predecessor_length) < self._position_mismatch + uncertainty
                 and abs(speeds.item(0) - self._speed) < SPEED_MISMATCH
             ):
                 return Lead(Path(fronts + offset, speeds), prediction)

@@ -77,40 +77,47 @@ class Timetable:
         )
 
 
-class _Phase(NamedTuple):
+class _ScheduledPhase(NamedTuple):
     state: Light
     earliest_end: float
     latest_end: float
 
 
-def _phases(schedule: Schedule, shift: float) -> list[_Phase]:
+def _phases(schedule: Schedule, shift: float) -> list[_ScheduledPhase]:
     listed = zip(schedule.states, schedule.earliest_ends, schedule.latest_ends, strict=True)
-    return [_Phase(state, earliest + shift, latest + shift) for state, earliest, latest in listed]
+    return [
+        _ScheduledPhase(state, earliest + shift, latest + shift)
+        for state, earliest, latest in listed
+    ]
 
 
-def _continued(phases: list[_Phase], mapped: MappedLight, cycles: int) -> list[_Phase]:
+def _continued(
+    phases: list[_ScheduledPhase], mapped: MappedLight, cycles: int
+) -> list[_ScheduledPhase]:
     """The listed phases, then the map's. A guessed green is only ever planned for."""
     lights, durations = zip(*mapped.program, strict=True)
     if not phases or phases[-1].state not in lights:
         return phases
     if phases[0].state is Light.AMBER and Light.AMBER in lights:
         green_end = phases[0].earliest_end - durations[lights.index(Light.AMBER)]
-        phases.insert(0, _Phase(Light.GREEN, green_end, green_end))
+        phases.insert(0, _ScheduledPhase(Light.GREEN, green_end, green_end))
     following = lights.index(phases[-1].state) + 1
     later = itertools.islice(itertools.cycle(mapped.program), following, None)
     for light, duration in itertools.islice(later, cycles * len(lights)):
         _, earliest, latest = phases[-1]
         if light is Light.AMBER:
-            phases.append(_Phase(light, earliest + duration, latest + duration))
+            phases.append(_ScheduledPhase(light, earliest + duration, latest + duration))
             continue
         end = (latest if latest < math.inf else earliest) + duration
         if light is Light.RED and earliest == latest:  # It makes up for a green that ended early.
             end += mapped.actuation / 2
-        phases.append(_Phase(light, end - (mapped.actuation if light is Light.GREEN else 0.0), end))
+        phases.append(
+            _ScheduledPhase(light, end - (mapped.actuation if light is Light.GREEN else 0.0), end)
+        )
     return phases
 
 
-def _windows(phases: list[_Phase], start: float) -> list[Window]:
+def _windows(phases: list[_ScheduledPhase], start: float) -> list[Window]:
     windows: list[Window] = []
     previous = Light.RED
     for state, group in itertools.groupby(phases, key=lambda phase: phase.state):

@@ -10,7 +10,7 @@ from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.curve import Curve
 from ecoplatoon.core.road import SpeedZone
 from ecoplatoon.core.vehicle import GRAVITY, slope_and_rolling
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import (
     JUNCTION_CLEARANCE,
     SPARE_AMBER,
@@ -49,11 +49,11 @@ class FreeRun:
 class Convoy:
     """The `head` vehicle and all behind it. Energies and forces are per kilogram of the head."""
 
-    def __init__(self, head: Knowledge) -> None:
+    def __init__(self, head: OnboardConfig) -> None:
         vehicle, road, control = head.vehicle, head.route.road, head.control
         members = head.platoon[head.number - 1 :]
         self.settings = settings = control.planner
-        self.envelope = Envelope.of(head, head.planned_terms)
+        self.envelope = Envelope.of(head, head.planned_contracts)
         self.trailing_distances, self.trailing_times = np.array(platoon_offsets(head)).T
         self.trailing_times *= 1 + STRAGGLING
         self.size = len(members)
@@ -77,7 +77,7 @@ class Convoy:
         spare = min(m.max_traction / m.mass - climbing(m.rolling_resistance) for m in members)
         self._route, self._wanted_min_speed = head.route, control.min_speed
         self._envelopes = {
-            Envelope.of(member, member.planned_terms) for member in head.from_here_back()
+            Envelope.of(member, member.planned_contracts) for member in head.from_here_back()
         }
         self._sight = SpeedZone(min(envelope.sight_speed for envelope in self._envelopes))
         self._slow_greens: list[SpeedZone] = []

@@ -4,8 +4,8 @@ import math
 import time
 
 from ecoplatoon.core.messages import Plan, VehicleState, whole_microseconds
-from ecoplatoon.onboard.config import Knowledge
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.config import OnboardConfig
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.planning.convoy import LEVELLING, Convoy
 from ecoplatoon.onboard.planning.gates import Approach, Gate
@@ -29,7 +29,7 @@ PLAN_RESERVE = 10.0  # s that must be left of a plan, which is more than an MPC 
 class EcoPlanner:
     """Plans for the `head` vehicle and everything behind it."""
 
-    def __init__(self, head: Knowledge, within_a_step: bool = False) -> None:
+    def __init__(self, head: OnboardConfig, within_a_step: bool = False) -> None:
         """`within_a_step` bounds the lookahead, since a command then waits for each plan."""
         self._convoy, self._settings = Convoy(head), head.control.planner
         self._road_end, self._period = head.route.road.length, head.control.period
@@ -50,7 +50,7 @@ class EcoPlanner:
         """Make the next step plan afresh."""
         self._plan = None
 
-    def step(self, state: VehicleState, signals: SignalBook) -> Plan | None:
+    def step(self, state: VehicleState, signals: SignalTracker) -> Plan | None:
         lines, end = self._lookahead(state, signals)
         self._steady_speed = self._watch.steady_speed(state)
         reason = self._trigger(state, lines, signals.latency)
@@ -71,7 +71,9 @@ class EcoPlanner:
         self._looked_until = self._sight(state)
         return self._plan
 
-    def _lookahead(self, state: VehicleState, signals: SignalBook) -> tuple[list[StopLine], float]:
+    def _lookahead(
+        self, state: VehicleState, signals: SignalTracker
+    ) -> tuple[list[StopLine], float]:
         """The lines to plan for, and the position to plan to."""
         end = max(
             min(self._road_end + self._convoy.length, state.position + self._reach),
@@ -131,7 +133,7 @@ class EcoPlanner:
         return state.position + min(state.gap, self._head.vehicle.sensors.range)
 
     def approach(
-        self, state: VehicleState, lines: list[StopLine], end: float, signals: SignalBook
+        self, state: VehicleState, lines: list[StopLine], end: float, signals: SignalTracker
     ) -> Approach:
         convoy, latency = self._convoy, signals.latency
         convoy.allow_for_latency(latency + LATENCY_DRIFT)
@@ -143,7 +145,7 @@ class EcoPlanner:
         return Approach(convoy, state, free_run, traffic, margin, signals.position_doubt)
 
     def best_profile(
-        self, state: VehicleState, lines: list[StopLine], end: float, signals: SignalBook
+        self, state: VehicleState, lines: list[StopLine], end: float, signals: SignalTracker
     ) -> Profile | None:
         """Solve the most promising choices of windows, and learn from each that falls short."""
         convoy, approach = self._convoy, self.approach(state, lines, end, signals)

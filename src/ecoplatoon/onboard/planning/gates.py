@@ -103,18 +103,18 @@ class LineGates:
 
     def reachable(self, arrival: float, arriving: int) -> Iterator[Gate]:
         """For that many vehicles, whose head can be there by `arrival`."""
-        convoy, state, _, traffic, margin, doubt = self._approach
+        convoy, state, _, traffic, margin, uncertainty = self._approach
         envelope, line, position = convoy.envelope, self.line, self.line.position
         if traffic.pacer:
             arrival = max(arrival, traffic.pacer.time_to(position))
         # Until green is seen, the head must be able to stop; so it crosses a little later.
         unhindered = envelope.reaction_time + math.sqrt(
-            2 * (envelope.line_margin + doubt) / envelope.deceleration
+            2 * (envelope.line_margin + uncertainty) / envelope.deceleration
         )
 
         def behind(queue: float) -> tuple[float, float]:
             if not queue:
-                return position - doubt, unhindered
+                return position - uncertainty, unhindered
             room = queue + min(queue, envelope.standstill_gap - envelope.line_margin)
             return position - room, unhindered + math.sqrt(room / convoy.acceleration)
 

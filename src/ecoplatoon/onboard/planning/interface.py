@@ -6,7 +6,7 @@ import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Plan, VehicleState
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.planning.taut_string import INSTANT
 
 PLAN_STEP = 0.5  # s between a plan's points, as in the paper.
@@ -14,7 +14,7 @@ STANDING_TIME = 30.0  # s at the end of a braking plan, so that it does not run 
 
 
 class Planner(Protocol):
-    def step(self, state: VehicleState, signals: SignalBook) -> Plan | None:
+    def step(self, state: VehicleState, signals: SignalTracker) -> Plan | None:
         """Called every control period. Returns a plan when there is a new one."""
 
 

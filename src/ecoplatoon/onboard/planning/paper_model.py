@@ -4,7 +4,7 @@ import math
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.vehicle import VehicleFigures
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.planning.interface import PLAN_STEP
 from ecoplatoon.solver import Dynamics, Problem, Quantity
 
@@ -25,8 +25,8 @@ def fuel_index(vehicle: VehicleFigures, traction: Floats, speed: Floats) -> Floa
     return from_traction + speed * (speed_squared * speed + per_speed)
 
 
-def paper_dynamics(knowledge: Knowledge) -> Dynamics:
-    vehicle, road = knowledge.vehicle, knowledge.route.road
+def paper_dynamics(config: OnboardConfig) -> Dynamics:
+    vehicle, road = config.vehicle, config.route.road
     return Dynamics(
         resistance=road.resistance(vehicle.rolling_resistance),
         speed_ceiling=road.speed_ceiling(margin=0.0),

@@ -9,8 +9,8 @@ import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Plan, VehicleState
-from ecoplatoon.onboard.config import Knowledge
-from ecoplatoon.onboard.estimation.signal_tracker import SAME_LINE, SignalBook
+from ecoplatoon.onboard.config import OnboardConfig
+from ecoplatoon.onboard.estimation.signal_tracker import SAME_LINE, SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.planning.interface import PLAN_STEP, braking_plan
 from ecoplatoon.onboard.planning.paper_model import add_paper_costs, paper_dynamics
@@ -26,7 +26,7 @@ SPEED_OFFSET = 1
 SLOWING_OFFSET = 3
 
 
-class Passage(NamedTuple):
+class Reachability(NamedTuple):
     """The outcome of the reachability analysis. Times count from now."""
 
     earliest: float
@@ -41,9 +41,9 @@ def reachability(
     windows: list[tuple[float, float]],
     limits: tuple[float, float],
     acceleration: float,
-) -> Passage:
+) -> Reachability:
     """Section III-A, for the next three windows. An open window starts at 0."""
-    stop = Passage(*windows[2], None)
+    stop = Reachability(*windows[2], None)
     for opens, closes in windows[:2]:
         # A window that has just closed gives a negative speed here, and is accepted.
         slowest = max(distance / closes if closes else math.inf, limits[0])
@@ -61,13 +61,13 @@ def reachability(
         settled = speed + rate * duration - math.copysign(math.sqrt(square), rate)
         if not limits[0] <= settled <= limits[1]:
             return stop
-    return Passage(distance / fastest, distance / slowest, (slowest, fastest))
+    return Reachability(distance / fastest, distance / slowest, (slowest, fastest))
 
 
 class PublishedPlanner:
     """With `strict` off, the window enters only through the reference speed."""
 
-    def __init__(self, leader: Knowledge, strict: bool = True) -> None:
+    def __init__(self, leader: OnboardConfig, strict: bool = True) -> None:
         self._paper, self._vehicle, self._strict = leader.paper, leader.vehicle, strict
         self._dynamics = paper_dynamics(leader)
         self._top_speed = leader.route.road.top_speed
@@ -79,7 +79,7 @@ class PublishedPlanner:
         }
         self._plan: Plan | None = None
 
-    def step(self, state: VehicleState, signals: SignalBook) -> Plan | None:
+    def step(self, state: VehicleState, signals: SignalTracker) -> Plan | None:
         for line in signals.between(state.position + SAME_LINE, math.inf):
             if line.known and state.position >= self._triggers.get(line.position, math.inf):
                 del self._triggers[line.position]
@@ -89,7 +89,7 @@ class PublishedPlanner:
             return self._replan(state, math.inf, None)
         return None
 
-    def _analyse(self, state: VehicleState, line: StopLine) -> Passage | None:
+    def _analyse(self, state: VehicleState, line: StopLine) -> Reachability | None:
         now = state.stamp
         greens = (window for window in line.windows(now) if window.closes > now)
         windows = [
@@ -102,7 +102,7 @@ class PublishedPlanner:
         distance = line.position - state.position
         return reachability(distance, state.speed, windows, self._limits, acceleration)
 
-    def _replan(self, state: VehicleState, line: float, passage: Passage | None) -> Plan:
+    def _replan(self, state: VehicleState, line: float, passage: Reachability | None) -> Plan:
         began = time.perf_counter()
         solution = solve(self.problem(state, line, passage))
         solved = solution.solved
@@ -117,7 +117,7 @@ class PublishedPlanner:
         return self._plan
 
     def problem(
-        self, state: VehicleState, line: float, passage: Passage | None, horizon: int = HORIZON
+        self, state: VehicleState, line: float, passage: Reachability | None, horizon: int = HORIZON
     ) -> Problem:
         """Problem 1."""
         paper, vehicle = self._paper, self._vehicle
@@ -137,7 +137,9 @@ class PublishedPlanner:
             problem.at_least(Quantity.POSITION, np.where(samples == last, line, -math.inf))
         return problem
 
-    def _reference_speeds(self, speed: float, passage: Passage | None, share: Floats) -> Floats:
+    def _reference_speeds(
+        self, speed: float, passage: Reachability | None, share: Floats
+    ) -> Floats:
         if passage is None:
             return np.full(len(share), min(self._paper.cruise_speed, self._top_speed))
         if passage.speeds is None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecoplatoon.core.arrays import Floats
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.planning.gates import Approach, Gate
 from ecoplatoon.solver import Guess, Problem, Quantity
@@ -27,7 +27,7 @@ def _fullness(line: StopLine) -> float:
 class Surroundings:
     """Lights that are not heard yet, a slower vehicle ahead, and the traffic behind and beside."""
 
-    def __init__(self, approach: Approach, signals: SignalBook, end: float) -> None:
+    def __init__(self, approach: Approach, signals: SignalTracker, end: float) -> None:
         self._approach, self._reach = approach, signals.reach
         lines = signals.between(approach.state.position, end)
         self._unheard = [line for line in lines if not line.known]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import VehicleState
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.planning.forecast import Green, likely_greens
@@ -70,7 +70,7 @@ class TrafficForecast:
 
     def __init__(
         self,
-        head: Knowledge,
+        head: OnboardConfig,
         envelope: Envelope,
         state: VehicleState,
         lines: Sequence[StopLine],

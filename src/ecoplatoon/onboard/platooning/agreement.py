@@ -4,21 +4,27 @@ import math
 
 from ecoplatoon.core.messages import Agreement, VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
-from ecoplatoon.onboard.config import FREE_SPEED, NO_LIMIT, BrakingLimit, Knowledge, Terms
+from ecoplatoon.onboard.config import (
+    FREE_SPEED,
+    NO_LIMIT,
+    Contracts,
+    DecelerationLimit,
+    OnboardConfig,
+)
 from ecoplatoon.onboard.envelope import SENSOR_DEVIATIONS, Envelope
 
 LEASE = 40.0  # s for which a promise outlasts its message: enough to drop back in comfort.
 FRESH = 1.5  # s for which a message says how things stand.
 SAME_VEHICLE = 1.0  # m, beyond noise. Whatever cuts in takes up more of a gap than that.
-LARGEST_DOUBT = 1.5  # m of both positions together, with which that can still be told.
+LARGEST_UNCERTAINTY = 1.5  # m of both positions together, with which that can still be told.
 
 
 class Reliance:
     """The follower's side: whether the vehicle that it sees is bound, and to what."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
-        sensors = knowledge.vehicle.sensors
-        self._lengths = [vehicle.length for vehicle in knowledge.platoon]
+    def __init__(self, config: OnboardConfig) -> None:
+        sensors = config.vehicle.sensors
+        self._lengths = [vehicle.length for vehicle in config.platoon]
         self._jump = SAME_VEHICLE + SENSOR_DEVIATIONS * sensors.gap_noise
         self._mismatch = (
             SAME_VEHICLE
@@ -36,7 +42,7 @@ class Reliance:
         if self.heard is None or message.stamp > self.heard.stamp:
             self.heard = message
 
-    def update(self, state: VehicleState, doubt: float) -> BrakingLimit:
+    def update(self, state: VehicleState, uncertainty: float) -> DecelerationLimit:
         """What it may count on from now, with the slack that has not been used up."""
         heard, last, self._last = self.heard, self._last, state
         if heard is None or last is None:
@@ -56,9 +62,9 @@ class Reliance:
                 - self._lengths[heard.vehicle - 1]
                 - state.position
             )
-            is_sure = age < FRESH and doubt < LARGEST_DOUBT
+            is_sure = age < FRESH and uncertainty < LARGEST_UNCERTAINTY
             self._is_in_sight, self._shed = (
-                is_sure and abs(state.gap - reported) < self._mismatch + doubt,
+                is_sure and abs(state.gap - reported) < self._mismatch + uncertainty,
                 0.0,
             )
         used = max(self._shed - self._speed_noise, 0.0)
@@ -66,7 +72,7 @@ class Reliance:
             self._broken_at = state.stamp
         stop = max(state.speed_ahead, 0.0) / heard.limit  # The lease must outlast a whole stop.
         holds = self._is_in_sight and age + stop < heard.lasts and heard.stamp > self._broken_at
-        return BrakingLimit(heard.limit, max(heard.slack - used, 0.0)) if holds else NO_LIMIT
+        return DecelerationLimit(heard.limit, max(heard.slack - used, 0.0)) if holds else NO_LIMIT
 
     def release(self, now: float) -> None:
         """It counts on no promise that was made until now."""
@@ -80,8 +86,8 @@ class Reliance:
 class Promise:
     """The side of the one ahead. It binds itself only when it has the room."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._knowledge, self.limit = knowledge, knowledge.planned_terms.own
+    def __init__(self, config: OnboardConfig) -> None:
+        self._config, self.limit = config, config.planned_contracts.own
         self.heard: Agreement | None = None
         self._renewed: float | None = None
         self.until = -math.inf
@@ -93,7 +99,7 @@ class Promise:
             if not message.asks and self._renewed is not None and seen >= self._renewed:
                 self.until = -math.inf  # It has seen the last renewal, and does not count on it.
 
-    def in_force(self, now: float) -> BrakingLimit:
+    def in_force(self, now: float) -> DecelerationLimit:
         return self.limit if now < self.until else NO_LIMIT
 
     def is_wanted(self, now: float) -> bool:
@@ -102,7 +108,7 @@ class Promise:
         return bool(self.limit) and (is_asked or self._renewed is None)
 
     def update(
-        self, state: VehicleState, ahead: BrakingLimit, has_room: bool, is_broken: bool
+        self, state: VehicleState, ahead: DecelerationLimit, has_room: bool, is_broken: bool
     ) -> None:
         now = state.stamp
         if is_broken:
@@ -114,8 +120,8 @@ class Promise:
         if self._renewed is None:
             self._renewed = -math.inf
 
-    def _is_at_ease(self, state: VehicleState, ahead: BrakingLimit) -> bool:
+    def _is_at_ease(self, state: VehicleState, ahead: DecelerationLimit) -> bool:
         """Whether its controller too has the room that it will want under the limit."""
-        envelope = Envelope.of(self._knowledge, Terms(self.limit, ahead))
+        envelope = Envelope.of(self._config, Contracts(self.limit, ahead))
         room = state.gap + envelope.stops_within(state.speed_ahead) - envelope.gap_margin
         return envelope.stopping_distance(state.speed) <= room

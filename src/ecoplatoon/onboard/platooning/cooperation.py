@@ -3,7 +3,7 @@
 import math
 
 from ecoplatoon.core.messages import Agreement, Hazard, VehicleState
-from ecoplatoon.onboard.config import NO_LIMIT, BrakingLimit, Knowledge, Terms
+from ecoplatoon.onboard.config import NO_LIMIT, Contracts, DecelerationLimit, OnboardConfig
 from ecoplatoon.onboard.control.interface import Inbox
 from ecoplatoon.onboard.platooning.agreement import FRESH, LEASE, Promise, Reliance
 from ecoplatoon.onboard.safety.filter import Verdict
@@ -13,39 +13,37 @@ from ecoplatoon.onboard.safety.promise_keeper import PromiseKeeper
 class Cooperation:
     """In each period: `begin`, then `limit` and `note_sent`, and then `message`."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._knowledge, self._may_rely = (
-            knowledge,
-            knowledge.vehicle.cooperative and knowledge.number > 1,
+    def __init__(self, config: OnboardConfig) -> None:
+        self._config, self._may_rely = (
+            config,
+            config.vehicle.cooperative and config.number > 1,
         )
-        self._reliance, self._promise = Reliance(knowledge), Promise(knowledge)
+        self._reliance, self._promise = Reliance(config), Promise(config)
         self._keeper: PromiseKeeper | None = None
         self._started = math.inf
         self.ahead = NO_LIMIT
         """What the safety layer may count on."""
 
     def hear(self, message: Agreement) -> None:
-        (self._reliance if message.vehicle < self._knowledge.number else self._promise).hear(
-            message
-        )
+        (self._reliance if message.vehicle < self._config.number else self._promise).hear(message)
 
     def begin(self, state: VehicleState, inbox: Inbox) -> None:
         now, promise, reliance = state.stamp, self._promise, self._reliance
-        doubt = inbox.signals.position_doubt + inbox.predecessor_doubt
-        self.ahead = reliance.update(state, doubt) if self._may_rely else NO_LIMIT
+        uncertainty = inbox.signals.position_doubt + inbox.predecessor_doubt
+        self.ahead = reliance.update(state, uncertainty) if self._may_rely else NO_LIMIT
         heard = reliance.heard
-        ahead = BrakingLimit(heard.limit, heard.slack) if heard and self.ahead else NO_LIMIT
+        ahead = DecelerationLimit(heard.limit, heard.slack) if heard and self.ahead else NO_LIMIT
         own = promise.in_force(now)
-        inbox.terms = Terms(own, ahead)
+        inbox.terms = Contracts(own, ahead)
         coming_own = promise.limit if promise.is_wanted(now) else own
-        inbox.coming_terms = Terms(coming_own, ahead if reliance.is_fresh(now) else NO_LIMIT)
+        inbox.coming_terms = Contracts(coming_own, ahead if reliance.is_fresh(now) else NO_LIMIT)
         behind = promise.heard
         inbox.easing = behind.easing if behind and now - behind.stamp < FRESH else 0.0
 
-    def start(self, knowledge: Knowledge, force: float, now: float) -> None:
+    def start(self, config: OnboardConfig, force: float, now: float) -> None:
         self._started = min(self._started, now)
         if limit := self._promise.limit:
-            self._keeper = PromiseKeeper(knowledge, limit, force, now)
+            self._keeper = PromiseKeeper(config, limit, force, now)
 
     def limit(self, state: VehicleState, force: float, inbox: Inbox) -> Verdict:
         if keeper := self._keeper:

@@ -4,7 +4,7 @@ import functools
 import math
 
 from ecoplatoon.core.vehicle import GRAVITY
-from ecoplatoon.onboard.config import NO_LIMIT, BrakingLimit, Knowledge, Terms
+from ecoplatoon.onboard.config import NO_LIMIT, Contracts, DecelerationLimit, OnboardConfig
 from ecoplatoon.onboard.envelope import SENSOR_DEVIATIONS, SPEED_DEVIATIONS, Envelope, sure_braking
 
 LIMITER_GAIN = 3.0  # 1/s: the brake that is let off for each m/s that has been shed too soon.
@@ -19,23 +19,25 @@ def limiter_gain(period: float, delay: float) -> float:
     return min(LIMITER_GAIN, 1 / (2 * period + delay))
 
 
-def limit_of(knowledge: Knowledge, deceleration: float) -> BrakingLimit:
+def limit_of(config: OnboardConfig, deceleration: float) -> DecelerationLimit:
     """With the slack that this vehicle needs in order to keep to it."""
-    vehicle, safety = knowledge.vehicle, knowledge.safety
+    vehicle, safety = config.vehicle, config.safety
     weight = safety.mass_tolerance / (1 - safety.mass_tolerance)
-    force = deceleration + GRAVITY * knowledge.route.road.steepest_descent
+    force = deceleration + GRAVITY * config.route.road.steepest_descent
     error = weight * force + GRAVITY * safety.grade_tolerance + UNMODELLED
-    settling = 1 / limiter_gain(knowledge.control.period, safety.command_delay)
+    settling = 1 / limiter_gain(config.control.period, safety.command_delay)
     # A brake that is later than its model is made up for, and a lag smooths that out.
     late = (safety.lag_tolerance + safety.command_delay) * deceleration
     late *= settling / (settling + vehicle.actuator_lag)
     noise = SENSOR_DEVIATIONS * vehicle.sensors.speed_noise
     noise += SPEED_DEVIATIONS * vehicle.process_speed_noise
-    return BrakingLimit(deceleration, error * (settling + vehicle.actuator_lag / 2) + late + noise)
+    return DecelerationLimit(
+        deceleration, error * (settling + vehicle.actuator_lag / 2) + late + noise
+    )
 
 
 @functools.lru_cache(maxsize=8)
-def planned_limits(leader: Knowledge) -> tuple[BrakingLimit, ...]:
+def planned_limits(leader: OnboardConfig) -> tuple[DecelerationLimit, ...]:
     """Those that give every follower the gap that is asked for, or else the least equal one."""
     members = leader.from_here_back()
     if sum(member.vehicle.cooperative for member in members) < 2:
@@ -51,8 +53,8 @@ def planned_limits(leader: Knowledge) -> tuple[BrakingLimit, ...]:
 
 
 def _limits_for(
-    members: list[Knowledge], floors: list[float], time_gap: float
-) -> list[BrakingLimit] | None:
+    members: list[OnboardConfig], floors: list[float], time_gap: float
+) -> list[DecelerationLimit] | None:
     """From the back, since a follower's own limit lowers the one that it needs ahead."""
     limits = [NO_LIMIT] * len(members)
     for index in reversed(range(len(members) - 1)):
@@ -66,14 +68,18 @@ def _limits_for(
 
 
 def _highest_limit(
-    ahead: Knowledge, follower: Knowledge, followers_own: BrakingLimit, low: float, time_gap: float
-) -> BrakingLimit | None:
+    ahead: OnboardConfig,
+    follower: OnboardConfig,
+    followers_own: DecelerationLimit,
+    low: float,
+    time_gap: float,
+) -> DecelerationLimit | None:
     def suffices(deceleration: float) -> bool:
-        terms = Terms(followers_own, limit_of(ahead, deceleration))
+        terms = Contracts(followers_own, limit_of(ahead, deceleration))
         return Envelope.of(follower, terms).time_gap <= time_gap
 
     high = HEADROOM * sure_braking(ahead.vehicle, ahead.route.road, ahead.safety)
-    if Envelope.of(follower, Terms(followers_own)).time_gap < time_gap + WORTH_AGREEING:
+    if Envelope.of(follower, Contracts(followers_own)).time_gap < time_gap + WORTH_AGREEING:
         return NO_LIMIT
     if low > high or not suffices(low):
         return None
@@ -83,15 +89,15 @@ def _highest_limit(
     return limit_of(ahead, low)
 
 
-def lowest_limit(knowledge: Knowledge) -> float:
+def lowest_limit(config: OnboardConfig) -> float:
     """With less, it would have to drive slower for its sight, or take a light on trust."""
-    road, alone = knowledge.route.road, Envelope.of(knowledge)
-    comfort = ABOVE_COMFORT * knowledge.control.max_deceleration
-    slack = limit_of(knowledge, alone.deceleration).slack
+    road, alone = config.route.road, Envelope.of(config)
+    comfort = ABOVE_COMFORT * config.control.max_deceleration
+    slack = limit_of(config, alone.deceleration).slack
     top = min(road.top_speed, alone.sight_speed)
-    sight = knowledge.vehicle.sensors.range - alone.gap_margin - 2 * alone.reaction_time * top
+    sight = config.vehicle.sensors.range - alone.gap_margin - 2 * alone.reaction_time * top
     needs = [comfort, (top + slack) ** 2 / (2 * sight) if sight > 0 else math.inf]
-    for light in knowledge.route.lights:
+    for light in config.route.lights:
         speed = min(road.limit_at(light.position), top)
         braking_time = speed / (2 * alone.deceleration)
         for amber in light.ambers:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 
 from ecoplatoon.core.messages import VehicleState
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import (
     JUNCTION_CLEARANCE,
     WALKING_PACE,
@@ -13,7 +13,7 @@ from ecoplatoon.onboard.envelope import (
     platoon_offsets,
     stopping_distance,
 )
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.estimation.windows import Window
 from ecoplatoon.onboard.horizon import UNIFORM_TIMES, Path
@@ -21,7 +21,9 @@ from ecoplatoon.onboard.horizon import UNIFORM_TIMES, Path
 CAR_LENGTH = 5.0  # m, of whatever unconnected vehicle is ahead.
 DRIVES_ON = 4.0  # s beyond the horizon for which a vehicle ahead that is not slowing is trusted to.
 LEAST_DECELERATION = 0.2  # m/s², which bounds a quotient.
-DECISION_LEAD = 1.5  # s before a gentle stop would begin, from when a doubt holds the vehicle.
+DECISION_LEAD = (
+    1.5  # s before a gentle stop would begin, from when a uncertainty holds the vehicle.
+)
 WINDOWS_COMPARED = 6
 PATIENCE = 2  # Cycles after which two lights that give no timing count as never open together.
 
@@ -29,11 +31,11 @@ PATIENCE = 2  # Cycles after which two lights that give no timing count as never
 class JunctionGuard:
     """Two things can be in the way: the vehicle ahead, and a closed line soon after."""
 
-    def __init__(self, knowledge: Knowledge, envelope: Envelope) -> None:
-        self._envelope, self._road = envelope, knowledge.route.road
-        self._length, self._amber = knowledge.vehicle.length, knowledge.control.amber
-        self._gentle = knowledge.control.comfort.gentle_deceleration
-        predecessors, _ = platoon_offsets(knowledge.of(1))[knowledge.number - 1]
+    def __init__(self, config: OnboardConfig, envelope: Envelope) -> None:
+        self._envelope, self._road = envelope, config.route.road
+        self._length, self._amber = config.vehicle.length, config.control.amber
+        self._gentle = config.control.comfort.gentle_deceleration
+        predecessors, _ = platoon_offsets(config.of(1))[config.number - 1]
         self._queue = max(predecessors, CAR_LENGTH + envelope.standstill_gap)
         self.held: dict[float, float] = {}
         """Since when, at each line."""
@@ -44,7 +46,7 @@ class JunctionGuard:
         state: VehicleState,
         rear: Path | None,
         arrival_at: Callable[[float], float],
-        signals: SignalBook,
+        signals: SignalTracker,
     ) -> float:
         """Until when to keep behind this line, whatever its light shows."""
         if not line.junction_length:
@@ -66,7 +68,7 @@ class JunctionGuard:
             self.held[line.position] = since
         return until
 
-    def _exit(self, line: StopLine, signals: SignalBook) -> float:
+    def _exit(self, line: StopLine, signals: SignalTracker) -> float:
         """Where the front bumper is once the vehicle is surely out."""
         beyond = (
             line.junction_length + self._length + JUNCTION_CLEARANCE + 2 * signals.position_doubt
@@ -87,7 +89,7 @@ class JunctionGuard:
         line: StopLine,
         state: VehicleState,
         arrival_at: Callable[[float], float],
-        signals: SignalBook,
+        signals: SignalTracker,
         waited: float,
     ) -> float:
         """From when it may enter, so as not to wait at a line that leaves it no room."""

@@ -8,9 +8,9 @@ import numpy as np
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.route_map import Light
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import LINE_MARGIN, Envelope, stopping_distance
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.estimation.windows import Window
 from ecoplatoon.onboard.horizon import Horizon, Path
@@ -44,13 +44,13 @@ class LineLimits(NamedTuple):
 
 
 class StopLineLogic:
-    def __init__(self, knowledge: Knowledge, envelope: Envelope, horizon: Horizon) -> None:
-        control = knowledge.control
+    def __init__(self, config: OnboardConfig, envelope: Envelope, horizon: Horizon) -> None:
+        control = config.control
         self._envelope, self._horizon = envelope, horizon
         self._period, self._amber = control.period, control.amber
         self._jerk = control.comfort.jerk_share * control.max_jerk
         self._open_road = LineLimits(np.full(len(horizon.times), math.inf), None, False)
-        self._junctions = JunctionGuard(knowledge, envelope)
+        self._junctions = JunctionGuard(config, envelope)
         self._going_on_amber: dict[float, bool] = {}
 
     def resume(self, previous: "StopLineLogic") -> None:
@@ -60,19 +60,19 @@ class StopLineLogic:
         )
 
     def limits(
-        self, state: VehicleState, intended: Path, signals: SignalBook, rear: Path | None = None
+        self, state: VehicleState, intended: Path, signals: SignalTracker, rear: Path | None = None
     ) -> LineLimits:
         envelope, times = self._envelope, self._horizon.times
         furthest = self._stopping_point(intended, -1)
         reach = max(furthest, state.position + envelope.stopping_distance(state.speed))
-        doubt = signals.position_doubt
-        lines = signals.between(state.position - doubt, reach + doubt + SPARE_REACH)
+        uncertainty = signals.position_doubt
+        lines = signals.between(state.position - uncertainty, reach + uncertainty + SPARE_REACH)
         if not lines:
             return self._open_road
         bounds, conflict, silent = self._open_road.stopping_points.copy(), None, False
 
         def arrival_at(position: float) -> float:
-            return state.stamp + self._time_to(position + doubt, intended)
+            return state.stamp + self._time_to(position + uncertainty, intended)
 
         for line in lines:
             held = self._junctions.held_until(line, state, rear, arrival_at, signals)
@@ -81,7 +81,7 @@ class StopLineLogic:
             if until <= 0:
                 continue
             silent |= signals.is_silent(line, state.stamp)
-            position = line.position - doubt - envelope.line_margin
+            position = line.position - uncertainty - envelope.line_margin
             # The first knot after the opening stands in for the opening, which falls between two.
             last = min(int(np.searchsorted(times, until)), len(times) - 1)
             bound = np.full(last + 1, position)
@@ -98,19 +98,19 @@ class StopLineLogic:
         return path.positions.item(knot) + self._envelope.stopping_distance(path.speeds.item(knot))
 
     def _closed_until(
-        self, line: StopLine, state: VehicleState, arrival: float, signals: SignalBook
+        self, line: StopLine, state: VehicleState, arrival: float, signals: SignalTracker
     ) -> float:
-        now, doubt = state.stamp, signals.position_doubt
+        now, uncertainty = state.stamp, signals.position_doubt
         distance = line.position - state.position
         if line.state is not Light.AMBER:
             self._going_on_amber.pop(line.position, None)
-        if self._envelope.too_late_to_stop(state.speed, distance + doubt):
+        if self._envelope.too_late_to_stop(state.speed, distance + uncertainty):
             return now  # If the brakes might still do it, the safety layer will try.
         if not line.is_fresh(now):
             return math.inf
         for window in line.windows(now):
             if window.opens == -math.inf:
-                if self._goes(line, state, window, distance - doubt, arrival):
+                if self._goes(line, state, window, distance - uncertainty, arrival):
                     return now
             elif line.is_overdue or window.opens > now + self._horizon.times[-1]:
                 break

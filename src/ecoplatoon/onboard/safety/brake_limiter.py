@@ -3,7 +3,7 @@
 import math
 
 from ecoplatoon.core.messages import VehicleState
-from ecoplatoon.onboard.config import Knowledge
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.platooning.limits import limiter_gain
 
 
@@ -13,10 +13,10 @@ class BrakeLimiter:
     It watches the speed that the lag will lead to, so the lag itself does not make it overshoot.
     """
 
-    def __init__(self, knowledge: Knowledge, deceleration: float, force: float) -> None:
-        self._vehicle, self.deceleration = knowledge.vehicle, deceleration
-        self._road = knowledge.route.road.resistance(knowledge.vehicle.rolling_resistance)
-        self._gain = limiter_gain(knowledge.control.period, knowledge.safety.command_delay)
+    def __init__(self, config: OnboardConfig, deceleration: float, force: float) -> None:
+        self._vehicle, self.deceleration = config.vehicle, deceleration
+        self._road = config.route.road.resistance(config.vehicle.rolling_resistance)
+        self._gain = limiter_gain(config.control.period, config.safety.command_delay)
         self._force = self._command = force
         self._last: tuple[float, float] | None = None
         self._least = -math.inf

@@ -9,7 +9,13 @@ from typing import NamedTuple
 from ecoplatoon.core.messages import Hazard, VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.core.vehicle import GRAVITY
-from ecoplatoon.onboard.config import FREE_SPEED, NO_LIMIT, BrakingLimit, Knowledge, Terms
+from ecoplatoon.onboard.config import (
+    FREE_SPEED,
+    NO_LIMIT,
+    Contracts,
+    DecelerationLimit,
+    OnboardConfig,
+)
 from ecoplatoon.onboard.envelope import (
     GAP_MARGIN,
     LINE_MARGIN,
@@ -20,7 +26,7 @@ from ecoplatoon.onboard.envelope import (
     stopping_distance,
     time_to_cover,
 )
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.safety.worst_case import ActuatorBound, WorstCase
 
@@ -42,20 +48,20 @@ class SafetyLayer:
     more braking than that limit allows.
     """
 
-    def __init__(self, knowledge: Knowledge, own: BrakingLimit = NO_LIMIT) -> None:
+    def __init__(self, config: OnboardConfig, own: DecelerationLimit = NO_LIMIT) -> None:
         vehicle, self._road, self._safety = (
-            knowledge.vehicle,
-            knowledge.route.road,
-            knowledge.safety,
+            config.vehicle,
+            config.route.road,
+            config.safety,
         )
-        self._envelope, self._period = Envelope.of(knowledge, Terms(own)), knowledge.control.period
+        self._envelope, self._period = Envelope.of(config, Contracts(own)), config.control.period
         self._slack, self._reserve = own.slack, RESERVE if own else 0.0
         self._full_brake = -vehicle.max_brake / vehicle.mass
         self._best_braking = hardest_braking(vehicle, self._road, self._safety)
         self._range = vehicle.sensors.range
         self._position_noise = NOISE_BOUND * vehicle.sensors.position_noise
-        self._speed_doubt = NOISE_BOUND * vehicle.sensors.speed_noise
-        self._gap_doubt = NOISE_BOUND * vehicle.sensors.gap_noise
+        self._speed_error = NOISE_BOUND * vehicle.sensors.speed_noise
+        self._gap_error = NOISE_BOUND * vehicle.sensors.gap_noise
         tolerances = self._safety.lag_tolerance, self._safety.command_delay
         self._actuators = ActuatorBound(vehicle.actuator_lag, *tolerances)
         self._open_lines: list[StopLine] = []
@@ -68,7 +74,11 @@ class SafetyLayer:
         self._actuators.note_sent(force)
 
     def limit(
-        self, state: VehicleState, force: float, signals: SignalBook, ahead: BrakingLimit = NO_LIMIT
+        self,
+        state: VehicleState,
+        force: float,
+        signals: SignalTracker,
+        ahead: DecelerationLimit = NO_LIMIT,
     ) -> Verdict:
         """`force` if it is safe; otherwise the greatest that is. `ahead` is what was promised."""
         self._actuators.advance(state.stamp)
@@ -80,8 +90,8 @@ class SafetyLayer:
         reach = max(
             furthest.distance(acceleration, self._period), furthest.distance(acceleration, longest)
         )
-        doubt = self._position_noise + signals.position_doubt
-        start, end = state.position - doubt, state.position + doubt
+        uncertainty = self._position_noise + signals.position_doubt
+        start, end = state.position - uncertainty, state.position + uncertainty
         downhill = self._downhill(-self._road.grade.least_between(start, end + reach))
         worst, acceleration = self._worst_case(state, downhill), self._at_worst(force) + downhill
 
@@ -90,14 +100,14 @@ class SafetyLayer:
             room = min(room, self._room_on_the_way(state, ahead, worst))
         lines = signals.between(start, end + reach + LINE_MARGIN)
         self._open_lines = [
-            line for line in lines if self._is_open(line, state, doubt, worst, acceleration)
+            line for line in lines if self._is_open(line, state, uncertainty, worst, acceleration)
         ]
         for line in lines:
             to_line = line.position - end - LINE_MARGIN
             if (
                 to_line < room
                 and line not in self._open_lines
-                and self._might_stop(line, state, doubt)
+                and self._might_stop(line, state, uncertainty)
             ):
                 room, hazard = to_line, Hazard.STOP_LINE
 
@@ -126,16 +136,16 @@ class SafetyLayer:
 
     def _worst_case(self, state: VehicleState, downhill: float) -> WorstCase:
         return WorstCase.of(
-            max(state.speed + self._speed_doubt, 0.0) + self._slack * (state.speed > WALKING_PACE),
+            max(state.speed + self._speed_error, 0.0) + self._slack * (state.speed > WALKING_PACE),
             self._at_worst(self._actuators.force) + downhill,
             self._at_worst(self._actuators.in_transit()) + downhill,
             self._actuators,
             self._envelope.deceleration,
         )
 
-    def _room_behind_vehicle(self, state: VehicleState, ahead: BrakingLimit) -> float:
-        speed = max(state.speed_ahead - self._speed_doubt - ahead.slack, 0.0)
-        stops_at = state.gap - self._gap_doubt
+    def _room_behind_vehicle(self, state: VehicleState, ahead: DecelerationLimit) -> float:
+        speed = max(state.speed_ahead - self._speed_error - ahead.slack, 0.0)
+        stops_at = state.gap - self._gap_error
         stops_at += stopping_distance(
             speed, min(self._envelope.ahead_deceleration, ahead.deceleration)
         )
@@ -144,7 +154,9 @@ class SafetyLayer:
             stops_at = min(stops_at, self._range)
         return stops_at - GAP_MARGIN
 
-    def _room_on_the_way(self, state: VehicleState, ahead: BrakingLimit, worst: WorstCase) -> float:
+    def _room_on_the_way(
+        self, state: VehicleState, ahead: DecelerationLimit, worst: WorstCase
+    ) -> float:
         """Behind a vehicle that brakes less than this one, the gap is least before either stops.
 
         Returns how far this one's stop may reach, for the two not to meet on the way to it.
@@ -153,31 +165,31 @@ class SafetyLayer:
         if worst.deceleration <= hardest:
             return math.inf
         # Near rest this may be negative, but there the stopping points are the stricter rule.
-        speed = state.speed_ahead - self._speed_doubt - ahead.slack
+        speed = state.speed_ahead - self._speed_error - ahead.slack
         later = max(speed - hardest * delay, 0.0)
-        room = state.gap - self._gap_doubt - GAP_MARGIN + (speed**2 - later**2) / (2 * hardest)
+        room = state.gap - self._gap_error - GAP_MARGIN + (speed**2 - later**2) / (2 * hardest)
         return worst.reach_before_meeting(room, later, hardest, self._period)
 
     def _is_open(
         self,
         line: StopLine,
         state: VehicleState,
-        doubt: float,
+        uncertainty: float,
         worst: WorstCase,
         acceleration: float,
     ) -> bool:
         """Whether the vehicle will be past the line, or at rest, before red can come."""
         distance, slowing = line.position - state.position, max(-state.acceleration, 0.0)
-        if line in self._open_lines and worst.braking_distance() > distance - doubt:
+        if line in self._open_lines and worst.braking_distance() > distance - uncertainty:
             # It was let past the point of no return, and braking now might only make it late.
             # So neither noise nor silence closes the line again.
-            distance, speed = distance - doubt, state.speed + self._speed_doubt
+            distance, speed = distance - uncertainty, state.speed + self._speed_error
             needed_amber = math.inf
             # Its best chance is to let go of the brake, unless that is halting it before the line.
             if slowing and stopping_distance(state.speed, slowing) > distance:
                 slowing = 0.0
         elif line.is_fresh(state.stamp):
-            distance, speed = distance + doubt, state.speed - self._speed_doubt
+            distance, speed = distance + uncertainty, state.speed - self._speed_error
             needed_amber = self._needed_amber(state, worst)
         else:
             return False
@@ -195,8 +207,8 @@ class SafetyLayer:
             return math.inf
         return worst.braking_distance() / state.speed + self._period + SPARE_AMBER
 
-    def _might_stop(self, line: StopLine, state: VehicleState, doubt: float) -> bool:
+    def _might_stop(self, line: StopLine, state: VehicleState, uncertainty: float) -> bool:
         """Where no brake could stop it any more, braking would only hold it in the junction."""
-        speed = max(state.speed - self._speed_doubt, 0.0)
-        distance = line.position - state.position + doubt
+        speed = max(state.speed - self._speed_error, 0.0)
+        distance = line.position - state.position + uncertainty
         return stopping_distance(speed, self._best_braking) <= distance

@@ -3,8 +3,8 @@
 import math
 
 from ecoplatoon.core.messages import Hazard, VehicleState
-from ecoplatoon.onboard.config import FREE_SPEED, BrakingLimit, Knowledge
-from ecoplatoon.onboard.estimation.signal_tracker import SignalBook
+from ecoplatoon.onboard.config import FREE_SPEED, DecelerationLimit, OnboardConfig
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.safety.brake_limiter import BrakeLimiter
 from ecoplatoon.onboard.safety.filter import SafetyLayer, Verdict
 
@@ -12,16 +12,18 @@ from ecoplatoon.onboard.safety.filter import SafetyLayer, Verdict
 class PromiseKeeper:
     """It stands before the safety layer, which keeps the last word."""
 
-    def __init__(self, knowledge: Knowledge, limit: BrakingLimit, force: float, now: float) -> None:
-        self._within_limit = SafetyLayer(knowledge, limit)
+    def __init__(
+        self, config: OnboardConfig, limit: DecelerationLimit, force: float, now: float
+    ) -> None:
+        self._within_limit = SafetyLayer(config, limit)
         self._within_limit.start(force, now)
-        self._limiter = BrakeLimiter(knowledge, limit.deceleration, force)
+        self._limiter = BrakeLimiter(config, limit.deceleration, force)
         self.least_force = -math.inf
         self.has_room = False
         self.is_broken = False
 
     def limit(
-        self, state: VehicleState, force: float, signals: SignalBook, ahead: BrakingLimit
+        self, state: VehicleState, force: float, signals: SignalTracker, ahead: DecelerationLimit
     ) -> Verdict:
         least = self._limiter.least_force(state)
         self.least_force = least if state.speed > FREE_SPEED else -math.inf

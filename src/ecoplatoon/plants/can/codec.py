@@ -12,7 +12,7 @@ from ecoplatoon.core.units import LENGTH, SPEED, Units
 from ecoplatoon.errors import InputError
 from ecoplatoon.plants.can.checksums import checksum_named
 from ecoplatoon.plants.can.dbc import Dbc
-from ecoplatoon.plants.can.profile import CanProfile, Frame
+from ecoplatoon.plants.can.profile import CanProfile, FrameProtection
 
 # With the spellings of Hyundai's and Volkswagen's files.
 SPEED_UNITS = SPEED | {
@@ -32,7 +32,7 @@ class BadFrameError(ValueError):
 class Protection:
     """One message's counter and checksum."""
 
-    def __init__(self, dbc: Dbc, name: str, frame: Frame) -> None:
+    def __init__(self, dbc: Dbc, name: str, frame: FrameProtection) -> None:
         self._message, self._data_ids = dbc.message(name), frame.data_ids
         self.counter = dbc.signal(f"{name}.{frame.counter}") if frame.counter else None
         if len(frame.data_ids) > 1 and len(frame.data_ids) != (
@@ -95,7 +95,7 @@ class Codec:
             self.signal(name)
         self._protections = {
             self._dbc.message(name).name: Protection(
-                self._dbc, name, profile.frames.get(name.lower(), Frame())
+                self._dbc, name, profile.frames.get(name.lower(), FrameProtection())
             )
             for name in (*profile.frames, *self.requests, *self.feedback)
         }

@@ -30,7 +30,7 @@ class NamesSignal(Settings):
         return {"signal": given} if isinstance(given, str) else given
 
 
-class Frame(Settings):
+class FrameProtection(Settings):
     """How one message is protected."""
 
     counter: str | None = None
@@ -187,7 +187,7 @@ class CanProfile(Settings):
     file's start value, or else its physical zero. `ecoplatoon check` lists them all."""
     idle: dict[SignalName, Number] = Field(default_factory=dict)
     """What a request is sent as while not driving, where that is not 0."""
-    frames: dict[str, Frame] = Field(default_factory=dict)
+    frames: dict[str, FrameProtection] = Field(default_factory=dict)
     """Counters and checksums, by message."""
     units: dict[SignalName, str] = Field(default_factory=dict)
     """The unit of a speed or a length, such as `km/h`, in place of the DBC file's."""

@@ -8,7 +8,7 @@ ASSUMED_DEVIATION = 3.0  # m, for a fix that states none.
 DEVIATIONS = 4.0  # Standard deviations that are taken to bound a fix's error.
 STAMP_ERROR = 0.05  # s by which the stamps of a noisy fix and of the odometry may disagree.
 HARDEST_BRAKING = 10.0  # m/s², between a state and a fix.
-# A noisy fix has at least this weight, unless its doubt is over so many times the position's.
+# A noisy fix has at least this weight, unless its uncertainty is over so many times the position's.
 LEAST_WEIGHT, WORTHWHILE = 0.05, 1.2
 
 
@@ -17,15 +17,19 @@ class Fix(NamedTuple):
     position: float
     sideways: float = 0.0
     frame: str = ""
-    doubt: float = 0.0
+    uncertainty: float = 0.0
     """m by which it may be off. Without any, it is exact and replaces the position."""
 
     def doubt_against(self, stamp: float, speed: float) -> float:
         """When it is compared with the state that has this stamp and speed."""
         unknown_motion = HARDEST_BRAKING / 2 * (self.stamp - stamp) ** 2
-        return self.doubt + STAMP_ERROR * abs(speed) + unknown_motion
+        return self.uncertainty + STAMP_ERROR * abs(speed) + unknown_motion
 
 
-def weight_of(fix_doubt: float, doubt: float) -> float:
+def weight_of(fix_doubt: float, uncertainty: float) -> float:
     """It rises as the odometry drifts, and so no rate of fixes need be known."""
-    return max(1 - fix_doubt / doubt, LEAST_WEIGHT) if fix_doubt < WORTHWHILE * doubt else 0.0
+    return (
+        max(1 - fix_doubt / uncertainty, LEAST_WEIGHT)
+        if fix_doubt < WORTHWHILE * uncertainty
+        else 0.0
+    )

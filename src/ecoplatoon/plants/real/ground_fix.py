@@ -18,7 +18,7 @@ class UnusableError(Exception):
     """Says why a fix gives no position."""
 
 
-class Sighting(NamedTuple):
+class GroundFix(NamedTuple):
     stamp: float
     point: Floats
     """x and y in the frame `map`."""
@@ -28,7 +28,7 @@ class Sighting(NamedTuple):
     """rad, anticlockwise from east."""
 
 
-def from_satellites(fix: Any, shape: Centreline) -> Sighting:
+def from_satellites(fix: Any, shape: Centreline) -> GroundFix:
     """Of a sensor_msgs/NavSatFix."""
     if fix.status.status < STATUS_FIX:
         raise UnusableError(f"its status is {fix.status.status}, which means no fix")
@@ -37,10 +37,10 @@ def from_satellites(fix: Any, shape: Centreline) -> Sighting:
     is_known = fix.position_covariance_type != COVARIANCE_TYPE_UNKNOWN
     covariance = _horizontal(fix.position_covariance, 3) if is_known else None
     point = np.array(shape.to_map(fix.latitude, fix.longitude))
-    return Sighting(time_of(fix.header.stamp), point, covariance)
+    return GroundFix(time_of(fix.header.stamp), point, covariance)
 
 
-def from_pose(stamped: Any) -> Sighting:
+def from_pose(stamped: Any) -> GroundFix:
     """Of a geometry_msgs/PoseWithCovarianceStamped."""
     if (frame := stamped.header.frame_id).lstrip("/") != MAP:
         raise UnusableError(f"its frame is {frame[:40]!r}, not {MAP}")
@@ -52,7 +52,7 @@ def from_pose(stamped: Any) -> Sighting:
     has_heading = 0 < covariance[35] <= VAGUEST_HEADING**2 and 0.9 < math.hypot(*quaternion) < 1.1
     heading = quat2euler(quaternion)[2] if has_heading else None
     point = np.array([place.x, place.y])
-    return Sighting(time_of(stamped.header.stamp), point, _horizontal(covariance, 6), heading)
+    return GroundFix(time_of(stamped.header.stamp), point, _horizontal(covariance, 6), heading)
 
 
 def _horizontal(values: Floats, size: int) -> Floats | None:

@@ -27,7 +27,7 @@ class VehicleInterface(ABC):
     """Times called `now` are this computer's monotonic ones, which no plant can stop."""
 
     def __init__(self, scenario: Scenario, number: int, record: PositionRecord | None) -> None:
-        self.number, self._max_doubt = number, scenario.safety.max_position_doubt
+        self.number, self._max_uncertainty = number, scenario.safety.max_position_doubt
         self._watch = CommandWatch(scenario)
         self._fail_safe = FailSafeStop(scenario.known_to(number))
         self._sensed_at, self._period = -math.inf, scenario.control.period
@@ -124,7 +124,7 @@ class VehicleInterface(ABC):
         self.localiser.note_state(stamp)
         driving = self.engagement is Engagement.DRIVING
         obeying, stop_reason = driving and self.is_active(), self.reason if driving else ""
-        status = VehicleStatus(stamp, self.number, obeying, self.localiser.doubt, stop_reason)
+        status = VehicleStatus(stamp, self.number, obeying, self.localiser.uncertainty, stop_reason)
         state, self._sensed_at = self.measure(stamp, self.localiser.position), now
         self._fail_safe.see(state)
         return state, status
@@ -154,9 +154,9 @@ class VehicleInterface(ABC):
 
     def _listen(self, now: float) -> bool:
         self.poll(now)
-        if is_sound := not self.feedback_problem(now):
+        if is_valid := not self.feedback_problem(now):
             self.localiser.follow(self.odometry(now))
-        return is_sound
+        return is_valid
 
     def _supervise(self, now: float) -> None:
         if self.engagement is Engagement.RELEASED:
@@ -177,13 +177,15 @@ class VehicleInterface(ABC):
             self.reason = self._position_problem() or ""
 
     def _position_problem(self) -> str | None:
-        doubt = self.localiser.doubt
+        uncertainty = self.localiser.uncertainty
         if self.localiser.is_off_route:
             return "it has left the route"
-        if doubt == math.inf:
+        if uncertainty == math.inf:
             return "it does not know where it is"
-        if doubt > self._max_doubt:
-            return f"its position may be {doubt:.1f} m off, more than safety.max_position_doubt"
+        if uncertainty > self._max_uncertainty:
+            return (
+                f"its position may be {uncertainty:.1f} m off, more than safety.max_position_doubt"
+            )
         return None
 
     def _has_dropped_out(self, now: float) -> bool:

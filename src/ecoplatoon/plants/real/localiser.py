@@ -20,7 +20,7 @@ KEPT_STAMPS = 50
 CORRECTION_SPEED = 2.0
 LARGEST_CORRECTION = 10.0
 DISAGREEMENTS = (
-    3  # Fixes in a row that are refused as too far off, and so put the position in doubt.
+    3  # Fixes in a row that are refused as too far off, and so make the position uncertain.
 )
 CONFIRMATION_DELAY = 0.5  # s that a confirmed position may be old, if the vehicle is moving.
 LANE_OFFSET = 1.5  # m beside the centreline, which makes each radian of a bend this much longer.
@@ -42,7 +42,7 @@ class Odometry(NamedTuple):
     odometer: float | None = None
     """The reading of a counter that outlasts this process, in m."""
     unseen: float = 0.0
-    """m of doubt that breaks in the readings have added so far."""
+    """m of uncertainty that breaks in the readings have added so far."""
     resolution: float = 0.0
     """m by which `distance` may be off, however short."""
 
@@ -60,14 +60,14 @@ class Localiser:
         self._ends = min(0.0, scenario.vehicles[-1].position), scenario.road.length
         places, bends = scenario.road.shape.curvature if scenario.road.shape else ([0.0], [0.0])
         self._turning = places, np.cumsum(bends) * SAMPLE_SPACING
-        self._growth = 0.0  # m of doubt that all the driving so far has added.
+        self._growth = 0.0  # m of uncertainty that all the driving so far has added.
         self.source = Source.NONE
         self.refusal = ""
         """Why the last fix was refused, if it was."""
         self.is_off_route = False
         self._odometry: Odometry | None = None
         self._offset = self._wanted = self._start
-        self._doubt = math.inf
+        self._uncertainty = math.inf
         self._has_left = self._standing = False
         self._disagreements: deque[float] = deque(maxlen=DISAGREEMENTS)
         self._stamps: deque[tuple[float, Odometry, float]] = deque(maxlen=KEPT_STAMPS)
@@ -77,10 +77,10 @@ class Localiser:
         return self._offset + (self._odometry.distance if self._odometry else 0.0)
 
     @property
-    def doubt(self) -> float:
+    def uncertainty(self) -> float:
         contradicted = min(self._disagreements) if len(self._disagreements) == DISAGREEMENTS else 0
         resolution = self._odometry.resolution if self._odometry else 0.0
-        return max(self._doubt + resolution + abs(self._wanted - self._offset), contradicted)
+        return max(self._uncertainty + resolution + abs(self._wanted - self._offset), contradicted)
 
     def follow(self, odometry: Odometry) -> None:
         if (last := self._odometry) is None:
@@ -90,7 +90,7 @@ class Localiser:
             before, after = np.interp([self.position - step, self.position], *self._turning)
             added = self._drift * abs(step) + LANE_OFFSET * abs(float(after - before))
             added += odometry.unseen - last.unseen
-            self._doubt, self._growth = self._doubt + added, self._growth + added
+            self._uncertainty, self._growth = self._uncertainty + added, self._growth + added
         self._keep_record(odometry)
 
     def begin(self, odometry: Odometry) -> None:
@@ -106,7 +106,9 @@ class Localiser:
         # An odometer that restarts with the ignition reads 0 wherever the vehicle is.
         if odometry.odometer and abs(odometry.odometer - stood.odometer) < SAME_PLACE:
             self._place(
-                stood.position, stood.doubt + abs(odometry.odometer - stood.odometer), Source.RECORD
+                stood.position,
+                stood.doubt + abs(odometry.odometer - stood.odometer),
+                Source.RECORD,
             )
 
     def _keep_record(self, odometry: Odometry) -> None:
@@ -115,9 +117,9 @@ class Localiser:
         stopped = abs(odometry.speed) < STANDSTILL and not self._standing
         self._standing = abs(odometry.speed) < STANDSTILL
         if stopped and self._record and self._has_left and odometry.odometer is not None:
-            is_known = self.doubt < math.inf
+            is_known = self.uncertainty < math.inf
             self._record.write(
-                Standstill(self.position, self.doubt, odometry.odometer) if is_known else None
+                Standstill(self.position, self.uncertainty, odometry.odometer) if is_known else None
             )
 
     def note_departure(self) -> None:
@@ -154,48 +156,50 @@ class Localiser:
         nearest, then, growth = min(self._stamps, key=lambda entry: abs(entry[0] - fix.stamp))
         distance = then.distance + then.speed * (fix.stamp - nearest)
         wanted = fix.position - distance
-        doubt = self._drift * abs(self._odometry.distance - distance)
+        uncertainty = self._drift * abs(self._odometry.distance - distance)
         jump, weight = wanted - self._offset, 1.0
         agrees = abs(jump) <= LARGEST_CORRECTION
-        if fix.doubt:
-            doubt = fix.doubt_against(nearest, then.speed) + self._growth - growth
-            agrees = abs(wanted - self._wanted) <= self._doubt + doubt + 2 * then.resolution
+        if fix.uncertainty:
+            uncertainty = fix.doubt_against(nearest, then.speed) + self._growth - growth
+            agrees = (
+                abs(wanted - self._wanted) <= self._uncertainty + uncertainty + 2 * then.resolution
+            )
             # Where the scenario puts a waiting vehicle is only an assumption.
             if agrees and (driving or self.source is not Source.SCENARIO):
-                weight = weight_of(doubt, self._doubt)
+                weight = weight_of(uncertainty, self._uncertainty)
         if driving and not agrees:
-            self._disagreements.append(abs(jump) + doubt)
+            self._disagreements.append(abs(jump) + uncertainty)
             self.refusal = f"it is {jump:+.0f} m from the odometry"
         elif weight:
-            self._blend(wanted, doubt, weight, driving)
-        elif abs(jump) + doubt < min(self._disagreements, default=0):
+            self._blend(wanted, uncertainty, weight, driving)
+        elif abs(jump) + uncertainty < min(self._disagreements, default=0):
             self._disagreements.clear()
 
     def _leave_route(self, distance: float, driving: bool) -> None:
         """It stops before it forgets its position, or any red light would bring the full brake."""
         assert self._odometry is not None
-        self._doubt = max(self._doubt, distance)
+        self._uncertainty = max(self._uncertainty, distance)
         if not driving or abs(self._odometry.speed) < STANDSTILL:
             self._place(self.position, math.inf, Source.NONE)
         self.is_off_route, self.refusal = True, f"it is {distance:.0f} m off the route"
 
-    def _blend(self, wanted: float, doubt: float, weight: float, driving: bool) -> None:
-        """Doubts are averaged as the positions are. A Kalman filter's would shrink with each fix,
+    def _blend(self, wanted: float, uncertainty: float, weight: float, driving: bool) -> None:
+        """Errors are averaged as the positions are. A Kalman filter's would shrink with each fix,
         but a receiver repeats much the same error for minutes."""
         if weight < 1:
             wanted = self._wanted + weight * (wanted - self._wanted)
-            doubt = self._doubt + weight * (doubt - self._doubt)
+            uncertainty = self._uncertainty + weight * (uncertainty - self._uncertainty)
         offset = self._offset
-        self._place(self.position + wanted - offset, doubt, Source.FIX)
+        self._place(self.position + wanted - offset, uncertainty, Source.FIX)
         if driving:
             self._offset = offset
 
     def _fault_in(self, fix: Fix) -> str:
         if fix.frame.lstrip("/") not in FRAMES:
             return f"its frame is {fix.frame[:40]!r}, not map or road"
-        if not 0 <= fix.doubt < math.inf:
+        if not 0 <= fix.uncertainty < math.inf:
             return "its variance is not a possible one"
-        widest = math.inf if fix.doubt else ROAD_HALF_WIDTH
+        widest = math.inf if fix.uncertainty else ROAD_HALF_WIDTH
         if not (self._is_on_road(fix.position) and abs(fix.sideways) <= widest):
             return f"x = {fix.position:.0f} m, y = {fix.sideways:.0f} m is off the road"
         if not any(abs(stamp - fix.stamp) <= OLDEST_FIX for stamp, *_ in self._stamps):
@@ -207,19 +211,19 @@ class Localiser:
         last = max(self._ends[1], self.position)
         return self._ends[0] - ROAD_OVERHANG <= position <= last + ROAD_OVERHANG
 
-    def _place(self, position: float, doubt: float, source: Source) -> None:
+    def _place(self, position: float, uncertainty: float, source: Source) -> None:
         assert self._odometry is not None
         # A record need not be written again for each fix that agrees with it.
         self._standing &= source is self.source and abs(position - self.position) < SAME_PLACE
         self._offset = self._wanted = position - self._odometry.distance
-        self._doubt, self.source, self.is_off_route = doubt, source, False
+        self._uncertainty, self.source, self.is_off_route = uncertainty, source, False
         self._disagreements.clear()
 
     def whereabouts(self) -> str:
         if self._odometry is None:
             return "no position, since the vehicle has not been heard"
-        if self.doubt == math.inf:
+        if self.uncertainty == math.inf:
             return f"an unknown position, perhaps {self.position:.1f} m"
         ahead = [line - self.position for line in self._lines if line >= self.position]
         line = f"{ahead[0]:.1f} m before the next stop line" if ahead else "past every stop line"
-        return f"{self.position:.1f} ± {self.doubt:.1f} m by {self.source.value}, {line}"
+        return f"{self.position:.1f} ± {self.uncertainty:.1f} m by {self.source.value}, {line}"

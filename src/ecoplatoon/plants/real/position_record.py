@@ -13,6 +13,7 @@ from ecoplatoon.scenario.schema import Scenario
 class Standstill(NamedTuple):
     position: float
     doubt: float
+    """m of uncertainty. The field's name is the key in the file."""
     odometer: float
     """Its reading there. The record is true only for as long as that is unchanged."""
 

@@ -17,11 +17,11 @@ from ecoplatoon.plants.real.fixes import (
     ROAD_OVERHANG,
     Fix,
 )
-from ecoplatoon.plants.real.ground_fix import Sighting, UnusableError
+from ecoplatoon.plants.real.ground_fix import GroundFix, UnusableError
 from ecoplatoon.scenario.schema import Scenario
 
 ROAD_FRAME = "road"
-VAGUEST = 100.0  # m of doubt beyond which a fix is of no use.
+VAGUEST = 100.0  # m of uncertainty beyond which a fix is of no use.
 STEP = 0.1  # m between the positions that are tried.
 TANGENT_SPAN = 2.0  # m to either side, over which the route's direction is taken.
 BRANCH_GAP = 20.0  # m along the route that part one pass of a place from the next.
@@ -34,7 +34,7 @@ KEPT_STATES = 250
 class _Seen(NamedTuple):
     driven: float
     point: Floats
-    doubt: float
+    uncertainty: float
 
 
 class RouteMatcher:
@@ -80,21 +80,21 @@ class RouteMatcher:
             self._trail.clear()
         self._driven.append((state.stamp, driven))
 
-    def match(self, sighting: Sighting) -> Fix:
+    def match(self, sighting: GroundFix) -> Fix:
         """Its `sideways` is 0 unless the vehicle has left the route. Raises `UnusableError`."""
         stamp, point = sighting.stamp - self._latency, sighting.point
         covariance = self._assumed if sighting.covariance is None else sighting.covariance
-        doubt = DEVIATIONS * math.sqrt(np.linalg.eigvalsh(covariance)[-1])
-        if not doubt <= VAGUEST:
-            raise UnusableError(f"it may be {doubt:.3g} m off")
+        uncertainty = DEVIATIONS * math.sqrt(np.linalg.eigvalsh(covariance)[-1])
+        if not uncertainty <= VAGUEST:
+            raise UnusableError(f"it may be {uncertainty:.3g} m off")
         driven = float(np.interp(stamp, *np.array(self._driven).T)) if self._driven else 0.0
-        seen = _Seen(driven, point, doubt)
+        seen = _Seen(driven, point, uncertainty)
         believed = self._believed(driven)
         positions, offsets = self._nearest(point, believed)
-        reach = self._half_width + 2 * doubt
+        reach = self._half_width + 2 * uncertainty
         branches = self._branches(positions[offsets <= reach], reach, point, covariance)
         if not branches:
-            return self._off_route(stamp, believed, offsets.min(), doubt)
+            return self._off_route(stamp, believed, offsets.min(), uncertainty)
         self._off_since = None
         if not self._trail or abs(driven - self._trail[-1].driven) >= 1:
             self._trail.append(seen)
@@ -110,8 +110,10 @@ class RouteMatcher:
             places = " and at ".join(f"{branch.mean():.0f} m" for branch in branches[:3])
             raise UnusableError(f"the route passes there at {places}; drive on a little")
         first, last = branches[0][[0, -1]].tolist()
-        doubt = (last - first) / 2 + STEP + self._antenna_doubt
-        return Fix(stamp, (first + last) / 2 + self._antenna, frame=ROAD_FRAME, doubt=doubt)
+        uncertainty = (last - first) / 2 + STEP + self._antenna_doubt
+        return Fix(
+            stamp, (first + last) / 2 + self._antenna, frame=ROAD_FRAME, uncertainty=uncertainty
+        )
 
     def _believed(self, driven: float) -> float:
         """Where the antenna was, by the vehicle's own account."""
@@ -162,15 +164,15 @@ class RouteMatcher:
         earlier = [seen for seen in self._trail if now.driven - seen.driven >= LOOK_BACK]
         if not earlier:
             return True
-        driven, point, doubt = earlier[-1]
+        driven, point, uncertainty = earlier[-1]
         since = now.driven - driven
         misses = np.hypot(*(self.shape.at(branch - since) - point).T)
-        return bool(misses.min() <= self._half_width + doubt + self._drift * since)
+        return bool(misses.min() <= self._half_width + uncertainty + self._drift * since)
 
-    def _off_route(self, stamp: float, believed: float, offset: float, doubt: float) -> Fix:
+    def _off_route(self, stamp: float, believed: float, offset: float, uncertainty: float) -> Fix:
         if offset <= self._half_width:
             raise UnusableError("it fits no place in this sharp turn")
         self._off_since = stamp if self._off_since is None else min(self._off_since, stamp)
         if stamp - self._off_since < OFF_ROUTE_TIME:
             raise UnusableError(f"it is {offset:.0f} m from the route")
-        return Fix(stamp, believed, float(offset), ROAD_FRAME, doubt)
+        return Fix(stamp, believed, float(offset), ROAD_FRAME, uncertainty)

@@ -10,7 +10,7 @@ from ecoplatoon.scenario.schema import Scenario
 
 class Lanes:
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._knowledge = scenario, scenario.known_to(1)
+        self._scenario, self._config = scenario, scenario.known_to(1)
         self._waiting = [n for n in scenario.numbers if scenario.vehicle(n).joins is not None]
         self.members = tuple(n for n in scenario.numbers if n not in self._waiting)
 
@@ -35,7 +35,7 @@ class Lanes:
         return [ahead.get(number, NOTHING_AHEAD) for number in self._scenario.numbers]
 
     def _has_room(self, number: int, platoon: Sequence[Body], traffic: Collection[Body]) -> bool:
-        body, envelope = platoon[number - 1], Envelope.of(self._knowledge.of(number))
+        body, envelope = platoon[number - 1], Envelope.of(self._config.of(number))
         ahead = bodies_ahead([*(platoon[n - 1] for n in self.members), body], traffic)[-1]
         closing = max(body.speed**2 - ahead.speed**2, 0.0) / (2 * envelope.comfortable_deceleration)
         return (

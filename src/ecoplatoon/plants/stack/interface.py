@@ -19,7 +19,7 @@ READING_TIMEOUT = 0.25  # s
 # s from a reading to the request that answers it. A late speed ahead counts as a late brake.
 STACK_DELAY = 0.1 + WINDOW / 2
 ACCELERATION_SMOOTHING = 0.2  # s
-WILDEST_ACCELERATION = 10.0  # m/s², for the doubt that a break in the odometry leaves.
+WILDEST_ACCELERATION = 10.0  # m/s², for the uncertainty that a break in the odometry leaves.
 
 
 class Request(NamedTuple):

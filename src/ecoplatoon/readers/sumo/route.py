@@ -114,10 +114,10 @@ def _junction_lane(files: Files, name: str) -> Any:
 
 def _check(lane: Any, files: Files) -> None:
     shape = lane.getShape3D()
-    for key, is_sound in (
+    for key, is_valid in (
         ("length", 0 <= lane.getLength() < math.inf),
         ("speed", 0 <= lane.getSpeed() < math.inf),
         ("shape", len(shape) > 1 and all(abs(x) < FARTHEST for point in shape for x in point)),
     ):
-        if not is_sound:
+        if not is_valid:
             raise InputError(f"{files.path}: the lane {lane.getID()!r} has no usable {key}.")

@@ -17,7 +17,7 @@ TOLERANCES = {
 }
 
 
-def print_understood(scenario: Scenario, notes: list[str]) -> None:
+def print_resolved(scenario: Scenario, notes: list[str]) -> None:
     road = scenario.road
     say(f"{scenario.name} is a valid scenario.")
     limits = [f"{road.speed_limit:g} m/s"] + [f"{v:g} from {s:g} m" for s, v in road.speed_limits]
@@ -91,7 +91,7 @@ def _gap(envelope: Envelope) -> str:
 
 
 def _vehicles(scenario: Scenario) -> Table:
-    knowledge = scenario.known_to(1)
+    config = scenario.known_to(1)
     rows = [
         [
             str(number),
@@ -100,9 +100,9 @@ def _vehicles(scenario: Scenario) -> Table:
             f"{vehicle.position:g} m",
             f"{vehicle.speed:g} m/s",
             f"{scenario.stated_lag(vehicle):g} s",
-            f"{Envelope.of(own := knowledge.of(number)).deceleration:.1f} m/s²",
-            f"{limit.deceleration:.1f} m/s²" if (limit := own.planned_terms.own) else "-",
-            _gap(Envelope.of(own, own.planned_terms)),
+            f"{Envelope.of(own := config.of(number)).deceleration:.1f} m/s²",
+            f"{limit.deceleration:.1f} m/s²" if (limit := own.planned_contracts.own) else "-",
+            _gap(Envelope.of(own, own.planned_contracts)),
         ]
         for number, vehicle in enumerate(scenario.vehicles, start=1)
     ]
@@ -154,8 +154,8 @@ def _warnings(scenario: Scenario) -> list[str]:
         for error, tolerance in TOLERANCES.items()
         if abs(getattr(plant, error)) > getattr(safety, tolerance)
     ]
-    knowledge = scenario.known_to(1)
-    sight_speed = min(Envelope.of(member).sight_speed for member in knowledge.from_here_back())
+    config = scenario.known_to(1)
+    sight_speed = min(Envelope.of(member).sight_speed for member in config.from_here_back())
     if sight_speed < road.top_speed:
         warnings.append(
             f"sensors.range holds the speed to {sight_speed:.1f} m/s, from which every vehicle "
