@@ -52,6 +52,27 @@ class Hazard(str, Enum):
     STOP_LINE = "stop_line"
 
 
+class Source(str, Enum):
+    """What a constraint or a bound comes from, and so what can limit a command."""
+
+    NONE = "none"
+    VEHICLE_AHEAD = "vehicle_ahead"
+    SENSOR_RANGE = "sensor_range"  # Something may stand just out of sight.
+    RED_LIGHT = "red_light"  # It is red, or will be by the time that the vehicle gets there.
+    AMBER_LIGHT = "amber_light"
+    SILENT_LIGHT = "silent_light"  # It is not heard, and so counts as red.
+    STOP_SIGN = "stop_sign"
+    BLOCKED_JUNCTION = "blocked_junction"  # The vehicle could not leave it.
+    SPEED_LIMIT = "speed_limit"
+    BEND = "bend"
+    OPERATOR_STOP = "operator_stop"
+    FAULT_STOP = "fault_stop"  # For weak brakes, a blind sensor or a lost position.
+    # These two limit braking, where all others limit speed.
+    BRAKING_CONTRACT = "braking_contract"  # The vehicle behind counts on no harder braking.
+    CLEARING_LINE = "clearing_line"  # Too late to stop: any slower, and it would cross on red.
+    COMMAND_EXPIRED = "command_expired"  # No command came, so the gate brakes.
+
+
 @dataclass(slots=True)
 class Tick:
     """The clock."""
@@ -156,6 +177,17 @@ class Command:
     def is_valid(self) -> bool:
         total = self.stamp + self.traction + self.brake + self.acceleration + self.valid_for
         return math.isfinite(total) and self.traction >= 0 and self.brake >= 0
+
+
+@dataclass(slots=True)
+class Explanation:
+    stamp: float
+    vehicle: int
+    requested_acceleration: float
+    limited_by: Source
+
+    def is_valid(self) -> bool:
+        return math.isfinite(self.stamp)
 
 
 @dataclass(slots=True, eq=False)
@@ -315,6 +347,13 @@ class Sample(NamedTuple):
     solve_time: float
 
 
+class Reason(NamedTuple):
+    """Why the command of one `Sample` was what it was."""
+
+    requested_acceleration: float = math.nan
+    limited_by: Source = Source.NONE
+
+
 class TrafficSample(NamedTuple):
     time: float
     vehicle: int
@@ -357,6 +396,7 @@ Message = (
     | Roster
     | Agreement
     | Command
+    | Explanation
     | Prediction
     | Plan
     | PlannerStatus

@@ -6,10 +6,12 @@ from typing import NamedTuple
 from ecoplatoon.core.messages import (
     Agreement,
     Command,
+    Explanation,
     Fallback,
     Hazard,
     Plan,
     Prediction,
+    Source,
     VehicleState,
 )
 from ecoplatoon.onboard.config import OnboardConfig
@@ -28,6 +30,7 @@ class Output(NamedTuple):
     command: Command
     prediction: Prediction
     agreement: Agreement | None
+    explanation: Explanation
 
 
 class ControlLoop:
@@ -123,7 +126,11 @@ class ControlLoop:
         agreement = None
         if self.cooperation:
             agreement = self.cooperation.message(measured, inbox, decision.easing, obeyed)
-        return Output(decision.plan, command, prediction, agreement)
+        source = {Hazard.NONE: Source.NONE, Hazard.STOP_LINE: Source.RED_LIGHT}.get(
+            hazard, Source.VEHICLE_AHEAD
+        )
+        explanation = Explanation(state.stamp, state.vehicle, float(decision.acceleration), source)
+        return Output(decision.plan, command, prediction, agreement, explanation)
 
     def _made_safe(self, measured: VehicleState, force: float, inbox: Inbox) -> Verdict:
         if self._safety is None:

@@ -1,16 +1,19 @@
 """A plant with its clock, sensors and record: all of the plant's node but the transport."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from ecoplatoon.core.messages import (
     Agreement,
     Command,
+    Explanation,
     Fallback,
     Message,
     Obstacle,
     Plan,
+    Reason,
     Roster,
     Sample,
+    Source,
     Tick,
     TrafficSample,
     Truth,
@@ -28,7 +31,7 @@ from ecoplatoon.runtime.run import Ending, LightChange, Run
 from ecoplatoon.scenario.schema import Scenario
 
 TRAFFIC_INTERVAL = 0.5  # s between samples of the unconnected vehicles.
-HEEDED = frozenset({Agreement, Command, Plan, VehicleState})
+HEEDED = frozenset({Agreement, Command, Explanation, Plan, VehicleState})
 
 
 class World:
@@ -44,6 +47,9 @@ class World:
         self._scenario, self._plant, self._end_time = scenario, plant, scenario.end_time
         self._sensors = [Sensors(scenario, number) for number in scenario.numbers]
         self._commands: dict[int, Command] = {}
+        self._explanations: dict[int, Explanation] = {}
+        self.explaining: set[int] = set()
+        """The vehicles whose controllers explain their commands. Another's node need not."""
         self._outside = set(scenario.outside)
         self._fail_safes: dict[int, FailSafeStop] = {}
         self._lanes = Lanes(scenario) if scenario.has_manoeuvres else None
@@ -101,6 +107,8 @@ class World:
                 config = self._scenario.known_to(message.vehicle)
                 self._fail_safes[message.vehicle] = FailSafeStop(config)
             self._fail_safes[message.vehicle].hear(message)
+        elif isinstance(message, Explanation):
+            self._explanations[message.vehicle] = message
         elif isinstance(message, Command):
             known = self._commands.get(message.vehicle)
             if known is None or message.stamp > known.stamp:
@@ -108,11 +116,15 @@ class World:
 
     def waiting_for(self) -> list[int]:
         """The vehicles whose command for this instant is not in yet."""
-        commands = self._commands
+
+        def lacks(heard: Mapping[int, Command | Explanation], number: int) -> bool:
+            return number not in heard or heard[number].stamp < self.time
+
         return [
             number
             for number in self._scenario.numbers
-            if number not in commands or commands[number].stamp < self.time
+            if lacks(self._commands, number)
+            or (number in self.explaining and lacks(self._explanations, number))
         ]
 
     def advance(self) -> Truth:
@@ -134,6 +146,7 @@ class World:
             )
         )
         self.run.samples += samples
+        self.run.reasons += map(self._reason_for, commands)
         self.run.traffic += traffic
         self._steps += 1
         self.time = whole_microseconds(self._steps * self._scenario.control.period)
@@ -152,6 +165,12 @@ class World:
             self.run.others = others
             return True
         return False
+
+    def _reason_for(self, command: Command) -> Reason:
+        if command.fallback is Fallback.COMMAND_EXPIRED:
+            return Reason(limited_by=Source.COMMAND_EXPIRED)
+        given = self._explanations.get(command.vehicle)
+        return Reason(given.requested_acceleration, given.limited_by) if given else Reason()
 
     def _end(self, ending: Ending) -> None:
         self.run.ending, self.over = ending, True

@@ -18,7 +18,7 @@ def recorded_topics(scenario: Scenario) -> list[Topic]:
     """Gazebo's own topics are left out: /truth holds what came of them."""
     kinds: list[type[messages.Message]] = [
         *(messages.VehicleState, messages.Command, messages.Prediction, messages.Plan),
-        *(messages.StopOrder, messages.Tuning),
+        *(messages.Explanation, messages.StopOrder, messages.Tuning),
         *([messages.Agreement] if scenario.cooperates else []),
         *([messages.VehicleStatus] if scenario.outside else []),
     ]

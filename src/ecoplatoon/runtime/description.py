@@ -6,6 +6,7 @@ from enum import Enum
 from ecoplatoon.core.messages import (
     Agreement,
     Command,
+    Explanation,
     LikelyEnds,
     Obstacle,
     Plan,
@@ -60,7 +61,7 @@ def plant_wiring(scenario: Scenario) -> Wiring:
     inputs += [Topic(VehicleState, number) for number in outside]
     outputs = [Topic(Obstacle if n in outside else VehicleState, n) for n in numbers]
     outputs += [Topic(Roster)] if scenario.has_manoeuvres else []
-    promises = [Topic(Agreement, number) for number in numbers]
+    optional = [Topic(kind, number) for kind in (Agreement, Explanation) for number in numbers]
     lights = [Topic(Signals)] if scenario.plant.kind == "sumo" else []
     return Wiring(
         Role.PLANT,
@@ -68,7 +69,7 @@ def plant_wiring(scenario: Scenario) -> Wiring:
         None,
         tuple(inputs),
         (Topic(Tick), *lights, *outputs, Topic(Truth), Topic(RunInfo)),
-        tuple(promises),
+        tuple(optional),
     )
 
 
@@ -109,7 +110,9 @@ def controller_wiring(scenario: Scenario, plugin: ControllerPlugin, number: int)
         neighbours = [n for n in scenario.numbers if n != number]
     elif number > 2 and scenario.control.topology == "leader-predecessor":
         inputs.append(Topic(Prediction, 1))
-    outputs: tuple[Topic, ...] = tuple(Topic(kind, number) for kind in (Command, Prediction, Plan))
+    outputs: tuple[Topic, ...] = tuple(
+        Topic(kind, number) for kind in (Explanation, Command, Prediction, Plan)
+    )
     role = Role.LEADER if number == 1 else Role.FOLLOWER
     optional = (
         Topic(StopOrder, number),

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ecoplatoon.core.messages import (
     Agreement,
     Command,
+    Explanation,
     LikelyEnds,
     Message,
     Plan,
@@ -40,7 +41,9 @@ BACKLOG = Qos(reliable=True, latched=False, depth=100_000)
 def offered(kind: type[Message], lockstep: bool, command_life: float) -> Qos:
     if kind is Truth:
         return FLEETING
-    if kind is Command and not lockstep:  # In lockstep, time stands until the next one.
+    if (
+        kind in (Command, Explanation) and not lockstep
+    ):  # In lockstep, time stands until the next one.
         return LATEST._replace(lifespan=command_life)
     each_period = VehicleState, Agreement, Roster, Signals, LikelyEnds, Prediction, PlannerStatus
     if lockstep and kind in each_period:

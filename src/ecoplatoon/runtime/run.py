@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecoplatoon.core.arrays import Floats
-from ecoplatoon.core.messages import Plan, Sample, Signals, TrafficSample
+from ecoplatoon.core.messages import Plan, Reason, Sample, Signals, TrafficSample
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.scenario.light_log import LightLog, LightRecord
 from ecoplatoon.scenario.schema import Scenario
@@ -115,6 +115,8 @@ class Run:
     """Of a plant whose lights do not keep to the scenario's programs."""
     others: Others | None = None
     """Of a finished run among SUMO's traffic."""
+    reasons: list[Reason] = field(default_factory=list)
+    """One for each sample."""
 
     @property
     def signals(self) -> list[Signal]:

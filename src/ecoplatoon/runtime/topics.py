@@ -8,6 +8,7 @@ from typing import NamedTuple
 from ecoplatoon.core.messages import (
     Agreement,
     Command,
+    Explanation,
     LikelyEnds,
     Message,
     Obstacle,
@@ -41,6 +42,7 @@ NAMES: dict[type[Message], str] = {
     Roster: "roster",
     Agreement: "agreement",
     Command: "command",
+    Explanation: "explanation",
     Prediction: "prediction",
     Plan: "plan",
     PlannerStatus: "planner_status",

@@ -93,7 +93,7 @@ class VehicleComponent:
             output, self._has_driven = self._loop.drive(trigger, self._inbox, stopping), True
             if self._loop.weak_brakes is not None:
                 self._derate_brakes(self._loop.weak_brakes)
-        sent = output.plan, output.agreement, output.command, output.prediction
+        sent = output.plan, output.agreement, output.explanation, output.command, output.prediction
         return [message for message in sent if message]
 
     def _predecessor_doubt(self, now: float) -> float:

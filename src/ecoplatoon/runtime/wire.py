@@ -13,6 +13,7 @@ from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import (
     Agreement,
     Command,
+    Explanation,
     Fallback,
     Hazard,
     LikelyEnd,
@@ -29,6 +30,7 @@ from ecoplatoon.core.messages import (
     Schedule,
     Signals,
     SignalTiming,
+    Source,
     StopOrder,
     Tick,
     TrafficSample,
@@ -47,7 +49,15 @@ TIMING_TYPE = "ecoplatoon_msgs/msg/SignalTiming"
 STAMP_END = 12
 """Bytes of a serialised message up to the end of its stamp."""
 # These speak of the vehicle itself. The others speak of places along the route.
-_OF_THE_VEHICLE = (VehicleState, Command, VehicleStatus, StopOrder, Tuning, PlannerStatus)
+_OF_THE_VEHICLE = (
+    VehicleState,
+    Command,
+    Explanation,
+    VehicleStatus,
+    StopOrder,
+    Tuning,
+    PlannerStatus,
+)
 
 # An enum's number on the wire is its place in its class. Tests hold that to msg/.
 _LIGHTS, _MODES, _FALLBACKS, _HAZARDS = list(Light), list(Mode), list(Fallback), list(Hazard)
@@ -144,6 +154,8 @@ def _fields(message: Message, types: Types) -> dict[str, Any]:
         fields.update(
             positions=types.floats(message.positions), speeds=types.floats(message.speeds)
         )
+    elif isinstance(message, Explanation):
+        fields["limited_by"] = message.limited_by.value
     elif isinstance(message, PlannerStatus):
         fields["plan_stamp"] = stamp_of(message.plan_stamp, types)
     return _with_numbers(fields)
@@ -178,7 +190,7 @@ def timing_to_wire(timing: SignalTiming, types: Types) -> Any:
 
 
 def from_wire(kind: type[Message], wire: Any) -> Message:
-    """Raises IndexError for a number that its enum lacks."""
+    """Raises IndexError or ValueError for a value that its enum lacks."""
     if kind is Tick:
         return Tick(time_of(wire.clock))
     stamp = time_of(wire.header.stamp)
@@ -190,6 +202,9 @@ def from_wire(kind: type[Message], wire: Any) -> Message:
     if kind is Command:
         forces = wire.traction, wire.brake, wire.acceleration, wire.valid_for
         return Command(stamp, wire.vehicle, *forces, *_reasons(wire))
+    if kind is Explanation:
+        source = Source(wire.limited_by)
+        return Explanation(stamp, wire.vehicle, wire.requested_acceleration, source)
     if kind is Truth:
         return _truth_from_wire(stamp, wire)
     if kind is RunInfo:

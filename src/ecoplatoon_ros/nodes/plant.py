@@ -4,7 +4,15 @@ import time
 from contextlib import ExitStack, closing
 from pathlib import Path
 
-from ecoplatoon.core.messages import Message, Obstacle, RunInfo, Tick, Truth, VehicleState
+from ecoplatoon.core.messages import (
+    Explanation,
+    Message,
+    Obstacle,
+    RunInfo,
+    Tick,
+    Truth,
+    VehicleState,
+)
 from ecoplatoon.errors import InputError
 from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.plants.gazebo.layout import RELEASES
@@ -50,7 +58,8 @@ class PlantNode(BaseNode):
         for topic in wiring.inputs:
             self.listen(topic, requested(topic.kind, parameters.lockstep, False), self._on_message)
         for topic in wiring.optional:
-            self.listen(topic, requested(topic.kind, False, False), self._world.receive, False)
+            qos = requested(topic.kind, parameters.lockstep and topic.kind is Explanation, False)
+            self.listen(topic, qos, self._on_message, needed=False)
         others = [w.full_name for w in control_graph(scenario, plugin_named(scenario.controller))]
         self._roll_call: RollCall | None = RollCall(self, [*others, *parameters.wait_for.split()])
         self._waiting_since = time.monotonic()
@@ -104,6 +113,11 @@ class PlantNode(BaseNode):
     def _start(self, roll_call: RollCall) -> None:
         roll_call.end()
         self._roll_call = None
+        if self._parameters.lockstep:
+            numbers = self._scenario.numbers
+            self._world.explaining = {
+                n for n in numbers if self.publishers_of(Topic(Explanation, n))
+            }
         self._show_progress = self._resources.enter_context(progress_bar(self._scenario.name))
         self.send([RunInfo(0.0, scenario_to_text(self._scenario), self._parameters.lockstep)])
         if self._scenario.plant.kind == "gazebo":

@@ -63,7 +63,7 @@ class Car:
             self.promises.append(self.loop.stand_by(state, self.inbox).agreement)
             return self.promises[-1]
         if now < self.dies_at:
-            _, command, _, agreement = self.loop.drive(state, self.inbox, stopping=False)
+            _, command, _, agreement, _ = self.loop.drive(state, self.inbox, stopping=False)
             self.fail_safe.hear(agreement)
             self.promises.append(agreement)
         command = self.fail_safe.in_force(command)
