@@ -46,7 +46,7 @@ PLUGINS = {
 
 
 def plugin_named(name: str) -> ControllerPlugin:
-    """A built-in name, or `module:name` for a controller class or a `ControllerPlugin` of one's own."""
+    """A built-in name, or `module:name` for a controller class or a plug-in of one's own."""
     if name.lower() in PLUGINS:
         return PLUGINS[name.lower()]
     if ":" not in name:
@@ -61,5 +61,5 @@ def plugin_named(name: str) -> ControllerPlugin:
             f"Cannot load the controller {name!r}: {error}. Is its folder on PYTHONPATH?"
         ) from None
     if not (isinstance(found, ControllerPlugin) or callable(found)):
-        raise InputError(f"{name!r} is neither a controller class nor a ControllerPlugin.")
+        raise InputError(f"{name!r} is neither a controller class nor a Family.")
     return found if isinstance(found, ControllerPlugin) else ControllerPlugin(found)

@@ -51,7 +51,7 @@ class LocalisationNode(BaseNode):
             self.run_time = message.stamp
             self._matcher.follow(message)
         elif isinstance(message, VehicleStatus):
-            self._matcher.believed_doubt = message.position_doubt
+            self._matcher.believed_uncertainty = message.position_doubt
 
     def _see(self, read: Callable[[Any], GroundFix], wire: Any) -> None:
         self._heard_at = time.monotonic()

@@ -61,7 +61,7 @@ class Drive:
                     self.stack.correct(self.matcher.match(sighting))
             state, status = self.stack.sense(now, now)
             self.matcher.follow(state)
-            self.matcher.believed_doubt = status.position_doubt
+            self.matcher.believed_uncertainty = status.position_doubt
             for message in self.graph.publish([Tick(now), status, state]):
                 if isinstance(message, Command):
                     self.stack.receive(message, now)

@@ -96,7 +96,7 @@ def test_where_the_route_passes_itself_a_heading_or_the_belief_chooses(corners, 
         matcher.match(pose(100.0, 0.0, yaw_variance=0))
     found = [matcher.match(pose(100.0, 0.0, heading)).position for heading in (0.0, yaw)]
     assert found == pytest.approx([102, 502], abs=0.1)
-    matcher.believed_doubt = 5.0
+    matcher.believed_uncertainty = 5.0
     for believed in (102, 502):
         matcher.follow(VehicleState(0.0, 1, believed + 4, 0.0))
         assert match(matcher, place_of(100, 0)).position == pytest.approx(believed, abs=0.1)
@@ -105,7 +105,7 @@ def test_where_the_route_passes_itself_a_heading_or_the_belief_chooses(corners, 
 @pytest.mark.parametrize("uncertainty", [0.0, math.inf])
 def test_the_way_that_it_came_outweighs_a_wrong_belief(uncertainty):
     matcher = RouteMatcher(on_route(THERE_AND_BACK), 1)
-    matcher.believed_doubt, fix = uncertainty, None
+    matcher.believed_uncertainty, fix = uncertainty, None
     for step in range(30):
         matcher.follow(VehicleState(step / 10, 1, 200.0 - step, 10.0))
         try:
@@ -128,7 +128,7 @@ def test_on_any_route_the_doubt_covers_a_fix_within_its_bound(legs, share, devia
     route = route_through([(corner.real, corner.imag) for corner in corners])
     matcher, position = RouteMatcher(route.scenario(), 1), share * route.length
     matcher.follow(VehicleState(0.0, 1, position + 2, 0.0))
-    matcher.believed_doubt, error = 1.0, size * deviation
+    matcher.believed_uncertainty, error = 1.0, size * deviation
     place = moved(route.place(position), error * math.cos(angle), error * math.sin(angle))
     fix = match(matcher, place, deviation)
     assert abs(fix.position - position - 2) <= fix.uncertainty

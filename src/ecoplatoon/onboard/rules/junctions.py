@@ -22,7 +22,7 @@ CAR_LENGTH = 5.0  # m, of whatever unconnected vehicle is ahead.
 DRIVES_ON = 4.0  # s beyond the horizon for which a vehicle ahead that is not slowing is trusted to.
 LEAST_DECELERATION = 0.2  # m/s², which bounds a quotient.
 DECISION_LEAD = (
-    1.5  # s before a gentle stop would begin, from when a uncertainty holds the vehicle.
+    1.5  # s before a gentle stop would begin, from when an unclear way holds the vehicle.
 )
 WINDOWS_COMPARED = 6
 PATIENCE = 2  # Cycles after which two lights that give no timing count as never open together.

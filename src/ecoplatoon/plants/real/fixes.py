@@ -20,16 +20,16 @@ class Fix(NamedTuple):
     uncertainty: float = 0.0
     """m by which it may be off. Without any, it is exact and replaces the position."""
 
-    def doubt_against(self, stamp: float, speed: float) -> float:
+    def uncertainty_against(self, stamp: float, speed: float) -> float:
         """When it is compared with the state that has this stamp and speed."""
         unknown_motion = HARDEST_BRAKING / 2 * (self.stamp - stamp) ** 2
         return self.uncertainty + STAMP_ERROR * abs(speed) + unknown_motion
 
 
-def weight_of(fix_doubt: float, uncertainty: float) -> float:
+def weight_of(fix_uncertainty: float, uncertainty: float) -> float:
     """It rises as the odometry drifts, and so no rate of fixes need be known."""
     return (
-        max(1 - fix_doubt / uncertainty, LEAST_WEIGHT)
-        if fix_doubt < WORTHWHILE * uncertainty
+        max(1 - fix_uncertainty / uncertainty, LEAST_WEIGHT)
+        if fix_uncertainty < WORTHWHILE * uncertainty
         else 0.0
     )

@@ -160,7 +160,7 @@ class Localiser:
         jump, weight = wanted - self._offset, 1.0
         agrees = abs(jump) <= LARGEST_CORRECTION
         if fix.uncertainty:
-            uncertainty = fix.doubt_against(nearest, then.speed) + self._growth - growth
+            uncertainty = fix.uncertainty_against(nearest, then.speed) + self._growth - growth
             agrees = (
                 abs(wanted - self._wanted) <= self._uncertainty + uncertainty + 2 * then.resolution
             )

@@ -62,8 +62,8 @@ class RouteMatcher:
         self._last = max(scenario.road.length, self.shape.positions[-1]) + ROAD_OVERHANG
         # An antenna that is not stated may be anywhere on the vehicle.
         self._antenna = vehicle.length / 2 if vehicle.antenna is None else vehicle.antenna
-        self._antenna_doubt = vehicle.length / 2 if vehicle.antenna is None else 0.0
-        self.believed_doubt = math.inf
+        self._antenna_uncertainty = vehicle.length / 2 if vehicle.antenna is None else 0.0
+        self.believed_uncertainty = math.inf
         """That of the vehicle's newest status."""
         self._state: VehicleState | None = None
         self._driven: deque[tuple[float, float]] = deque(maxlen=KEPT_STATES)
@@ -101,7 +101,9 @@ class RouteMatcher:
         tests: tuple[Callable[[Floats], bool], ...] = (
             lambda branch: self._is_aligned(branch, sighting.heading),
             lambda branch: self._is_the_way_it_came(branch, seen),
-            lambda branch: np.abs(branch - believed).min() <= self.believed_doubt + BRANCH_GAP / 2,
+            lambda branch: (
+                np.abs(branch - believed).min() <= self.believed_uncertainty + BRANCH_GAP / 2
+            ),
         )
         for test in tests:
             if len(branches) > 1:
@@ -110,7 +112,7 @@ class RouteMatcher:
             places = " and at ".join(f"{branch.mean():.0f} m" for branch in branches[:3])
             raise UnusableError(f"the route passes there at {places}; drive on a little")
         first, last = branches[0][[0, -1]].tolist()
-        uncertainty = (last - first) / 2 + STEP + self._antenna_doubt
+        uncertainty = (last - first) / 2 + STEP + self._antenna_uncertainty
         return Fix(
             stamp, (first + last) / 2 + self._antenna, frame=ROAD_FRAME, uncertainty=uncertainty
         )
