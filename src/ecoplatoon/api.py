@@ -5,7 +5,9 @@ from ecoplatoon.core.route_map import Light
 from ecoplatoon.errors import InputError
 from ecoplatoon.evaluation.energy import consumption
 from ecoplatoon.evaluation.summary import Summary, summarise
-from ecoplatoon.onboard.control.interface import Controller, Decision, Forces, Inbox
+from ecoplatoon.onboard.control.inbox import Inbox
+from ecoplatoon.onboard.control.interface import Controller, Decision
+from ecoplatoon.onboard.estimation.world_model import Forces
 from ecoplatoon.onboard.planning.interface import Planner
 from ecoplatoon.readers.scenario_file import load_scenario
 from ecoplatoon.recording.run_folder import read_run

@@ -175,6 +175,12 @@ class Road(Settings):
         starts, limits = self._limit_table
         return limits[bisect.bisect_right(starts, position)]
 
+    def least_limit(self, start: float, end: float) -> float:
+        starts, limits = self._limit_table
+        return min(
+            limits[bisect.bisect_right(starts, start) : bisect.bisect_right(starts, end) + 1]
+        )
+
     def speed_ceiling(
         self,
         margin: float,

@@ -40,10 +40,10 @@ def why_wider(scenario: Scenario, config: OnboardConfig, track: Track) -> str:
 
 
 def _why_needed(config: OnboardConfig, planned: float) -> str:
-    terms, predecessor = config.planned_contracts, config.predecessor
+    contracts, predecessor = config.planned_contracts, config.predecessor
     assert predecessor is not None
-    if terms.ahead:
-        limit = terms.ahead.deceleration
+    if contracts.ahead:
+        limit = contracts.ahead.deceleration
         return f"the vehicle ahead cannot promise to brake at less than {limit:.1f} m/s²"
     ahead = f"the vehicle ahead may brake at {Envelope.of(config).ahead_deceleration:.1f} m/s²"
     if not (predecessor.cooperative and config.vehicle.cooperative):

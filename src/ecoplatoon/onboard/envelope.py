@@ -98,15 +98,15 @@ class Envelope:
     """m/s that whatever is ahead may lose beyond `ahead_deceleration`."""
 
     @classmethod
-    def of(cls, config: OnboardConfig, terms: Contracts = NO_CONTRACTS) -> "Envelope":
+    def of(cls, config: OnboardConfig, contracts: Contracts = NO_CONTRACTS) -> "Envelope":
         vehicle, road = config.vehicle, config.route.road
         control, safety, sensors = config.control, config.safety, vehicle.sensors
         ahead = safety.ahead_deceleration
         if config.predecessor:
             ahead = max(ahead, hardest_braking(config.predecessor, road, safety))
         # Counting on no harder braking than the vehicle ahead puts the least gap at standstill.
-        deceleration = min(sure_braking(vehicle, road, safety), ahead, terms.own.deceleration)
-        ahead = min(ahead, terms.ahead.deceleration)
+        deceleration = min(sure_braking(vehicle, road, safety), ahead, contracts.own.deceleration)
+        ahead = min(ahead, contracts.ahead.deceleration)
         comfortable = control.comfort.acceleration_share * control.max_deceleration
 
         # The vehicle may be speeding up while it reacts, and must then shed that speed too.
@@ -115,7 +115,7 @@ class Envelope:
         lag = vehicle.actuator_lag + safety.lag_tolerance
         delay = lag + safety.command_delay + control.period
         reaction_time = delay * speeding_up + SPARE_REACTION_TIME + noise
-        reaction_time += terms.own.slack / deceleration
+        reaction_time += contracts.own.slack / deceleration
 
         jitter = POSITION_DEVIATIONS * vehicle.process_position_noise
         line_margin = LINE_MARGIN + SPARE_ROOM + jitter + SENSOR_DEVIATIONS * sensors.position_noise
@@ -129,11 +129,13 @@ class Envelope:
 
         top = road.top_speed
         needed = stopping_distance(top, deceleration, reaction_time) + gap_margin
-        needed -= stopping_distance(top - CLOSING_SPEED - terms.ahead.slack, ahead) + standstill_gap
+        needed -= (
+            stopping_distance(top - CLOSING_SPEED - contracts.ahead.slack, ahead) + standstill_gap
+        )
         least_time_gap = reaction_time + SPARE_TIME_GAP
-        if terms.ahead:
+        if contracts.ahead:
             spare = standstill_gap - gap_margin
-            least_time_gap = _agreed_time_gap(top, delay + noise, deceleration, terms, spare)
+            least_time_gap = _agreed_time_gap(top, delay + noise, deceleration, contracts, spare)
         return cls(
             deceleration=deceleration,
             comfortable_deceleration=min(comfortable, deceleration),
@@ -147,7 +149,7 @@ class Envelope:
             time_gap=max(control.time_gap, needed / top, least_time_gap),
             sight_speed=sight_speed,
             lateral_acceleration=control.max_lateral_acceleration,
-            ahead_slack=terms.ahead.slack,
+            ahead_slack=contracts.ahead.slack,
         )
 
     def stopping_distance(self, speed: float) -> float:
@@ -184,13 +186,13 @@ class Envelope:
 
 
 def _agreed_time_gap(
-    top: float, delay: float, braking: float, terms: Contracts, spare: float
+    top: float, delay: float, braking: float, contracts: Contracts, spare: float
 ) -> float:
     """The least at which the safety layer leaves a follower alone, from half the top speed up."""
-    ahead, slack = terms.ahead
+    ahead, slack = contracts.ahead
 
     def needed(speed: float) -> float:
-        own, other = speed + terms.own.slack + CRUISING_ERROR, max(speed - slack, 0.0)
+        own, other = speed + contracts.own.slack + CRUISING_ERROR, max(speed - slack, 0.0)
         closing = closing_distance(own, braking, other, ahead)
         return (own * delay + closing - spare) / speed
 

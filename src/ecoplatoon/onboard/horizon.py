@@ -11,6 +11,8 @@ from ecoplatoon.core.messages import Prediction, VehicleState
 STEP = 0.5
 STEPS = 12
 UNIFORM_TIMES = STEP * np.arange(STEPS + 1, dtype=float)
+HORIZON_TIME = STEP * STEPS
+LEAST_SPEED = 1e-3  # m/s, so that a path that ends at rest arrives late, not never.
 SHORTEST_STEP = 0.05  # s. A shorter one would only make the problem stiff.
 # s for which an acceleration is guessed to last. Braking tends to last longer than speeding up.
 SPEEDING_UP_LASTS = 2.0
@@ -24,6 +26,14 @@ class Path(NamedTuple):
     speeds: Floats
 
 
+def time_to_reach(position: float, times: Floats, path: Path) -> float:
+    """By a path that is given at these times, and that keeps its last speed after them."""
+    beyond = position - path.positions.item(-1)
+    if beyond <= 0:
+        return float(np.interp(position, path.positions, times))
+    return times.item(-1) + beyond / max(path.speeds.item(-1), LEAST_SPEED)
+
+
 class Horizon:
     """The uniform grid, with its first step cut at one control period."""
 
@@ -31,6 +41,7 @@ class Horizon:
         split = period < STEP - SHORTEST_STEP
         self.times: Floats = np.insert(UNIFORM_TIMES, 1, period) if split else UNIFORM_TIMES
         self.steps: Floats = np.diff(self.times)
+        self.unbounded: Floats = np.full(len(self.times), np.inf)
         self._uniform = np.searchsorted(self.times, UNIFORM_TIMES)
         self._lag = 0.0
         # The trapezoid rule as one matrix: it turns speeds into distances covered.

@@ -12,6 +12,7 @@ from ecoplatoon.core.messages import (
     VehicleState,
     VehicleStatus,
 )
+from ecoplatoon.onboard.estimation.estimator import usable_uncertainty
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.planning.interface import Planner
 from ecoplatoon.onboard.settings import ControlSettings
@@ -19,7 +20,7 @@ from ecoplatoon.runtime.broadcaster import Broadcaster
 from ecoplatoon.runtime.description import Role, Wiring
 from ecoplatoon.runtime.membership import Membership
 from ecoplatoon.runtime.plugins import ControllerPlugin
-from ecoplatoon.runtime.vehicle_component import VehicleComponent, usable_uncertainty
+from ecoplatoon.runtime.vehicle_component import VehicleComponent
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.solver import warm_up
 

@@ -20,6 +20,3 @@ class Membership:
     @property
     def rank(self) -> int:
         return self.members.index(self._number) + 1
-
-    def rank_of(self, number: int) -> int | None:
-        return self.members.index(number) + 1 if number in self.members else None

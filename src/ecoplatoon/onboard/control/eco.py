@@ -2,157 +2,141 @@
 
 import math
 
-from ecoplatoon.core.messages import Fallback, Mode, Plan, VehicleState
-from ecoplatoon.onboard.config import Contracts, OnboardConfig
+from ecoplatoon.core.messages import Fallback, Mode, Plan
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.follower import GapKeeping
 from ecoplatoon.onboard.control.headway import Headway
-from ecoplatoon.onboard.control.interface import Decision, Forces, Inbox
+from ecoplatoon.onboard.control.interface import ConstrainedController, Decision
 from ecoplatoon.onboard.control.leader import PlanTracking
 from ecoplatoon.onboard.control.modes import FOLLOWING, DrivingMode, Event, ModeMachine
 from ecoplatoon.onboard.control.mpc import Mpc, Reference
 from ecoplatoon.onboard.control.regrouping import Regrouping
-from ecoplatoon.onboard.envelope import Envelope
-from ecoplatoon.onboard.estimation.vehicle_ahead import Lead, LeadTracker
+from ecoplatoon.onboard.control.stop_bounds import StopBounds
+from ecoplatoon.onboard.estimation.world_model import Forces, WorldModel
 from ecoplatoon.onboard.horizon import Horizon
 from ecoplatoon.onboard.planning.eco import EcoPlanner
-from ecoplatoon.onboard.rules.stop_lines import LineLimits, StopLineLogic
+from ecoplatoon.onboard.rules.constraints import Constraints
 
 START_UP = 1.0  # s in which it is normal to have heard nothing yet.
 
 
-class EcoController:
-    """Any vehicle can lead: the first always, a follower when it has been left behind."""
+class EcoController(ConstrainedController):
+    """Tracks a plan or the vehicle ahead. Any vehicle can lead: the first always does, and a
+    follower when it has been left behind."""
 
     def __init__(self, config: OnboardConfig) -> None:
         self._config, self._number = config, config.number
-        self._horizon = horizon = Horizon(config.control.period)
-        self._lead_tracker = LeadTracker(config, horizon)
+        self._horizon = Horizon(config.control.period)
         self._headway, self._regrouping = Headway(config), Regrouping(config)
-        self._adopt(Contracts())
+        self._plan_tracking = PlanTracking(config, self._horizon)
+        self._gap_keeping = GapKeeping(config, self._headway, self._horizon)
+        self._mpc: Mpc | None = None
         self._planner: EcoPlanner | None = None
         self._own_plan: Plan | None = None
         self._started = math.inf
         self.modes = ModeMachine(DrivingMode.ACC if config.predecessor else DrivingMode.PLANNED)
 
-    def _adopt(self, terms: Contracts) -> None:
-        """Each part keeps the room that these braking limits call for."""
-        config, horizon, self._terms = self._config, self._horizon, terms
-        envelope = Envelope.of(config, terms)
-        self._stop_lines = stop_lines = StopLineLogic(config, envelope, horizon)
-        self._plan_tracking = PlanTracking(config, envelope, horizon, stop_lines)
-        self._gap_keeping = GapKeeping(config, self._headway, horizon, stop_lines)
-        self._mpc = Mpc(config, envelope, horizon)
-
     def resume(self, previous: "EcoController") -> None:
         if self._config.predecessor == previous._config.predecessor:
-            self.modes, self._lead_tracker = previous.modes, previous._lead_tracker
-            self._regrouping.is_split = previous._regrouping.is_split
+            self.modes, self._regrouping.is_split = previous.modes, previous._regrouping.is_split
         self._started = previous._started if self._number == previous._number else math.inf
-        self._stop_lines.resume(previous._stop_lines)
         self._headway.time_gap = previous._headway.time_gap
 
-    def step(self, state: VehicleState, forces: Forces, inbox: Inbox) -> Decision:
+    def decide(self, world: WorldModel, constraints: Constraints) -> Decision:
+        state, forces, ahead = world.state, world.forces, world.ahead
         self._started = min(self._started, state.stamp)
-        if inbox.terms != self._terms:
-            decisions = self._stop_lines
-            self._adopt(inbox.terms)
-            self._stop_lines.resume(decisions)
-        self._headway.aim_for(inbox.coming_terms)
-        uncertainty = inbox.signals.position_doubt + inbox.predecessor_doubt
-        lead = self._lead_tracker.update(
-            state, inbox.predictions.get(self._number - 1), uncertainty
-        )
+        if self._mpc is None or self._mpc.envelope != world.envelope:
+            self._mpc = Mpc(self._config, world.envelope, constraints.speed.ceiling, self._horizon)
+            self._gap_keeping = GapKeeping(self._config, self._headway, self._horizon)
+        self._headway.aim_for(world.coming_contracts)
         following = None
         if self._number == 1:
-            event, fallback = self._watch_planner(state, inbox)
+            event, fallback = self._watch_planner(world)
         else:
-            fallback = self._watch_radio(state, lead, inbox)
-            event, following = self._try_following(state, lead, inbox)
+            fallback = self._watch_radio(world)
+            event, following = self._try_following(world, constraints)
         if self.modes.handle(event, state.stamp):
             self._own_plan = None
 
         head, new_plan, plan, easing = self._number, None, None, 0.0
         if self.modes.mode in FOLLOWING:
             assert following is not None
-            (reference, limits), mode = following, Mode.SENSOR
-            if lead and lead.prediction:
-                head, mode = lead.prediction.head, Mode.FOLLOW
-                easing = self._headway.easing(state, inbox.signals, inbox.easing)
+            (reference, bounds), mode = following, Mode.SENSOR
+            if ahead and ahead.prediction:
+                head, mode = ahead.prediction.head, Mode.FOLLOW
+                easing = self._headway.easing(state, world.signals, world.platoon.easing)
         else:
-            plan = inbox.plan
+            plan = world.platoon.plan
             if self.modes.mode is DrivingMode.SELF_PLANNED:
-                new_plan = self._plan_for_itself(state, inbox)
+                new_plan = self._plan_for_itself(world)
                 plan = self._own_plan
-            reference, limits = self._plan_tracking.reference(
-                state, plan, lead, inbox, self._headway.wanted
-            )
+            time_gap = self._headway.wanted
+            reference, bounds = self._plan_tracking.reference(world, constraints, plan, time_gap)
             mode = Mode.PLAN if plan else Mode.CRUISE
         self._regrouping.is_split |= event is Event.HELD_BY_LIGHT
-        easing = max(easing, self._regrouping.easing(state, inbox, self._headway, plan))
+        easing = max(easing, self._regrouping.easing(world, self._headway, plan))
 
-        rear = lead.rear if lead else None
-        if limits.false_alarm and forces.acceleration < 0:  # Let go of the brake with no ramp.
+        if bounds.false_alarm and forces.acceleration < 0:  # Let go of the brake with no ramp.
             forces = Forces(forces.resistance, forces.resistance, forces.bias)
-        outcome = self._mpc.step(state, forces, reference, limits.stopping_points, rear)
+        outcome = self._mpc.step(
+            state, forces, reference, bounds.stopping_points, constraints.follow
+        )
         if not outcome.solved:
             fallback = Fallback.SOLVE_FAILED
-        elif limits.silent:
+        elif bounds.silent:
             fallback = Fallback.SIGNAL_SILENT
         prediction = self._horizon.prediction(state, outcome.path, head)
         return Decision(
-            outcome.acceleration,
-            prediction,
-            new_plan,
-            mode,
-            fallback,
-            outcome.solve_time,
-            easing,
+            outcome.acceleration, prediction, new_plan, mode, fallback, outcome.solve_time, easing
         )
 
-    def _watch_planner(self, state: VehicleState, inbox: Inbox) -> tuple[Event, Fallback]:
-        if not inbox.has_planner:
+    def _watch_planner(self, world: WorldModel) -> tuple[Event, Fallback]:
+        if not world.platoon.has_planner:
             return Event.PLANNER_SILENT, Fallback.NONE
-        silence = state.stamp - max(inbox.planner_heard, self._started)
+        silence = world.state.stamp - max(world.platoon.planner_heard, self._started)
         if silence > self._config.control.leader.planner_timeout:
             return Event.PLANNER_SILENT, Fallback.PLANNER_SILENT
         return Event.PLANNER_HEARD, Fallback.NONE
 
-    def _watch_radio(self, state: VehicleState, lead: Lead | None, inbox: Inbox) -> Fallback:
+    def _watch_radio(self, world: WorldModel) -> Fallback:
+        state = world.state
         if state.stamp - self._started < START_UP:
             return Fallback.NONE
-        self._headway.adapt(state, connected=bool(lead and lead.prediction))
-        prediction = inbox.predictions.get(self._number - 1)
+        self._headway.adapt(state, connected=bool(world.ahead and world.ahead.prediction))
+        prediction = world.platoon.predictions.get(self._number - 1)
         silence = state.stamp - prediction.stamp if prediction else math.inf
         is_silent = silence > self._config.control.follower.prediction_timeout
         return Fallback.RADIO_SILENT if is_silent else Fallback.NONE
 
     def _try_following(
-        self, state: VehicleState, lead: Lead | None, inbox: Inbox
-    ) -> tuple[Event, tuple[Reference, LineLimits] | None]:
-        if lead is None or not self._is_near(state, lead, inbox):
+        self, world: WorldModel, constraints: Constraints
+    ) -> tuple[Event, tuple[Reference, StopBounds] | None]:
+        ahead = world.ahead
+        if ahead is None or not self._is_near(world, is_connected=ahead.prediction is not None):
             return Event.LEFT_BEHIND, None
-        reference, limits = self._gap_keeping.reference(state, lead, inbox)
-        if limits.conflict:
+        reference, bounds = self._gap_keeping.reference(world, constraints, ahead)
+        if bounds.conflict:
             return Event.HELD_BY_LIGHT, None
-        event = Event.PREDECESSOR_NEAR if lead.prediction else Event.UNCONNECTED_NEAR
-        return event, (reference, limits)
+        event = Event.PREDECESSOR_NEAR if ahead.prediction else Event.UNCONNECTED_NEAR
+        return event, (reference, bounds)
 
-    def _is_near(self, state: VehicleState, lead: Lead, inbox: Inbox) -> bool:
+    def _is_near(self, world: WorldModel, is_connected: bool) -> bool:
         """With hysteresis in distance and in time."""
-        settings, excess = self._config.control.follower, self._headway.excess_gap(state)
+        state, settings = world.state, self._config.control.follower
         is_following = self.modes.mode in FOLLOWING
         if not is_following and state.stamp - self.modes.since < settings.min_time_alone:
             return False
-        return excess < (settings.split_distance if is_following else settings.join_distance) or (
-            lead.prediction is not None and self._headway.pays_to_close(state, inbox.signals)
+        near = settings.split_distance if is_following else settings.join_distance
+        return self._headway.excess_gap(state) < near or (
+            is_connected and self._headway.pays_to_close(state, world.signals)
         )
 
-    def _plan_for_itself(self, state: VehicleState, inbox: Inbox) -> Plan | None:
+    def _plan_for_itself(self, world: WorldModel) -> Plan | None:
         """Returns the plan if it is new."""
         if self._planner is None:  # Most never need one.
             self._planner = EcoPlanner(self._config, within_a_step=True)
         if self._own_plan is None:
             self._planner.forget()
-        new_plan = self._planner.step(state, inbox.signals)
+        new_plan = self._planner.step(world.state, world.signals)
         self._own_plan = new_plan or self._own_plan
         return new_plan

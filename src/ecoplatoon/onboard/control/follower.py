@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 
-from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.headway import CLOSING_SPEED, Headway
-from ecoplatoon.onboard.control.interface import Inbox
 from ecoplatoon.onboard.control.mpc import Reference, Weights
+from ecoplatoon.onboard.control.stop_bounds import StopBounds, stop_bounds
 from ecoplatoon.onboard.control.trail import Trail
 from ecoplatoon.onboard.envelope import platoon_offsets
-from ecoplatoon.onboard.estimation.vehicle_ahead import Lead
+from ecoplatoon.onboard.estimation.world_model import VehicleAhead, WorldModel
 from ecoplatoon.onboard.horizon import Horizon, Path
-from ecoplatoon.onboard.rules.stop_lines import LineLimits, StopLineLogic
+from ecoplatoon.onboard.rules.constraints import Constraints
 
 OFF_TRAIL = 8.0  # m from the leader's trail beyond which that trail is no guide.
 # In a queue, a gap that is too wide is closed with this time constant, at up to this many m/s.
@@ -22,11 +21,11 @@ QUEUE_SPEED = 2.0
 
 
 class GapKeeping:
-    def __init__(
-        self, config: OnboardConfig, headway: Headway, horizon: Horizon, stop_lines: StopLineLogic
-    ) -> None:
+    """Makes the MPC's reference from the vehicle ahead."""
+
+    def __init__(self, config: OnboardConfig, headway: Headway, horizon: Horizon) -> None:
         self._number, self._control = config.number, config.control
-        self._headway, self._horizon, self._stop_lines = headway, horizon, stop_lines
+        self._headway, self._horizon = headway, horizon
         self._settings = settings = config.control.follower
         self._weights = Weights(
             spacing=settings.spacing_weight,
@@ -43,8 +42,9 @@ class GapKeeping:
         self._leader_trail = Trail(self._behind_leader[1], self._control.period)
 
     def reference(
-        self, state: VehicleState, lead: Lead, inbox: Inbox
-    ) -> tuple[Reference, LineLimits]:
+        self, world: WorldModel, constraints: Constraints, lead: VehicleAhead
+    ) -> tuple[Reference, StopBounds]:
+        state = world.state
         time_gap, settings = self._headway.time_gap, self._settings
         spacing = lead.rear.positions - self._headway.standstill_gap
         error = spacing.item(0) - state.position - time_gap * state.speed
@@ -56,24 +56,25 @@ class GapKeeping:
             # The spacing error alone pulls too weakly to move a vehicle up in a standing queue.
             closing = min((error - settings.max_spacing_error) / CLOSING_TIME, QUEUE_SPEED)
             ahead = np.maximum(ahead, closing)
-        elif error > settings.max_spacing_error and self._headway.straggling(state, inbox.signals):
+        elif error > settings.max_spacing_error and self._headway.straggling(state, world.signals):
             ahead = ahead + min((error - settings.max_spacing_error) / CLOSING_TIME, CLOSING_SPEED)
         speeds = self._horizon.lagged(state.speed, ahead, time_gap)
         weights, path = self._weights, Path(spacing, speeds)
 
-        trail = self._on_leader_trail(state, inbox)
+        trail = self._on_leader_trail(world)
         same_part = lead.prediction and lead.prediction.head == 1
         if trail and same_part and abs(trail.positions[0] - state.position) <= OFF_TRAIL:
             share = settings.leader_share
             speeds = (speeds + share * trail.speeds) / (1 + share)
             weights, path = self._weights_on_trail, Path(trail.positions, speeds)
         intended = self._horizon.reachable(state, speeds, self._control.max_acceleration)
-        limits = self._stop_lines.limits(state, intended, inbox.signals, lead.rear)
-        return Reference(weights, path, spacing, time_gap), limits
+        bounds = stop_bounds(world, constraints.stops, intended, self._horizon)
+        return Reference(weights, path, spacing, time_gap), bounds
 
-    def _on_leader_trail(self, state: VehicleState, inbox: Inbox) -> Path | None:
+    def _on_leader_trail(self, world: WorldModel) -> Path | None:
         """Where the leader's own motion, delayed, would put this vehicle."""
-        leader = inbox.predictions.get(1) if self._number > 2 else None
+        state = world.state
+        leader = world.platoon.predictions.get(1) if self._number > 2 else None
         if leader is None or state.stamp - leader.stamp > self._settings.prediction_timeout:
             return None
         self._leader_trail.extend(leader)

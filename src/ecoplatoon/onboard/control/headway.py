@@ -13,11 +13,11 @@ CLOSED_UP = 1.0  # m beyond its gap within which a follower asks nobody to wait.
 
 
 class Headway:
-    """It moves at a limited rate, so that no change of terms or of radio is felt."""
+    """It moves at a limited rate, so that no change of contracts or of radio is felt."""
 
     def __init__(self, config: OnboardConfig) -> None:
         self._config, self._settings = config, config.control.follower
-        self._terms, self._envelope = Contracts(), Envelope.of(config)
+        self._contracts, self._envelope = Contracts(), Envelope.of(config)
         self.standstill_gap = self._envelope.standstill_gap
         self.time_gap = self._envelope.time_gap
 
@@ -25,16 +25,18 @@ class Headway:
     def wanted(self) -> float:
         return self._envelope.time_gap
 
-    def aim_for(self, terms: Contracts) -> None:
-        if terms != self._terms:
-            self._terms, self._envelope = terms, Envelope.of(self._config, terms)
+    def aim_for(self, contracts: Contracts) -> None:
+        if contracts != self._contracts:
+            self._contracts, self._envelope = contracts, Envelope.of(self._config, contracts)
 
     def adapt(self, state: VehicleState, connected: bool) -> None:
         """Call this once a period."""
         settings, period = self._settings, self._config.control.period
         wanted = self.wanted + (0.0 if connected else settings.unconnected_time_gap)
         narrowest = self.time_gap - settings.closing_rate * period
-        if self._terms.ahead and state.speed > 0:  # No need to open a gap that is already closed.
+        if (
+            self._contracts.ahead and state.speed > 0
+        ):  # No need to open a gap that is already closed.
             narrowest = min(narrowest, (state.gap - self.standstill_gap) / state.speed)
         self.time_gap = min(max(wanted, narrowest), self.time_gap + settings.widening_rate * period)
 

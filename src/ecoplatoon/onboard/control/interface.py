@@ -1,50 +1,13 @@
 """What every controller is."""
 
-import math
-from dataclasses import dataclass, field
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from typing import Protocol
 
 from ecoplatoon.core.messages import Fallback, Mode, Plan, Prediction, VehicleState
-from ecoplatoon.onboard.config import Contracts
-from ecoplatoon.onboard.envelope import NO_CONTRACTS
-from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
-
-
-@dataclass
-class Inbox:
-    """The newest of everything that a vehicle has heard."""
-
-    signals: SignalTracker
-    predictions: dict[int, Prediction] = field(default_factory=dict)
-    """By the sender's number in the platoon as it now is."""
-    plan: Plan | None = None
-    planner_heard: float = -math.inf
-    predecessor_doubt: float = 0.0
-    """m by which the predecessor says that its own position may be off."""
-    has_planner: bool = True
-    """False for a vehicle that has taken over the lead."""
-    terms: Contracts = NO_CONTRACTS
-    """The braking limits that hold now."""
-    coming_terms: Contracts = NO_CONTRACTS
-    """Those that its gap should be fit for, because they are about to begin or to end."""
-    easing: float = 0.0
-    """m/s by which the vehicles behind ask the front to ease off, so that they can close up."""
-
-
-@dataclass(slots=True)
-class Forces:
-    """What the vehicle is taken to feel right now, per unit mass, in m/s²."""
-
-    actuator: float
-    """Traction less brake, after the lag."""
-    resistance: float
-    """Slope, rolling and drag, with `bias`."""
-    bias: float
-    """The resistance that the model lacks, as the disturbance observer has learnt it."""
-
-    @property
-    def acceleration(self) -> float:
-        return self.actuator - self.resistance
+from ecoplatoon.onboard.control.inbox import Inbox
+from ecoplatoon.onboard.estimation.world_model import Forces, WorldModel
+from ecoplatoon.onboard.rules.constraints import Constraints
 
 
 @dataclass(slots=True)
@@ -52,7 +15,7 @@ class Decision:
     """A controller's answer. Only the acceleration is needed."""
 
     acceleration: float
-    """m/s² to settle at. It becomes traction or brake, and passes the safety layer."""
+    """m/s² to settle at. It becomes traction or brake, and passes the safety filter."""
     prediction: Prediction | None = None
     """For the vehicles behind. Without it, they are told that the acceleration fades out."""
     plan: Plan | None = None
@@ -73,3 +36,14 @@ class Controller(Protocol):
 
     def step(self, state: VehicleState, forces: Forces, inbox: Inbox) -> Decision:
         """Called once per control period."""
+
+
+class ConstrainedController(ABC):
+    """A controller that reads the world model, and leaves stop or go to the rules."""
+
+    @abstractmethod
+    def decide(self, world: WorldModel, constraints: Constraints) -> Decision:
+        """Called once per control period."""
+
+    def step(self, state: VehicleState, forces: Forces, inbox: Inbox) -> Decision:
+        return self.decide(*inbox.unpacked(state, forces))

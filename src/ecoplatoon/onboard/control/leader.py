@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from ecoplatoon.core.messages import Plan, VehicleState
+from ecoplatoon.core.messages import Plan
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.control.interface import Inbox
 from ecoplatoon.onboard.control.mpc import Reference, Weights
 from ecoplatoon.onboard.control.slowing import GapPolicy, speeds_before_line, speeds_behind_vehicle
-from ecoplatoon.onboard.envelope import Envelope
-from ecoplatoon.onboard.estimation.vehicle_ahead import Lead
+from ecoplatoon.onboard.control.stop_bounds import StopBounds, stop_bounds
+from ecoplatoon.onboard.estimation.world_model import WorldModel
 from ecoplatoon.onboard.horizon import Horizon, Path
-from ecoplatoon.onboard.rules.stop_lines import LineLimits, StopLineLogic
+from ecoplatoon.onboard.rules.constraints import Constraints
 
 CRUISE_TIMES = np.arange(0.0, 31.0, 5.0)  # s ahead, in which a plan reaches its cruising speed.
 EASING_OFF = 0.2  # m/s², which is about what coasting gives.
@@ -18,11 +17,10 @@ HELD_BACK = 0.5  # m/s below the plan at which the vehicle has wholly stopped ca
 
 
 class PlanTracking:
-    def __init__(
-        self, config: OnboardConfig, envelope: Envelope, horizon: Horizon, stop_lines: StopLineLogic
-    ) -> None:
-        self._control, settings = config.control, config.control.leader
-        self._envelope, self._horizon, self._stop_lines = envelope, horizon, stop_lines
+    """Makes the MPC's reference from a plan."""
+
+    def __init__(self, config: OnboardConfig, horizon: Horizon) -> None:
+        self._control, self._horizon, settings = config.control, horizon, config.control.leader
         self._weights = Weights(
             position=settings.position_weight,
             speed=settings.speed_weight,
@@ -31,15 +29,11 @@ class PlanTracking:
         )
 
     def reference(
-        self,
-        state: VehicleState,
-        plan: Plan | None,
-        lead: Lead | None,
-        inbox: Inbox,
-        time_gap: float,
-    ) -> tuple[Reference, LineLimits]:
+        self, world: WorldModel, constraints: Constraints, plan: Plan | None, time_gap: float
+    ) -> tuple[Reference, StopBounds]:
         """Without a plan, the vehicle keeps its speed."""
-        horizon, envelope, control = self._horizon, self._envelope, self._control
+        state, envelope, ahead = world.state, world.envelope, world.ahead
+        horizon, control, easing = self._horizon, self._control, world.platoon.easing
         gentle = control.comfort.gentle_deceleration
         if plan is None:
             planned, error = np.full(len(horizon.times), state.speed), 0.0
@@ -49,24 +43,22 @@ class PlanTracking:
             error = min(max(positions.item(0) - state.position, -largest), largest)
 
         speeds = planned
-        if plan and inbox.easing:  # Those behind may be at the limit already.
+        if plan and easing:  # Those behind may be at the limit already.
             # Not from the present speed, or each new plan would ease off further than the last.
             cruise = plan.at(state.stamp, CRUISE_TIMES)[1].max()
-            eased = np.maximum(cruise - inbox.easing, state.speed - EASING_OFF * horizon.times)
+            eased = np.maximum(cruise - easing, state.speed - EASING_OFF * horizon.times)
             speeds = np.minimum(planned, np.maximum(eased, 0.0))
-        if lead:
-            extra = 0.0 if lead.prediction else control.follower.unconnected_time_gap
+        if ahead:
+            extra = 0.0 if ahead.prediction else control.follower.unconnected_time_gap
             policy = GapPolicy(envelope.standstill_gap, time_gap + extra, gentle)
             speeds = speeds_behind_vehicle(
-                horizon, state, speeds, lead.rear, policy, envelope.deceleration
+                horizon, state, speeds, ahead.rear, policy, envelope.deceleration
             )
         intended = horizon.reachable(state, speeds, control.max_acceleration)
-        limits = self._stop_lines.limits(
-            state, intended, inbox.signals, lead.rear if lead else None
-        )
-        if limits.conflict:
-            speeds = speeds_before_line(horizon, state, intended.speeds, limits.conflict, gentle)
+        bounds = stop_bounds(world, constraints.stops, intended, horizon)
+        if bounds.conflict:
+            speeds = speeds_before_line(horizon, state, intended.speeds, bounds.conflict, gentle)
             intended = horizon.path(state.position, speeds)
         if error > 0:  # Catching up with the plan gives way to whatever holds the vehicle back.
             error *= max(0.0, 1.0 - float((planned - intended.speeds).max()) / HELD_BACK)
-        return Reference(self._weights, Path(intended.positions + error, intended.speeds)), limits
+        return Reference(self._weights, Path(intended.positions + error, intended.speeds)), bounds

@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ecoplatoon.core.arrays import Floats
+from ecoplatoon.core.curve import Curve
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.control.interface import Forces
 from ecoplatoon.onboard.envelope import STANDSTILL, Envelope
+from ecoplatoon.onboard.estimation.world_model import Forces
 from ecoplatoon.onboard.horizon import Horizon, Path
+from ecoplatoon.onboard.rules.constraints import FollowConstraint
 from ecoplatoon.solver import (
     BRAKE_REGULARISATION,
     Dynamics,
@@ -75,15 +77,17 @@ class Mpc:
     The problem is built once. Each step changes only its start, its reference and some bounds.
     """
 
-    def __init__(self, config: OnboardConfig, envelope: Envelope, horizon: Horizon) -> None:
+    def __init__(
+        self, config: OnboardConfig, envelope: Envelope, ceiling: Curve, horizon: Horizon
+    ) -> None:
         vehicle, road, control = config.vehicle, config.route.road, config.control
-        self._envelope, self._horizon, self._period = envelope, horizon, control.period
+        self.envelope, self._horizon, self._period = envelope, horizon, control.period
         self._vehicle, comfort = vehicle, control.comfort
         self._max_deceleration = control.max_deceleration
         self._soft_deceleration = comfort.acceleration_share * control.max_deceleration
         dynamics = Dynamics(
             resistance=road.resistance(vehicle.rolling_resistance),
-            speed_ceiling=envelope.speed_ceiling(road),
+            speed_ceiling=ceiling,
             max_traction=vehicle.max_traction / vehicle.mass,
             max_brake=vehicle.max_brake / vehicle.mass,
             lag=vehicle.actuator_lag,
@@ -130,9 +134,9 @@ class Mpc:
         forces: Forces,
         reference: Reference,
         stopping_points: Floats,
-        rear: Path | None,
+        follow: FollowConstraint | None,
     ) -> Outcome:
-        """Track `reference`, within the bounds on the stopping point and behind `rear`."""
+        """Track `reference`, within the bounds on the stopping point."""
         problem = self._problem
         problem.start, problem.bias = (
             Start(state.position, state.speed, forces.actuator),
@@ -141,7 +145,7 @@ class Mpc:
         problem.drag.fill(self._vehicle.drag_per_mass(state.gap))
         self._set_reference(reference)
         self._set_comfort(state, forces)
-        self._set_room(state, stopping_points, rear)
+        self._set_room(state, stopping_points, follow)
 
         began = time.perf_counter()
         solution = solve(
@@ -165,7 +169,7 @@ class Mpc:
         return Outcome(acceleration, Path(solution.positions, speeds), True, solve_time)
 
     def _brake(self, state: VehicleState, forces: Forces, solve_time: float) -> Outcome:
-        """In comfort. If that is not enough, the safety layer brakes harder."""
+        """In comfort. If that is not enough, the safety filter brakes harder."""
         easing_in = min(forces.acceleration, 0.0) - self._jerks[0] * self._period
         acceleration = max(easing_in, min(-self._soft_deceleration, forces.acceleration))
         path = self._horizon.fading(state.position, state.speed, acceleration)
@@ -207,11 +211,10 @@ class Mpc:
         if (too_fast := state.speed - problem.dynamics.speed_ceiling(state.position)) > 0:
             np.maximum(too_fast - self._easing_off, 0.0, out=self._overspeed)
 
-    def _set_room(self, state: VehicleState, stopping_points: Floats, rear: Path | None) -> None:
-        if rear is not None:
-            braking = self._envelope.stops_within(rear.speeds)
-            stopping_points = np.minimum(
-                stopping_points, rear.positions + braking - self._envelope.gap_margin
-            )
+    def _set_room(
+        self, state: VehicleState, stopping_points: Floats, follow: FollowConstraint | None
+    ) -> None:
+        if follow:
+            stopping_points = np.minimum(stopping_points, follow.stopping_points)
         # It cannot back away from what it is already too close to.
         np.maximum(stopping_points[1:], state.position, out=self._stopping_points)

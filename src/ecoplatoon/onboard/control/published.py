@@ -7,9 +7,11 @@ import numpy as np
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Fallback, Mode, Prediction, VehicleState
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.control.interface import Decision, Forces, Inbox
+from ecoplatoon.onboard.control.interface import ConstrainedController, Decision
+from ecoplatoon.onboard.estimation.world_model import Platoon, WorldModel
 from ecoplatoon.onboard.horizon import STEP, STEPS, UNIFORM_TIMES
 from ecoplatoon.onboard.planning.paper_model import add_paper_costs, paper_dynamics
+from ecoplatoon.onboard.rules.constraints import Constraints
 from ecoplatoon.solver import Problem, Quantity, Solution, Start, solve
 
 # omega_v = omega_s, omega_P and omega_B. The weights on the leader's motion are taken as the same.
@@ -20,15 +22,18 @@ SAFE_GAP = 1.0  # The paper's delta s. It gives no value.
 SOLVER_TOLERANCE = 1e-6
 
 
-class PublishedController:
+class PublishedController(ConstrainedController):
+    """It heeds no constraint, as in the paper. Only the safety filter stops it at a light."""
+
     def __init__(self, config: OnboardConfig) -> None:
         self._number, self._vehicle = config.number, config.vehicle
         self._dynamics, self._gap = paper_dynamics(config), config.paper.gap
         self._lengths_ahead = [vehicle.length for vehicle in config.platoon[: self._number - 1]]
         self._last: Solution | None = None
 
-    def step(self, state: VehicleState, forces: Forces, inbox: Inbox) -> Decision:
-        problem = self.problem(state, inbox)
+    def decide(self, world: WorldModel, constraints: Constraints) -> Decision:
+        state, forces = world.state, world.forces
+        problem = self.problem(state, world.platoon)
         if problem is None:
             return Decision(0.0)
         began = time.perf_counter()
@@ -46,19 +51,19 @@ class PublishedController:
         prediction = Prediction(state.stamp, self._number, STEP, *motion)
         return Decision(acceleration, prediction, None, mode, Fallback.NONE, took)
 
-    def problem(self, state: VehicleState, inbox: Inbox) -> Problem | None:
+    def problem(self, state: VehicleState, platoon: Platoon) -> Problem | None:
         """None until there is something to track."""
         times = state.stamp, UNIFORM_TIMES[1:]
         if self._number == 1:
-            if inbox.plan is None:
+            if platoon.plan is None:
                 return None
-            return self._tracking(state, [inbox.plan.at(*times)], LEADER_TRACKING, LEADER_FUEL)
-        if (predecessor := inbox.predictions.get(self._number - 1)) is None:
+            return self._tracking(state, [platoon.plan.at(*times)], LEADER_TRACKING, LEADER_FUEL)
+        if (predecessor := platoon.predictions.get(self._number - 1)) is None:
             return None
         fronts, speeds = predecessor.at(*times)
         rears = fronts - self._lengths_ahead[-1]
         targets = [(rears - self._gap, speeds)]
-        if self._number > 2 and (leader := inbox.predictions.get(1)):
+        if self._number > 2 and (leader := platoon.predictions.get(1)):
             fronts, speeds = leader.at(*times)
             behind = sum(self._lengths_ahead) + (self._number - 1) * self._gap
             targets.append((fronts - behind, speeds))

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ecoplatoon.core.messages import Plan, VehicleState
+from ecoplatoon.core.messages import Plan
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.headway import CLOSED_UP, WAITING_TIME, Headway
-from ecoplatoon.onboard.control.interface import Inbox
+from ecoplatoon.onboard.estimation.world_model import WorldModel
 
 SETTLING = 2 * WAITING_TIME  # s to spare when it begins to ask, for the slow last metres.
 
@@ -17,12 +17,10 @@ class Regrouping:
         self._config, self._settings = config, config.control.follower
         self.is_split = self._is_asking = False
 
-    def easing(
-        self, state: VehicleState, inbox: Inbox, headway: Headway, plan: Plan | None
-    ) -> float:
+    def easing(self, world: WorldModel, headway: Headway, plan: Plan | None) -> float:
         """In m/s, and 0 unless the two parts can meet before the next line of the one ahead."""
         config, was_asking, self._is_asking = self._config, self._is_asking, False
-        ahead = inbox.predictions.get(config.number - 1)
+        state, ahead = world.state, world.platoon.predictions.get(config.number - 1)
         if not (self.is_split and ahead and config.predecessor):
             return 0.0
         if state.stamp - ahead.stamp > self._settings.prediction_timeout:
@@ -31,8 +29,8 @@ class Regrouping:
         spacing = config.predecessor.length + headway.gap_at(ahead.speeds.item(0))
         excess = front + ahead.speeds.item(0) * (state.stamp - ahead.stamp)
         excess -= spacing + state.position
-        line = inbox.signals.next_line(front)
-        if line is not inbox.signals.next_line(state.position):
+        line = world.signals.next_line(front)
+        if line is not world.signals.next_line(state.position):
             if plan is None:
                 return 0.0
         elif excess < CLOSED_UP:

@@ -8,7 +8,7 @@ import numpy as np
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.onboard.horizon import Horizon, Path
-from ecoplatoon.onboard.rules.stop_lines import Closure
+from ecoplatoon.onboard.rules.constraints import StopConstraint
 
 IDM_ACCELERATION = 2.0  # m/s²: the model's gain, and the most that it ever asks for.
 # m that stand in for a gap, or the room to a line, that is used up. They only bound a quotient.
@@ -60,19 +60,19 @@ def speeds_behind_vehicle(
 
 
 def speeds_before_line(
-    horizon: Horizon, state: VehicleState, speeds: Floats, closure: Closure, gentle: float
+    horizon: Horizon, state: VehicleState, speeds: Floats, stop: StopConstraint, gentle: float
 ) -> Floats:
     """`speeds`, lowered to a steady braking that ends at the line, for as long as it is closed.
 
     It brakes at `gentle` m/s² if that is enough, and speeds up again at that rate.
     """
     position, speed, result = state.position, state.speed, speeds.tolist()
-    braking = max(gentle, deceleration_to_stop(speed, closure.position - position))
+    braking = max(gentle, deceleration_to_stop(speed, stop.position - position))
     cells = zip(horizon.times.tolist(), horizon.steps.tolist(), strict=False)
     for index, (time, step) in enumerate(cells, start=1):
-        if time < closure.until:
+        if time < stop.until - state.stamp:
             # The greatest end speed of this step from which that braking still suffices.
-            room = max(closure.position - position - step * speed / 2, 0.0)
+            room = max(stop.position - position - step * speed / 2, 0.0)
             allowed = math.sqrt((braking * step / 2) ** 2 + 2 * braking * room) - braking * step / 2
         else:
             allowed = speed + step * gentle

@@ -1,13 +1,14 @@
 """The disturbance observer: a model of the vehicle, kept true by its measured speed."""
 
+import copy
 import dataclasses
 import math
 
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.control.interface import Forces
 from ecoplatoon.onboard.envelope import STANDSTILL
+from ecoplatoon.onboard.estimation.world_model import Forces
 
 LONGEST_BREAK = 0.5  # s between two states, beyond the command timeout, that the model can bridge.
 FILTERED_NOISE = 1.5  # Standard deviations of the speed's noise that reach the estimate.
@@ -43,7 +44,7 @@ class DisturbanceObserver:
     def update(self, measured: VehicleState) -> tuple[VehicleState, Forces]:
         """The best estimate of the state, and the forces that a controller should start from."""
         vehicle = self._vehicle
-        state = measured if self._last is None else self._correct(self._last, measured)
+        state = copy.copy(measured) if self._last is None else self._correct(self._last, measured)
         drag = vehicle.drag_per_mass(state.gap) * state.speed**2
         self.resistance = self._road(state.position) + drag + self.disturbance
         if self._last is None:

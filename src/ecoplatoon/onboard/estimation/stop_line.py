@@ -49,7 +49,7 @@ class StopLine:
         self._proposed: Timetable | None = None
         self._revised: Timetable | None = None
         self._last_schedule: Schedule | None = None
-        self._last_green = self._last_red = self.green_since = self._state_since = -math.inf
+        self.last_green = self._last_red = self.green_since = self._state_since = -math.inf
         self._as_scheduled, self._came_back = True, -math.inf
         self._recheck = -math.inf
 
@@ -74,10 +74,10 @@ class StopLine:
             self._recheck, self._likely = -math.inf, None
             if state is GREEN:
                 self.green_since = stamp
-                self._came_back = stamp if stamp - self._last_green < FLICKER else -math.inf
+                self._came_back = stamp if stamp - self.last_green < FLICKER else -math.inf
         self.state, self.heard = state, stamp
         if state is GREEN:
-            self._last_green = stamp
+            self.last_green = stamp
         elif state is RED:
             self._last_red = stamp
         if stamp >= self._recheck:
@@ -191,11 +191,11 @@ class StopLine:
 
     def _interrupted(self, window: Window, now: float) -> Window:
         """What is left of a window that has begun, while the light is not green."""
-        was_green = self._last_green >= max(window.opens - ROUNDING, self._last_red)
+        was_green = self.last_green >= max(window.opens - ROUNDING, self._last_red)
         if self.state is AMBER and was_green:
-            red = min(window.red, self._last_green + window.amber)
-            return Window(-math.inf, self._last_green, red)
-        came_and_went = self._last_green >= window.opens - ROUNDING and window.closes < math.inf
+            red = min(window.red, self.last_green + window.amber)
+            return Window(-math.inf, self.last_green, red)
+        came_and_went = self.last_green >= window.opens - ROUNDING and window.closes < math.inf
         if came_and_went or now + OVERDUE >= window.closes:
             return Window(-math.inf, -math.inf, -math.inf)
         return window._replace(opens=now + OVERDUE)
@@ -211,7 +211,7 @@ class StopLine:
             return -math.inf
         if window.amber < needed_amber:
             return window.red
-        return min(window.red, self._last_green + window.amber)
+        return min(window.red, self.last_green + window.amber)
 
 
 class StopSign(StopLine):

@@ -1,16 +1,19 @@
-"""What the vehicle ahead will do: by its own word where that fits the range sensor."""
+"""The vehicle ahead, and what it will do: by its own word where that fits the range sensor."""
 
 import math
-from typing import NamedTuple
+from enum import Enum
 
 from ecoplatoon.core.messages import Prediction, VehicleState
-from ecoplatoon.core.sensors import NOISE_BOUND, SensorSettings
+from ecoplatoon.core.sensors import NOISE_BOUND
+from ecoplatoon.core.vehicle import StatedVehicle
 from ecoplatoon.onboard.config import OnboardConfig
+from ecoplatoon.onboard.estimation.world_model import VehicleAhead
 from ecoplatoon.onboard.horizon import Horizon, Path
 
 # A prediction further than this from what the sensor sees is wrong, or is another vehicle's.
 POSITION_MISMATCH = 2.0  # m
 SPEED_MISMATCH = 1.0  # m/s
+PERSISTENCE = 1.0  # s for which the two must disagree, since either may miss a beat.
 # The share of a noisy reading in the estimate. An exact one is taken whole.
 GAP_GAIN = 0.15
 SPEED_GAIN = 0.4
@@ -18,47 +21,69 @@ ACCELERATION_SMOOTHING = 0.4  # s
 TRACK_TIMEOUT = 1.0  # s out of sight, after which the filter starts again.
 
 
-def position_mismatch(sensors: SensorSettings) -> float:
-    return POSITION_MISMATCH + NOISE_BOUND * (sensors.gap_noise + sensors.position_noise)
+class RangeCheck(Enum):
+    """Whether the range sensor and the predecessor's reported position can both be right.
+
+    Something nearer may have cut in. But a sensor that looks through the predecessor is blind, or
+    else one of the two vehicles is not where it believes.
+    """
+
+    AS_REPORTED = ""
+    NEARER = "the range sensor sees something nearer than the predecessor says that it is"
+    MISSED = "the range sensor sees nothing where the predecessor says that it is"
 
 
-class Lead(NamedTuple):
-    """The vehicle ahead."""
+class VehicleAheadTracker:
+    """Filters the range sensor's readings, and compares them with the predecessor's predictions."""
 
-    rear: Path
-    """Of its rear bumper."""
-    prediction: Prediction | None
-    """What that path came from, unless from the range sensor alone."""
-
-
-class LeadTracker:
-    def __init__(self, config: OnboardConfig, horizon: Horizon) -> None:
-        self._horizon = horizon
-        self._prediction_timeout = config.control.follower.prediction_timeout
-        self._predecessor_length = config.predecessor.length if config.predecessor else 0.0
+    def __init__(self, config: OnboardConfig) -> None:
         sensors = config.vehicle.sensors
+        self._horizon, self._range = Horizon(config.control.period), sensors.range
+        self._prediction_timeout = config.control.follower.prediction_timeout
         self._gap_gain = GAP_GAIN if sensors.gap_noise else 1.0
         self._speed_gain = SPEED_GAIN if sensors.speed_noise else 1.0
-        self._position_mismatch = position_mismatch(sensors)
+        noise = NOISE_BOUND * (sensors.gap_noise + sensors.position_noise)
+        self._position_mismatch = POSITION_MISMATCH + noise
         self._stamp = -math.inf
-        self._rear = self._speed = self._acceleration = 0.0
+        self._rear = self._speed = self._acceleration = self._predecessor_length = 0.0
+        self._compared, self._compared_since = RangeCheck.AS_REPORTED, 0.0
+        self.check = RangeCheck.AS_REPORTED
+
+    def expect(self, predecessor: StatedVehicle | None) -> None:
+        self._predecessor_length = predecessor.length if predecessor else 0.0
 
     def update(
         self, state: VehicleState, prediction: Prediction | None, uncertainty: float
-    ) -> Lead | None:
+    ) -> VehicleAhead | None:
         """None if the sensor sees nothing. `uncertainty` is that of both vehicles' positions."""
+        tolerance, told = self._position_mismatch + uncertainty, None
+        if prediction and state.stamp - prediction.stamp <= self._prediction_timeout:
+            told = Path(*prediction.at(state.stamp, self._horizon.times))
+        self._check_range(state, told, tolerance)
         if state.gap == math.inf:
             return None
         self._measure(state)
-        if prediction and state.stamp - prediction.stamp <= self._prediction_timeout:
-            fronts, speeds = prediction.at(state.stamp, self._horizon.times)
-            offset = self._rear - fronts.item(0)
+        if told:
+            offset = self._rear - told.positions.item(0)
             if (
-                abs(offset + self._predecessor_length) < self._position_mismatch + uncertainty
-                and abs(speeds.item(0) - self._speed) < SPEED_MISMATCH
+                abs(offset + self._predecessor_length) < tolerance
+                and abs(told.speeds.item(0) - self._speed) < SPEED_MISMATCH
             ):
-                return Lead(Path(fronts + offset, speeds), prediction)
-        return Lead(self._horizon.fading(self._rear, self._speed, self._acceleration), None)
+                return VehicleAhead(Path(told.positions + offset, told.speeds), prediction)
+        return VehicleAhead(self._horizon.fading(self._rear, self._speed, self._acceleration), None)
+
+    def _check_range(self, state: VehicleState, told: Path | None, tolerance: float) -> None:
+        compared = RangeCheck.AS_REPORTED
+        if told:
+            reported = told.positions.item(0) - self._predecessor_length - state.position
+            if min(state.gap, self._range) > reported + tolerance:
+                compared = RangeCheck.MISSED
+            elif state.gap < reported - tolerance:
+                compared = RangeCheck.NEARER
+        if compared is not self._compared:
+            self._compared, self._compared_since = compared, state.stamp
+        persists = state.stamp - self._compared_since >= PERSISTENCE
+        self.check = compared if persists else RangeCheck.AS_REPORTED
 
     def _measure(self, state: VehicleState) -> None:
         elapsed, rear = state.stamp - self._stamp, state.position + state.gap

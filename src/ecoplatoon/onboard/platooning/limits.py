@@ -75,8 +75,8 @@ def _highest_limit(
     time_gap: float,
 ) -> DecelerationLimit | None:
     def suffices(deceleration: float) -> bool:
-        terms = Contracts(followers_own, limit_of(ahead, deceleration))
-        return Envelope.of(follower, terms).time_gap <= time_gap
+        contracts = Contracts(followers_own, limit_of(ahead, deceleration))
+        return Envelope.of(follower, contracts).time_gap <= time_gap
 
     high = HEADROOM * sure_braking(ahead.vehicle, ahead.route.road, ahead.safety)
     if Envelope.of(follower, Contracts(followers_own)).time_gap < time_gap + WORTH_AGREEING:

@@ -1,0 +1,71 @@
+"""The second stage of the pipeline: every rule, applied to the world model."""
+
+import math
+
+from ecoplatoon.core.messages import Source
+from ecoplatoon.onboard.config import OnboardConfig
+from ecoplatoon.onboard.envelope import Envelope
+from ecoplatoon.onboard.estimation.world_model import WorldModel
+from ecoplatoon.onboard.rules.constraints import (
+    BrakeConstraint,
+    Constraints,
+    FollowConstraint,
+    SpeedConstraint,
+    StopConstraint,
+)
+from ecoplatoon.onboard.rules.junctions import JunctionRule
+from ecoplatoon.onboard.rules.traffic_lights import TrafficLightRule, stop_sign
+
+
+def vehicle_ahead(world: WorldModel) -> FollowConstraint | None:
+    """Whatever is ahead may brake as hard as it can, or as its contract lets it."""
+    if world.ahead is None:
+        return None
+    rear, envelope = world.ahead.rear, world.envelope
+    travel = envelope.stops_within(rear.speeds)
+    return FollowConstraint(rear, rear.positions + travel - envelope.gap_margin)
+
+
+class Rulebook:
+    """The rules of one vehicle. Only two remember anything: a choice on amber, and a wait."""
+
+    def __init__(self, config: OnboardConfig, previous: "Rulebook | None" = None) -> None:
+        control, self._road = config.control, config.route.road
+        self._traffic_light, self._junction = TrafficLightRule(config), JunctionRule(config)
+        self._ramp = control.comfort.jerk_share * control.max_jerk * control.period
+        self._speed: tuple[Envelope, SpeedConstraint] | None = None
+        if previous:
+            self._traffic_light.goes_on_amber = previous._traffic_light.goes_on_amber
+            self._junction.held = previous._junction.held
+
+    def constraints(self, world: WorldModel, last_request: float) -> Constraints:
+        stops: list[StopConstraint] = []
+        for line in world.lines:
+            if line.position < world.state.position - world.position_uncertainty:
+                continue
+            stops += stop_sign(line, world) if line.is_sign else self._traffic_light(line, world)
+            if line.junction_length:
+                stops += self._junction(line, world)
+        return Constraints(
+            tuple(stops),
+            vehicle_ahead(world),
+            self._limits_and_bends(world.envelope),
+            self._ordered_stop(world, last_request),
+        )
+
+    def _limits_and_bends(self, envelope: Envelope) -> SpeedConstraint:
+        if self._speed is None or self._speed[0] is not envelope:
+            self._speed = envelope, SpeedConstraint(envelope.speed_ceiling(self._road))
+        return self._speed[1]
+
+    def _ordered_stop(self, world: WorldModel, last_request: float) -> BrakeConstraint | None:
+        """Traction ends at once, and the brake ramps up. An amber that it takes comes first."""
+        if world.stop is Source.NONE:
+            return None
+        for line in world.lines:
+            is_ahead = line.position > world.state.position - world.position_uncertainty
+            if is_ahead and self._traffic_light.goes_on_amber.get(line.position):
+                return None
+        last = min(last_request, 0.0) if math.isfinite(last_request) else 0.0
+        hardest = -world.envelope.comfortable_deceleration
+        return BrakeConstraint(max(last - self._ramp, hardest), world.stop)
