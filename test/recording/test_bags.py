@@ -9,6 +9,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from mcap.reader import make_reader
@@ -19,6 +20,7 @@ from ecoplatoon.core.messages import Fallback, Hazard, Mode
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.errors import InputError, RunError
 from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.evaluation.timeline import timeline
 from ecoplatoon.recording.bag_messages import our_topics, read_recording
 from ecoplatoon.recording.bag_reader import read_bag
 from ecoplatoon.recording.bag_spool import BagEntry, Spool
@@ -26,6 +28,7 @@ from ecoplatoon.recording.bag_types import type_store
 from ecoplatoon.recording.bag_writer import METADATA_KEY, BagWriter
 from ecoplatoon.recording.run_folder import prepare_folder, read_run
 from ecoplatoon.runtime import wire
+from ecoplatoon.viz.explanation import explain
 from ecoplatoon.workflows.replay import open_recording, replay_recording
 from ecoplatoon.workflows.simulate import simulate_into
 from support import ECOPLATOON, ROOT, cli, corridor, light, public_data, save
@@ -122,6 +125,21 @@ def test_a_bag_gives_the_same_figures_as_its_run(folder):
     )
 
 
+def assert_same_reasons(track, other):
+    assert track.limited_by.tolist() == other.limited_by.tolist()
+    assert track.requested_acceleration == pytest.approx(other.requested_acceleration, abs=1e-9)
+
+
+def test_a_bag_gives_the_same_reasons_events_and_sentences_as_its_run(folder):
+    from_bag, from_folder = read_recording(folder / "bag").run(), read_run(folder)
+    for tracks in zip(from_bag.tracks, from_folder.tracks, strict=True):
+        assert np.ptp(tracks[0].requested_acceleration) > 1
+        assert_same_reasons(*tracks)
+    assert timeline(from_bag) == timeline(from_folder)
+    for moment in ((number, second) for number in (1, 3) for second in range(20)):
+        assert explain(from_bag, *moment) == explain(from_folder, *moment)
+
+
 def test_a_lockstep_run_replays_exactly_with_all_its_faults(folder):
     assert "none at all" in cli("replay", folder / "bag").stdout
 
@@ -188,6 +206,11 @@ def test_a_bag_with_only_a_vehicles_topics_needs_its_scenario_and_then_reports(f
     assert "--scenario" in cli("report", bag, code=2).stderr
     cli("report", bag, "--scenario", folder / "scenario.yaml")
     assert (bag / "report.html").exists()
+    measured = read_recording(bag, str(folder / "scenario.yaml")).run()
+    assert_same_reasons(measured.tracks[0], read_run(folder).tracks[1])
+    assert explain(measured, 2, 5)[0].startswith("At 5 s vehicle 2 was")
+    with pytest.raises(InputError, match="has only vehicle 2"):
+        explain(measured, 1, 5)
 
 
 def test_missing_messages_are_noticed(folder):

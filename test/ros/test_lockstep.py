@@ -52,6 +52,8 @@ def test_the_graph_equals_simulate_with_every_fault_and_records_the_same_bag():
     cli("simulate", scenario, "--record", "--no-report", "--no-baseline", "--out", "alone")
     on_graph, alone = (read_bag(Path(folder)) for folder in ("a folder: 1e3 é", "alone"))
     assert on_graph.types == alone.types
+    for name in ("trajectory.csv", "events.csv", "lights.csv"):
+        assert Path("a folder: 1e3 é", name).read_bytes() == Path("alone", name).read_bytes()
     for topic in (
         "/clock",
         "/signals",

@@ -89,6 +89,14 @@ def test_the_page_shows_every_figure_zooms_plays_and_exports(visit, report):
         assert download.value.path().read_bytes().startswith(start)
 
 
+def test_the_events_figure_marks_a_cut_in_and_the_limit_that_came_of_it(visit, report):
+    traces = {trace["name"]: trace for trace in visit(report).evaluate("plots.at(-1).data")}
+    assert (traces["Cut-in"]["x"], round(traces["Cut-in"]["y"][0])) == ([40], 3)
+    bars = traces["Vehicle ahead"]
+    spans = zip(bars["y"][::4], bars["x"][::4], bars["x"][2::4], strict=True)
+    assert any(vehicle == 3 and start <= 40 < end for vehicle, start, end in spans)
+
+
 def test_a_centreline_brings_a_map_with_equal_axes_and_a_zoom_of_its_own(visit):
     scenario = on_route([(0, 0), (150, 0), (150, 100)], light(200, red=1), stop_signs=[100])
     cli("simulate", save(scenario), "--no-baseline", "--out", "run")

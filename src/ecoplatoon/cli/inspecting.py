@@ -16,6 +16,7 @@ from ecoplatoon.cli.options import (
 from ecoplatoon.cli.ros import require_ros
 from ecoplatoon.errors import InputError
 
+RunOrBag = Annotated[Path, typer.Argument(metavar="RUN_OR_BAG", help="A run's folder, or a bag.")]
 BagScenario = Annotated[
     str | None, typer.Option("--scenario", metavar="SCENARIO", help="For a bag that holds none.")
 ]
@@ -38,7 +39,7 @@ def check(
 
 
 def report(
-    source: Annotated[Path, typer.Argument(metavar="RUN_OR_BAG", help="A run's folder, or a bag.")],
+    source: RunOrBag,
     scenario: BagScenario = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="By default report.html, beside the data.")
@@ -48,6 +49,18 @@ def report(
     from ecoplatoon.workflows.results import report_again
 
     report_again(source, scenario, out)
+
+
+def explain(
+    source: RunOrBag,
+    vehicle: Annotated[int, typer.Option("--vehicle", metavar="N", help="The leader is 1.")],
+    time: Annotated[float, typer.Option("--at", metavar="SECONDS", help="From the run's start.")],
+    scenario: BagScenario = None,
+) -> None:
+    """Say why a vehicle did what it did at some time."""
+    from ecoplatoon.workflows.results import print_explanation
+
+    print_explanation(source, scenario, vehicle, time)
 
 
 def replay(

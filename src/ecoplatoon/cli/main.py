@@ -19,7 +19,7 @@ app = typer.Typer(
 )
 for command in (
     *(driving.run, driving.simulate, studies.compare, studies.sweep),
-    *(inspecting.check, inspecting.report, inspecting.replay),
+    *(inspecting.check, inspecting.report, inspecting.explain, inspecting.replay),
     *(vehicle.precheck, vehicle.engage, vehicle.release, vehicle.stop),
     *(vehicle.status, vehicle.emulate, inspecting.identify),
 ):

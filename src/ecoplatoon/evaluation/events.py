@@ -1,7 +1,7 @@
 """The things that happened at particular moments of a run."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from ecoplatoon.scenario.signal import Signal
 
 STOPPED, MOVING = 0.1, 1.0  # m/s. A new stop counts only once the vehicle has moved again.
 AT_A_SIGN = 4.0  # m short of `control.stop_distance`.
+FLICKER = 2.0  # s. What comes back sooner than this is told as one event.
 
 
 class Crossing(NamedTuple):
@@ -29,6 +30,15 @@ class Episode(NamedTuple):
     label: str
     start: float
     end: float
+
+
+class Spell(NamedTuple):
+    """Episodes with the same label that follow closely on each other."""
+
+    label: str
+    start: float
+    end: float
+    parts: int
 
 
 def crossings(signals: Sequence[Signal], track: Track) -> list[Crossing]:
@@ -73,3 +83,17 @@ def episodes(track: Track, labels: NDArray[np.str_], period: float) -> list[Epis
         for first, after in itertools.pairwise(edges)
         if labels[first] != "none"
     ]
+
+
+def spells(in_order: Iterable[Episode]) -> list[Spell]:
+    """In order of their start. Where two labels take turns, their spells overlap."""
+    found: list[Spell] = []
+    newest: dict[str, int] = {}
+    for label, start, end in in_order:
+        index = newest.get(label)
+        if index is not None and round(start - found[index].end, 6) < FLICKER:
+            found[index] = found[index]._replace(end=end, parts=found[index].parts + 1)
+        else:
+            newest[label] = len(found)
+            found.append(Spell(label, start, end, 1))
+    return found

@@ -1,17 +1,19 @@
 """A bag as this project's messages."""
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ecoplatoon.core.messages import (
     Command,
+    Explanation,
     Fallback,
     Message,
     Plan,
+    Reason,
     RunInfo,
     Sample,
     Signals,
@@ -25,12 +27,14 @@ from ecoplatoon.readers.scenario_file import load_scenario, scenario_from_text
 from ecoplatoon.recording.bag_reader import Bag, read_bag
 from ecoplatoon.recording.bag_types import BagTypes
 from ecoplatoon.runtime.codec import decoder
-from ecoplatoon.runtime.run import Ending, LightChange, Run
+from ecoplatoon.runtime.run import Ending, LightChange, Run, reasons_for
 from ecoplatoon.runtime.topics import Topic
 from ecoplatoon.runtime.wire import is_ours, type_name
 from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.scenario.signal import Span
 
 Kind = TypeVar("Kind", bound=Message)
+COMMANDS_KEPT = 16  # A command that is more periods old has long expired.
 
 
 class Period:
@@ -44,6 +48,12 @@ class Period:
 
     def commands(self) -> dict[int, Command]:
         return {command.vehicle: command for command in self.of_kind(Command)}
+
+    def reasons(self) -> dict[int, Reason]:
+        return {
+            e.vehicle: Reason(e.requested_acceleration, e.limited_by)
+            for e in self.of_kind(Explanation)
+        }
 
 
 @dataclass(frozen=True)
@@ -78,7 +88,26 @@ class Recording:
             return self._as_measured()
         run.ending = next((e for e in Ending if e.value == ending), Ending.INTERRUPTED)
         run.plans, run.lights = list(self.of_kind(Plan)), self._lights()
+        run.reasons = list(reasons_for(run.samples, self._explained(run.samples)))
         return run
+
+    def _explained(self, samples: Iterable[Sample]) -> Iterator[Reason]:
+        """For each sample, the explanation of the command that was in force.
+
+        In real time that may be an earlier period's. A sample repeats enough of it to find it.
+        """
+        periods = self.periods(Command, Explanation)
+        upcoming = next(periods, None)
+        sent: defaultdict[int, deque[tuple[Command, Reason]]] = defaultdict(
+            lambda: deque(maxlen=COMMANDS_KEPT)
+        )
+        for sample in samples:
+            while upcoming and upcoming.stamp <= sample.time:
+                reasons = upcoming.reasons()
+                for number, command in upcoming.commands().items():
+                    sent[number].appendleft((command, reasons.get(number, Reason())))
+                upcoming = next(periods, None)
+            yield next((r for c, r in sent[sample.vehicle] if _is_from(sample, c)), Reason())
 
     def _lights(self) -> list[LightChange]:
         shown: dict[float, Light] = {}
@@ -89,26 +118,45 @@ class Recording:
         """With time counted from the first period in which every recorded vehicle has a state."""
         numbers = sorted(self.senders[VehicleState] & set(self.scenario.numbers))
         samples: list[Sample] = []
+        reasons: list[Reason] = []
         start = None
-        for period in self.periods(VehicleState, Command):
+        for period in self.periods(VehicleState, Command, Explanation):
             states = {s.vehicle: s for s in period.of_kind(VehicleState) if s.vehicle in numbers}
             if states and len(states) == len(numbers):
                 start = period.stamp if start is None else start
                 time, commands = whole_microseconds(period.stamp - start), period.commands()
+                given = {n: reason for n, reason in period.reasons().items() if n in commands}
                 for place, number in enumerate(numbers, start=1):
                     samples.append(_sample(time, place, states[number], commands.get(number)))
+                    reasons.append(given.get(number, Reason()))
         if start is None:
             raise InputError(f"{self.bag.path} has no period with a state of each of its vehicles.")
-        changes = {
-            f"signals.{i}.offset": s.offset + start for i, s in enumerate(self.scenario.signals)
-        }
+        changes: dict[str, Any] = {"network.outages": _from(start, self.scenario.network.outages)}
+        for index, signal in enumerate(self.scenario.signals):
+            changes[f"signals.{index}.offset"] = signal.offset + start
+            changes[f"signals.{index}.overrides"] = _from(start, signal.overrides)
         vehicles = [self.scenario.vehicle(number).model_dump() for number in numbers]
         run = Run(self.scenario.changed(changes | {"vehicles": vehicles, "traffic": []}), samples)
+        run.reasons, run.recorded_numbers = list(reasons_for(samples, reasons)), tuple(numbers)
         plans = (plan for plan in self.of_kind(Plan) if plan.vehicle in numbers)
         run.plans = [
             replace(p, stamp=p.stamp - start, vehicle=numbers.index(p.vehicle) + 1) for p in plans
         ]
         return run
+
+
+def _is_from(sample: Sample, command: Command) -> bool:
+    repeated = sample.mode, sample.fallback, sample.hazard, sample.solve_time
+    return repeated == (command.mode, command.fallback, command.hazard, command.solve_time)
+
+
+def _from(start: float, spans: Iterable[Span]) -> list[dict[str, Any]]:
+    """Those that are not over by `start`, with time counted from then."""
+    return [
+        span.model_dump() | {"start": max(span.start - start, 0.0), "end": span.end - start}
+        for span in spans
+        if span.end > start
+    ]
 
 
 def _sample(time: float, place: int, state: VehicleState, command: Command | None) -> Sample:

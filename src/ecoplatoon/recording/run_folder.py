@@ -15,13 +15,25 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from ecoplatoon.core.messages import Fallback, Hazard, Mode, Plan, Sample, TrafficSample
+from ecoplatoon.core.messages import (
+    Fallback,
+    Hazard,
+    Mode,
+    Plan,
+    Reason,
+    Sample,
+    Source,
+    TrafficSample,
+)
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.errors import InputError
+from ecoplatoon.evaluation.lights import ScriptedLights
 from ecoplatoon.evaluation.saving import Saving
 from ecoplatoon.evaluation.summary import FORMAT_VERSION, Summary
+from ecoplatoon.evaluation.timeline import Event, timeline
+from ecoplatoon.files.csv_out import to_csv
 from ecoplatoon.readers.scenario_file import load_scenario, scenario_to_text
-from ecoplatoon.runtime.run import Ending, LightChange, Others, Run
+from ecoplatoon.runtime.run import Ending, LightChange, Others, Run, reasons_for
 from ecoplatoon.scenario.schema import Scenario
 
 SCENARIO, SUMMARY, REPORT, BAG = "scenario.yaml", "summary.json", "report.html", "bag"
@@ -29,7 +41,7 @@ TRAJECTORY, TRAFFIC, PLANS = "trajectory.csv", "traffic.csv", "plans.jsonl"
 # Apart from the trajectory, which then is the same byte for byte whenever a run is repeated.
 SOLVE_TIMES = "solve_times.csv"
 BASELINE_RUN = "baseline"
-LIGHTS = "lights.csv"
+LIGHTS, EVENTS = "lights.csv", "events.csv"
 FLUSH_INTERVAL = 0.5  # s of wall-clock time.
 
 
@@ -38,9 +50,8 @@ def claim_folder(out: Path | None, name: str) -> Path:
     try:
         if out is not None:
             out.mkdir(parents=True, exist_ok=True)
-            if taken := [
-                n for n in (TRAJECTORY, SUMMARY, REPORT, SCENARIO, BAG) if (out / n).exists()
-            ]:
+            names = TRAJECTORY, SUMMARY, REPORT, SCENARIO, BAG, LIGHTS, EVENTS
+            if taken := [name for name in names if (out / name).exists()]:
                 raise InputError(
                     f"{out} already holds {taken[0]}, and a run is never overwritten. "
                     "Choose another folder."
@@ -80,10 +91,10 @@ def adopt_folder(out: Path | None, scenario: Scenario) -> Path:
 
 
 class RunWriter:
-    """Appends whatever a growing run has gained."""
+    """Appends whatever a growing run has gained, and lists its events when it is closed."""
 
     def __init__(self, folder: Path, run: Run) -> None:
-        self._run, self._files = run, ExitStack()
+        self._folder, self._run, self._files = folder, run, ExitStack()
 
         def start(name: str, *columns: str) -> TextIO:
             file = self._files.enter_context((folder / name).open("x", encoding="utf-8"))
@@ -91,12 +102,13 @@ class RunWriter:
                 print(*columns, sep=",", file=file)
             return file
 
-        self._trajectory = start(TRAJECTORY, *Sample._fields[:-1])
+        self._trajectory = start(TRAJECTORY, *Sample._fields[:-1], *Reason._fields)
         self._solve_times = start(SOLVE_TIMES, "time", "vehicle", "solve_time")
         self._traffic = start(TRAFFIC, *TrafficSample._fields)
         self._plans = start(PLANS)
+        self._lights = start(LIGHTS, *LightChange._fields)
         is_own = run.scenario.in_own_simulation
-        self._lights = start(LIGHTS, *LightChange._fields) if is_own else None
+        self._scripted_lights = None if is_own else ScriptedLights(run.scenario.signals)
         self._written = (0, 0, 0, 0)
         self._flushed = -math.inf
 
@@ -108,12 +120,14 @@ class RunWriter:
         run, (samples, traffic, plans, lights) = self._run, self._written
         self._written = len(run.samples), len(run.traffic), len(run.plans), len(run.lights)
         self._flushed = time.monotonic()
-        if self._lights:  # First, so that no crossing is ever on disk without its light.
-            rows = (f"{c.time},{c.position},{c.state.value}\n" for c in run.lights[lights:])
-            self._lights.writelines(rows)
-            self._lights.flush()
-        new = run.samples[samples:]
-        self._trajectory.writelines(map(_trajectory_row, new))
+        new, changes = run.samples[samples:], run.lights[lights:]
+        if self._scripted_lights:
+            changes = self._scripted_lights.advance(new[-1].time) if new else []
+        # First, so that no crossing is ever on disk without its light.
+        self._lights.writelines(f"{c.time},{c.position},{c.state.value}\n" for c in changes)
+        self._lights.flush()
+        reasons = reasons_for(new, run.reasons[samples:])
+        self._trajectory.writelines(map(_trajectory_row, new, reasons))
         self._solve_times.writelines(f"{s.time},{s.vehicle},{s.solve_time:.7f}\n" for s in new)
         self._traffic.writelines(
             f"{t.time},{t.vehicle},{t.position:.3f},{t.speed:.3f},{t.length}\n"
@@ -126,13 +140,17 @@ class RunWriter:
     def close(self) -> None:
         with self._files:
             self.flush()
+        write_events(self._folder, self._run)
 
 
-def _trajectory_row(s: Sample) -> str:
+def _trajectory_row(s: Sample, reason: Reason) -> str:
     gap = f"{s.gap:.9f}" if s.gap < math.inf else ""
+    asked = reason.requested_acceleration
+    request = f"{asked:.9f}" if math.isfinite(asked) else ""
     return (
         f"{s.time},{s.vehicle},{s.position:.9f},{s.speed:.9f},{s.acceleration:.9f},"
-        f"{s.traction:.6f},{s.brake:.6f},{gap},{s.mode.value},{s.fallback.value},{s.hazard.value}\n"
+        f"{s.traction:.6f},{s.brake:.6f},{gap},{s.mode.value},{s.fallback.value},{s.hazard.value},"
+        f"{request},{reason.limited_by.value}\n"
     )
 
 
@@ -145,6 +163,13 @@ def write_summary(folder: Path, summary: Summary, saving: Saving | None = None) 
     data = dataclasses.asdict(summary) | {"crossings": [c._asdict() for c in summary.crossings]}
     data["baseline"] = dataclasses.asdict(saving) if saving else None
     write_whole(folder / SUMMARY, json.dumps(data, indent=2, allow_nan=False) + "\n")
+
+
+def write_events(folder: Path, run: Run) -> None:
+    """Unless the folder has them. Only a run that was killed is left without."""
+    if not (folder / EVENTS).exists():
+        rows = [event._asdict() | {"event": event.event.value} for event in timeline(run)]
+        write_whole(folder / EVENTS, to_csv(rows) if rows else ",".join(Event._fields) + "\n")
 
 
 def write_whole(path: Path, text: str) -> None:
@@ -170,9 +195,13 @@ def read_run(folder: Path) -> Run:
         solve_times = [float(row["solve_time"]) for row in _rows(folder / name)]
         name = TRAJECTORY
         padded = itertools.chain(solve_times, itertools.repeat(0.0))
-        run.samples = list(map(_sample, _rows(folder / name), padded))
+        reasons = []
+        for row, solve_time in zip(_rows(folder / name), padded, strict=False):
+            run.samples.append(_sample(row, solve_time))
+            reasons.append(_reason(row))
         numbers = run.scenario.numbers
         del run.samples[len(run.samples) // len(numbers) * len(numbers) :]
+        run.reasons = list(reasons_for(run.samples, reasons))
         if any(s.vehicle != n for s, n in zip(run.samples, itertools.cycle(numbers))):
             raise ValueError("its rows are not in order of time and vehicle")
         name = TRAFFIC
@@ -185,13 +214,13 @@ def read_run(folder: Path) -> Run:
             for r in _rows(folder / name)
         ]
         name = LIGHTS
-        run.lights = [
-            LightChange(float(row["time"]), float(row["position"]), Light(row["state"]))
-            for row in _rows(folder / name)
-        ]
-        has_lights = run.scenario.in_own_simulation and run.scenario.signals
-        if has_lights and run.samples and not run.lights:
-            raise ValueError("without its rows, no crossing can be judged")
+        if run.scenario.in_own_simulation:  # Otherwise the scenario says it, also past the end.
+            run.lights = [
+                LightChange(float(row["time"]), float(row["position"]), Light(row["state"]))
+                for row in _rows(folder / name)
+            ]
+            if run.scenario.signals and run.samples and not run.lights:
+                raise ValueError("without its rows, no crossing can be judged")
         name = PLANS
         run.plans = [_plan(json.loads(line)) for line in _whole_lines(folder / name)]
     except InputError:
@@ -231,6 +260,12 @@ def _sample(row: dict[str, str], solve_time: float) -> Sample:
         float(row["gap"] or math.inf),
         *(Mode(row["mode"]), Fallback(row["fallback"]), Hazard(row["hazard"]), solve_time),
     )
+
+
+def _reason(row: dict[str, str]) -> Reason:
+    """Earlier releases wrote neither column."""
+    request = float(row.get("requested_acceleration") or math.nan)
+    return Reason(request, Source(row.get("limited_by", Source.NONE)))
 
 
 def _plan(fields: dict[str, Any]) -> Plan:

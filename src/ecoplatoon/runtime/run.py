@@ -1,5 +1,7 @@
 """The record of a run: what truly happened, and what the controllers said about it."""
 
+import itertools
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
@@ -9,11 +11,43 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecoplatoon.core.arrays import Floats
-from ecoplatoon.core.messages import Plan, Reason, Sample, Signals, TrafficSample
+from ecoplatoon.core.messages import (
+    Fallback,
+    Hazard,
+    Plan,
+    Reason,
+    Sample,
+    Signals,
+    Source,
+    TrafficSample,
+)
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.scenario.light_log import LightLog, LightRecord
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.scenario.signal import Signal
+
+_SOURCE_OF_HAZARD: dict[str, Source] = {
+    Hazard.VEHICLE_AHEAD: Source.VEHICLE_AHEAD,
+    Hazard.STOP_LINE: Source.RED_LIGHT,
+}
+
+
+def _implied_source(fallback: str, hazard: str) -> Source:
+    """What a command itself says of its limit. Older releases and others' nodes say no more."""
+    if fallback == Fallback.COMMAND_EXPIRED:
+        return Source.COMMAND_EXPIRED
+    return _SOURCE_OF_HAZARD.get(hazard, Source.NONE)
+
+
+def reasons_for(samples: Iterable[Sample], given: Iterable[Reason]) -> Iterator[Reason]:
+    """A reason for each sample: the given one, filled in from the sample where it names none."""
+    padded = itertools.chain(given, itertools.repeat(Reason()))
+    for sample, reason in zip(samples, padded, strict=False):
+        if reason.limited_by is Source.NONE:
+            source = _implied_source(sample.fallback, sample.hazard)
+            yield reason if source is Source.NONE else reason._replace(limited_by=source)
+        else:
+            yield reason
 
 
 class Ending(str, Enum):
@@ -63,7 +97,7 @@ class Others:
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """One vehicle's samples, as an array for each field of `Sample`."""
+    """One vehicle's samples, as an array for each field of `Sample` and of `Reason`."""
 
     number: int
     time: Floats
@@ -77,10 +111,25 @@ class Track:
     fallback: NDArray[np.str_]
     hazard: NDArray[np.str_]
     solve_time: Floats
+    requested_acceleration: Floats = field(default_factory=lambda: np.empty(0))
+    """NaN where no request is known."""
+    limited_by: NDArray[np.str_] = field(default_factory=lambda: np.empty(0, dtype=str))
+    """Values of `Source`. If left out, what `fallback` and `hazard` imply."""
+
+    def __post_init__(self) -> None:
+        if not len(self.requested_acceleration):
+            object.__setattr__(self, "requested_acceleration", np.full(len(self.time), np.nan))
+        if not len(self.limited_by):
+            sources = [source.value for source in map(_implied_source, self.fallback, self.hazard)]
+            object.__setattr__(self, "limited_by", np.array(sources, dtype=str))
 
     @classmethod
-    def of(cls, number: int, samples: list[Sample]) -> "Track":
-        columns: dict[str, Any] = {}
+    def of(cls, number: int, samples: list[Sample], reasons: Sequence[Reason] = ()) -> "Track":
+        whole = list(reasons_for(samples, reasons))
+        columns: dict[str, Any] = {
+            "requested_acceleration": np.array([r.requested_acceleration for r in whole], float),
+            "limited_by": np.array([r.limited_by.value for r in whole], dtype=str),
+        }
         for index, (name, kind) in enumerate(Sample.__annotations__.items()):
             if kind is float:
                 columns[name] = np.array([sample[index] for sample in samples], dtype=float)
@@ -116,7 +165,10 @@ class Run:
     others: Others | None = None
     """Of a finished run among SUMO's traffic."""
     reasons: list[Reason] = field(default_factory=list)
-    """One for each sample."""
+    """One for each sample, or none at all."""
+    recorded_numbers: tuple[int, ...] = ()
+    """Of a bag without the plant's truth, which may hold only some of a platoon's vehicles: the
+    number that each had there. Here they are numbered from 1."""
 
     @property
     def signals(self) -> list[Signal]:
@@ -136,6 +188,9 @@ class Run:
         """Leader first."""
         count = len(self.scenario.vehicles)
         whole_periods = len(self.samples) // count * count
-        return [
-            Track.of(n, self.samples[n - 1 : whole_periods : count]) for n in self.scenario.numbers
-        ]
+        rows = {n: slice(n - 1, whole_periods, count) for n in self.scenario.numbers}
+        return [Track.of(n, self.samples[own], self.reasons[own]) for n, own in rows.items()]
+
+    def number_in_platoon(self, number: int) -> int:
+        """What the user calls the vehicle that has this number here."""
+        return self.recorded_numbers[number - 1] if self.recorded_numbers else number

@@ -9,9 +9,8 @@ import numpy as np
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.evaluation.energy import consumption
-from ecoplatoon.evaluation.events import episodes
 from ecoplatoon.evaluation.summary import Summary
-from ecoplatoon.runtime.run import Ending, Run, Track
+from ecoplatoon.runtime.run import Ending, Run
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
@@ -133,7 +132,7 @@ def run_figures(run: Run, summary: Summary, baseline: Run | None = None) -> list
         ]
         figures.append(figure(title, "Since the start.", f"{title} ({unit})", each(on_road, 4)))
     solve_times = each([np.where(t.solve_time > 0, 1e3 * t.solve_time, np.nan) for t in tracks], 3)
-    figures += [_solve_times(run, solve_times), _timeline(run)]
+    figures.append(_solve_times(run, solve_times))
     return [entry for entry in figures if entry["data"]]
 
 
@@ -180,43 +179,6 @@ def _solve_times(run: Run, traces: list[Trace]) -> Figure:
         )
     axis = {"type": "log", "dtick": 1}
     return figure("Solve times", "Wall-clock time.", "Time (ms)", traces, yaxis=axis)
-
-
-def _timeline(run: Run) -> Figure:
-    period = run.scenario.control.period
-    # The kind of event, its symbol, and each one's time, vehicle and description.
-    kinds: list[tuple[str, str, list[tuple[float, int, str]]]] = [
-        ("Replan", "diamond", [(p.stamp, p.vehicle, plain(p.reason)) for p in run.plans]),
-        ("Fallback", "square-open", _episodes(run.tracks, "fallback", period)),
-        ("Safety action", "x", _episodes(run.tracks, "hazard", period)),
-    ]
-    traces = [
-        {
-            "name": name,
-            "mode": "markers",
-            "marker": {"symbol": symbol, "size": 10, "color": colour},
-            "x": [time for time, _, _ in events],
-            "y": [vehicle for _, vehicle, _ in events],
-            "text": [text for _, _, text in events],
-            "hoverinfo": "name+x+text",
-        }
-        for (name, symbol, events), colour in zip(
-            kinds, ("#222", "#0072b2", "#d55e00"), strict=True
-        )
-        if events
-    ]
-    count = len(run.tracks)
-    axis = {"range": [count + 0.6, 0.4], "dtick": math.ceil(count / 8)}
-    caption = "Replans, fallbacks and safety actions. Point at one for its cause."
-    return figure("Events", caption, "Vehicle", traces, yaxis=axis, height=240)
-
-
-def _episodes(tracks: list[Track], column: str, period: float) -> list[tuple[float, int, str]]:
-    return [
-        (e.start, track.number, f"{e.label.replace('_', ' ')}, for {e.end - e.start:.1f} s")
-        for track in tracks
-        for e in episodes(track, getattr(track, column), period)
-    ]
 
 
 def plain(text: str) -> str:

@@ -13,6 +13,7 @@ from ecoplatoon.evaluation.saving import Baseline
 from ecoplatoon.evaluation.summary import Summary
 from ecoplatoon.runtime.run import Run
 from ecoplatoon.viz import savings, tables
+from ecoplatoon.viz.events_figure import events_figure
 from ecoplatoon.viz.figures import (
     COLOURS,
     Figure,
@@ -34,6 +35,8 @@ def run_page(run: Run, summary: Summary, baseline: Baseline | None = None) -> st
     figures = run_figures(run, summary, other) if run.samples else []
     if figures and scenario.road.shape:
         figures.insert(1, route_figure(run))
+    if figures and (events := events_figure(run))["data"]:
+        figures.append(events)
     return _render(
         title=scenario.name,
         subtitle=f"{scenario.controller} controller, {parts}, {scenario.road.length:g} m, "

@@ -1,11 +1,19 @@
-"""What every run ends with."""
+"""What every run ends with, and what can be asked of it afterwards."""
 
 from pathlib import Path
 
 from ecoplatoon.errors import InputError
 from ecoplatoon.evaluation.summary import summarise
-from ecoplatoon.recording.run_folder import REPORT, TRAJECTORY, read_run, write_summary, write_whole
+from ecoplatoon.recording.run_folder import (
+    REPORT,
+    TRAJECTORY,
+    read_run,
+    write_events,
+    write_summary,
+    write_whole,
+)
 from ecoplatoon.runtime.run import Ending, Run
+from ecoplatoon.viz.explanation import explain
 from ecoplatoon.viz.page import run_page
 from ecoplatoon.viz.terminal import print_summary, say
 from ecoplatoon.workflows.baseline import drive_baseline, has_baseline, stored_baseline
@@ -17,6 +25,7 @@ def conclude(run: Run, folder: Path, report: bool, with_baseline: bool) -> int:
     """Write the summary and the report, print the summary, and return the exit code."""
     summary, baseline = summarise(run), None
     write_summary(folder, summary)  # First, so that the run is whole even if this is killed.
+    write_events(folder, run)
     if with_baseline and has_baseline(run.scenario):
         baseline = drive_baseline(run, summary, folder)
         write_summary(folder, summary, baseline.saving)
@@ -28,16 +37,24 @@ def conclude(run: Run, folder: Path, report: bool, with_baseline: bool) -> int:
     return INTERRUPTED if run.ending is Ending.INTERRUPTED else 0
 
 
-def report_again(source: Path, scenario: str | None, out: Path | None) -> None:
+def open_run(source: Path, scenario: str | None) -> Run:
+    """From a run's folder or a bag. `scenario` is for a bag that holds none."""
     if (source / TRAJECTORY).is_file():
-        run = read_run(source)
-    else:
-        from ecoplatoon.recording.bag_messages import read_recording
+        return read_run(source)
+    from ecoplatoon.recording.bag_messages import read_recording
 
-        recording = read_recording(source, scenario)
-        for warning in recording.warnings:
-            say(f"Warning: {warning}", stderr=True)
-        run = recording.run()
+    recording = read_recording(source, scenario)
+    for warning in recording.warnings:
+        say(f"Warning: {warning}", stderr=True)
+    return recording.run()
+
+
+def print_explanation(source: Path, scenario: str | None, vehicle: int, time: float) -> None:
+    say("\n".join(explain(open_run(source, scenario), vehicle, time)))
+
+
+def report_again(source: Path, scenario: str | None, out: Path | None) -> None:
+    run = open_run(source, scenario)
     summary, folder = summarise(run), source if source.is_dir() else source.parent
     page = out / REPORT if out and out.is_dir() else out or folder / REPORT
     if page.exists() and page.suffix.lower() not in (".html", ".htm"):
@@ -47,4 +64,6 @@ def report_again(source: Path, scenario: str | None, out: Path | None) -> None:
         write_whole(page, run_page(run, summary, baseline))
     except OSError as error:
         raise InputError(f"Cannot write {page}: {error.strerror}. Choose another --out.") from None
+    if out is None and (source / TRAJECTORY).is_file():
+        write_events(source, run)
     print_summary(summary, folder, page, baseline)
