@@ -7,13 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from ecoplatoon.core.kinematics import closing_distance, stopping_distance
 from ecoplatoon.onboard.config import Contracts, DecelerationLimit
-from ecoplatoon.onboard.envelope import (
-    Envelope,
-    closing_distance,
-    platoon_offsets,
-    stopping_distance,
-)
+from ecoplatoon.onboard.envelope import Envelope, platoon_offsets
 from one_vehicle import exact
 
 HILL = [[0, 0], [400, 40], [1000, 10]]  # Up 10 %, and down 5 %.

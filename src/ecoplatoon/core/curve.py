@@ -63,10 +63,16 @@ class Curve:
 
     def least_between(self, start: float, end: float) -> float:
         """A lower bound: the least of the coefficients that shape this stretch."""
+        return min(self._shaping(start, end))
+
+    def greatest_between(self, start: float, end: float) -> float:
+        return max(self._shaping(start, end))
+
+    def _shaping(self, start: float, end: float) -> list[float]:
         coefficients = self._plain_coefficients
         first = min(int((start - self.start) / self.spacing), len(coefficients)) - 1
         last = int((end - self.start) / self.spacing) + 2
-        return min(coefficients[max(first, 0) : max(last, 0) + 1])
+        return coefficients[max(first, 0) : max(last, 0) + 1]
 
     def averaged(self, reach: int) -> "Curve":
         """Smoothed over `reach` coefficients to either side."""

@@ -10,14 +10,18 @@ from dataclasses import dataclass
 
 from ecoplatoon.core.curve import Curve
 from ecoplatoon.core.drafting import Values
+from ecoplatoon.core.kinematics import (
+    WALKING_PACE,
+    closing_distance,
+    speed_to_stop_within,
+    stopping_distance,
+)
 from ecoplatoon.core.road import Road, SpeedZone
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.core.vehicle import GRAVITY, VehicleFigures
 from ecoplatoon.onboard.config import Contracts, OnboardConfig
 from ecoplatoon.onboard.settings import SafetySettings
 
-STANDSTILL = 0.02  # m/s below which a vehicle counts as standing.
-WALKING_PACE = 1.0  # m/s below which it can stop all but at once.
 SPARE_AMBER = 0.5  # s of amber beyond the bare need, for the news of it to arrive.
 # Metres that a full stop leaves before a line, and behind a vehicle.
 LINE_MARGIN = 0.3
@@ -32,6 +36,9 @@ SPARE_STANDSTILL_GAP = 0.5
 SPARE_TIME_GAP = 0.2
 CLOSING_SPEED = 1.0  # m/s by which the vehicle ahead may be slower while the time gap stays safe.
 CRUISING_ERROR = 0.8  # m/s by which its worst case outruns a follower that holds its gap.
+SAME_VEHICLE = 1.0  # m, beyond noise, by which two readings of one vehicle's place may differ.
+CUT_OUT_RAMP = (2.0, 10.0)  # s. Over this long, the room is won by braking at about 1 m/s².
+CORNERING_SHARE = 0.5  # Of the grip. That leaves 87 % of it for braking in a bend.
 NO_CONTRACTS = Contracts()
 # The safety layer adds the noise's bound to a reading that may itself be off by as much.
 SENSOR_DEVIATIONS = 2 * NOISE_BOUND
@@ -40,30 +47,38 @@ POSITION_DEVIATIONS = 4
 SPEED_DEVIATIONS = 6
 
 
-def stopping_distance(speed: float, deceleration: float, reaction_time: float = 0.0) -> float:
-    """Metres covered from now until standstill."""
-    return speed * reaction_time + speed**2 / (2 * deceleration)
-
-
-def time_to_cover(distance: float, speed: float, deceleration: float) -> float:
-    """In seconds. Infinite for a vehicle that comes to rest first."""
-    final_square = speed**2 - 2 * deceleration * distance
-    if speed <= 0 or final_square <= 0:
+def sure_grip(road: Road, safety: SafetySettings) -> float:
+    """m/s² that the tyres can pass on anywhere on the road."""
+    if safety.friction is None:
         return math.inf
-    return 2 * distance / (speed + math.sqrt(final_square))
-
-
-def closing_distance(speed: float, deceleration: float, speed_ahead: float, ahead: float) -> float:
-    """The most by which a gap shrinks from now on, while both vehicles brake to rest."""
-    if deceleration > ahead and speed * ahead < speed_ahead * deceleration:  # It stops first.
-        return stopping_distance(max(speed - speed_ahead, 0.0), deceleration - ahead)
-    return max(stopping_distance(speed, deceleration) - stopping_distance(speed_ahead, ahead), 0.0)
+    steepest = max(road.steepest_climb, road.steepest_descent) + safety.grade_tolerance
+    return safety.friction * GRAVITY / math.hypot(1.0, steepest)
 
 
 def sure_braking(vehicle: VehicleFigures, road: Road, safety: SafetySettings) -> float:
     """m/s² that the vehicle's brakes give anywhere on the road, within the tolerances."""
     brakes = vehicle.max_brake / (vehicle.mass * (1 + safety.mass_tolerance))
-    return brakes - GRAVITY * (road.steepest_descent + safety.grade_tolerance)
+    downhill = GRAVITY * (road.steepest_descent + safety.grade_tolerance)
+    return min(brakes, sure_grip(road, safety)) - downhill
+
+
+def largest_step(config: OnboardConfig) -> float:
+    """The m by which two readings of the gap to one vehicle can differ, beyond its motion."""
+    vehicle = config.vehicle
+    shaken = POSITION_DEVIATIONS * vehicle.process_position_noise
+    return SAME_VEHICLE + SENSOR_DEVIATIONS * vehicle.sensors.gap_noise + shaken
+
+
+def can_tell_vehicles_apart(config: OnboardConfig) -> bool:
+    """Whether every cut-in shows as a larger step than that. If not, no contract is relied on."""
+    hidden = SENSOR_DEVIATIONS * config.vehicle.sensors.gap_noise
+    return largest_step(config) + hidden <= config.safety.shortest_vehicle
+
+
+def cut_out_share(followed_for: float) -> float:
+    """How much of the room for a cut-out must have been won, so long after a vehicle appeared."""
+    begins, ends = CUT_OUT_RAMP
+    return min(max((followed_for - begins) / (ends - begins), 0.0), 1.0)
 
 
 def hardest_braking(vehicle: VehicleFigures, road: Road, safety: SafetySettings) -> float:
@@ -94,6 +109,10 @@ class Envelope:
     sight_speed: float
     """The fastest from which it can stop within the reach of its range sensor."""
     lateral_acceleration: float
+    stranger_time_gap: float
+    """The least behind a vehicle that is no member, and so may cut out."""
+    shortest_vehicle: float
+    cut_out_time: float
     ahead_slack: float = 0.0
     """m/s that whatever is ahead may lose beyond `ahead_deceleration`."""
 
@@ -123,12 +142,13 @@ class Envelope:
         speed_margin = SPARE_SPEED + SPEED_DEVIATIONS * vehicle.process_speed_noise
         standstill_gap = max(control.standstill_gap, gap_margin + SPARE_STANDSTILL_GAP)
 
-        reacting = deceleration * reaction_time
         sight = max(sensors.range - gap_margin, GAP_MARGIN)
-        sight_speed = math.sqrt(reacting**2 + 2 * deceleration * sight) - reacting
+        sight_speed = speed_to_stop_within(sight, deceleration, reaction_time)
 
         top = road.top_speed
         needed = stopping_distance(top, deceleration, reaction_time) + gap_margin
+        clear = safety.shortest_vehicle + safety.cut_out_time * (top - CLOSING_SPEED)
+        stranger_time_gap = (needed - clear - standstill_gap) / top
         needed -= (
             stopping_distance(top - CLOSING_SPEED - contracts.ahead.slack, ahead) + standstill_gap
         )
@@ -148,7 +168,12 @@ class Envelope:
             standstill_gap=standstill_gap,
             time_gap=max(control.time_gap, needed / top, least_time_gap),
             sight_speed=sight_speed,
-            lateral_acceleration=control.max_lateral_acceleration,
+            lateral_acceleration=min(
+                control.max_lateral_acceleration, CORNERING_SHARE * sure_grip(road, safety)
+            ),
+            stranger_time_gap=stranger_time_gap,
+            shortest_vehicle=safety.shortest_vehicle,
+            cut_out_time=safety.cut_out_time,
             ahead_slack=contracts.ahead.slack,
         )
 
@@ -159,6 +184,10 @@ class Envelope:
         """The least that whatever is ahead still drives."""
         speed = speed_ahead - self.ahead_slack
         return (speed > 0) * speed**2 / (2 * self.ahead_deceleration)
+
+    def clear_beyond(self, speed_ahead: Values) -> Values:
+        """The road that is surely empty beyond the rear of a vehicle that cuts out."""
+        return self.shortest_vehicle + self.cut_out_time * speed_ahead
 
     def speed_ceiling(self, road: Road) -> Curve:
         sight = [SpeedZone(self.sight_speed)]

@@ -14,7 +14,7 @@ from ecoplatoon.core.messages import (
     Source,
     VehicleState,
 )
-from ecoplatoon.onboard.config import OnboardConfig
+from ecoplatoon.onboard.config import NO_LIMIT, DecelerationLimit, OnboardConfig
 from ecoplatoon.onboard.control.inbox import Inbox
 from ecoplatoon.onboard.control.interface import Controller, Decision
 from ecoplatoon.onboard.control.low_level import LowLevelController
@@ -23,10 +23,18 @@ from ecoplatoon.onboard.estimation.estimator import Estimator
 from ecoplatoon.onboard.estimation.observer import DisturbanceObserver
 from ecoplatoon.onboard.estimation.world_model import WorldModel
 from ecoplatoon.onboard.horizon import Horizon
-from ecoplatoon.onboard.platooning.cooperation import Cooperation
+from ecoplatoon.onboard.platooning.negotiator import Negotiator
 from ecoplatoon.onboard.rules.attribution import holding_back
 from ecoplatoon.onboard.rules.rulebook import Rulebook
-from ecoplatoon.onboard.safety.filter import SafetyLayer, Verdict
+from ecoplatoon.onboard.safety.filter import SafetyFilter, Verdict
+
+# A command's `hazard` is coarser than the source. Any that is not listed is a stop line's.
+HAZARDS = {
+    Source.NONE: Hazard.NONE,
+    Source.BRAKING_CONTRACT: Hazard.NONE,
+    Source.VEHICLE_AHEAD: Hazard.VEHICLE_AHEAD,
+    Source.SENSOR_RANGE: Hazard.VEHICLE_AHEAD,
+}
 
 
 class Outputs(NamedTuple):
@@ -42,10 +50,15 @@ class Outputs(NamedTuple):
 class Pipeline:
     """All the onboard stages of one vehicle. Forces are per unit of stated mass."""
 
-    def __init__(self, config: OnboardConfig, controller: Controller) -> None:
-        self._contracts = Cooperation(config) if config.cooperates else None
-        self.estimator = Estimator(config, self._contracts)
-        self._rules, self._controller = Rulebook(config), controller
+    def __init__(
+        self, config: OnboardConfig, controller: Controller, inherited: DecelerationLimit = NO_LIMIT
+    ) -> None:
+        """`inherited` is the braking contract that an earlier life of this node was bound to."""
+        takes_part = config.cooperates and getattr(controller, "uses_contracts", True)
+        self._negotiator = Negotiator(config, inherited) if takes_part or inherited else None
+        self.estimator = Estimator(config, self._negotiator)
+        self._rules = Rulebook(config, getattr(controller, "amber_deceleration", None))
+        self._controller = controller
         self._horizon = Horizon(config.control.period)
         self.start_over(config, 1.0)
 
@@ -55,9 +68,10 @@ class Pipeline:
         self._config, self._brake_share = config, brake_share
         self.estimator.observer = observer = DisturbanceObserver(config)
         self._low_level = LowLevelController(config, observer)
-        self._safety = SafetyLayer(config) if config.safety.enabled else None
+        limit = self._negotiator.obligation.limit if self._negotiator else NO_LIMIT
+        self._safety = SafetyFilter(config, limit) if config.safety.enabled else None
         self._brake_monitor = BrakeMonitor(config)
-        self._knows_actuators, self._request = False, 0.0
+        self._request = 0.0
         self._intention: Prediction | None = None
         self.weak_brakes: float | None = None
         """The share of their force that the brakes have just been found to give, if too little."""
@@ -69,23 +83,20 @@ class Pipeline:
         if resume and (take_over := getattr(controller, "resume", None)):
             take_over(self._controller)
         self.estimator.take_place(config, members)
-        self._rules, self._controller = Rulebook(config, self._rules), controller
+        amber = getattr(controller, "amber_deceleration", None)
+        self._rules, self._controller = Rulebook(config, amber, self._rules), controller
 
     def step(self, measured: VehicleState, stop: Source) -> Outputs:
         world = self.estimator.update(measured, self._intention, stop)
-        if self.estimator.is_obeyed:
+        if world.is_obeyed:
             decision, requested, source = self._decide(world)
         else:
             decision, source = self._stand_by(world), Source.NONE
             requested = decision.acceleration
         self._request = decision.acceleration
         force = self._low_level.force_for(world.state, decision.acceleration)
-        verdict = self._made_safe(world, force)
-        self._knows_actuators = True
-        if verdict.hazard is not Hazard.NONE:
-            source = (
-                Source.RED_LIGHT if verdict.hazard is Hazard.STOP_LINE else Source.VEHICLE_AHEAD
-            )
+        verdict = self._safety.filter(world, force) if self._safety else self._unfiltered(force)
+        source = source if verdict.source is Source.NONE else verdict.source
         explanation = Explanation(measured.stamp, measured.vehicle, float(requested), source)
         return self._outputs(world, decision, verdict, explanation)
 
@@ -114,17 +125,22 @@ class Pipeline:
 
         The command is one that the vehicle could take up at any moment without a jolt.
         """
-        state, self._knows_actuators, self.weak_brakes = world.state, False, None
+        state, self.weak_brakes = world.state, None
         path = self._horizon.fading(state.position, state.speed, state.acceleration)
         wanted = min(max(state.acceleration, -self._config.control.max_deceleration), 0.0)
         return Decision(wanted, self._horizon.prediction(state, path, state.vehicle))
+
+    def _unfiltered(self, force: float) -> Verdict:
+        config = self._config
+        return Verdict(force, Source.NONE, config.control.period + config.safety.command_timeout)
 
     def _outputs(
         self, world: WorldModel, decision: Decision, verdict: Verdict, explanation: Explanation
     ) -> Outputs:
         state, force, mass = world.state, verdict.force, self._config.vehicle.mass
+        agreement = self._agreement(world, decision, verdict)
         acceleration, prediction = self._send(force), decision.prediction
-        if prediction is None or verdict.hazard is not Hazard.NONE:
+        if prediction is None or verdict.source is not Source.NONE:
             path = self._horizon.fading(state.position, state.speed, acceleration)
             prediction = self._horizon.prediction(state, path, state.vehicle)
         self._intention = prediction
@@ -138,32 +154,24 @@ class Pipeline:
             valid_for=verdict.safe_for,
             mode=decision.mode,
             fallback=decision.fallback,
-            hazard=verdict.hazard,
+            hazard=HAZARDS.get(verdict.source, Hazard.STOP_LINE),
             solve_time=decision.solve_time,
         )
-        agreement = None
-        if self._contracts:
-            agreement = self._contracts.message(world, decision.easing, self.estimator.is_obeyed)
         return Outputs(decision.plan, agreement, explanation, command, prediction)
 
-    def _made_safe(self, world: WorldModel, force: float) -> Verdict:
-        config, measured, contracts = self._config, world.measured, self._contracts
-        if self._safety is None:
-            return Verdict(
-                force, Hazard.NONE, config.control.period + config.safety.command_timeout
-            )
-        # Whoever has been braking may just have let go.
-        if not self._knows_actuators:
-            present = max(self.estimator.observer.force, self.estimator.observer.resistance)
-            self._safety.start(present, measured.stamp)
-            if contracts:
-                contracts.start(config, present, measured.stamp)
-        if contracts is None:
-            return self._safety.limit(measured, force, world.signals)
-        within = contracts.limit(world, force)
-        verdict = self._safety.limit(measured, within.force, world.signals, contracts.ahead)
-        hazard = within.hazard if verdict.hazard is Hazard.NONE else verdict.hazard
-        return Verdict(verdict.force, hazard, min(within.safe_for, verdict.safe_for))
+    def _agreement(
+        self, world: WorldModel, decision: Decision, verdict: Verdict
+    ) -> Agreement | None:
+        if self._negotiator is None or self._safety is None:
+            return None
+        needs_room = self._negotiator.obligation.needs_room(world.measured.stamp)
+        has_room = needs_room and self._safety.has_room_for_contract(world, verdict.force)
+        return self._negotiator.message(world, decision.easing, has_room, verdict.breaks_contract)
+
+    @property
+    def bound_to(self) -> DecelerationLimit:
+        """The limit that the vehicle behind may be counting on."""
+        return self._negotiator.obligation.in_force if self._negotiator else NO_LIMIT
 
     def assume_sent(self, command: Command) -> None:
         """In a replay the vehicle obeyed the recorded command, so the model must use that."""
@@ -173,6 +181,4 @@ class Pipeline:
     def _send(self, force: float) -> float:
         if self._safety:
             self._safety.note_sent(force)
-        if self._contracts:
-            self._contracts.note_sent(force)
         return self._low_level.send(force)

@@ -55,6 +55,9 @@ class ControlSettings(Settings):
     """m/s² sideways in the bends of `road.centreline`."""
     stop_distance: Metres = Field(1.5, ge=0, le=20)
     """m before a line at which a vehicle waits. Raised by itself to what safety needs."""
+    late_green: Seconds = Field(0.5, ge=0, le=5)
+    """s by which a green may come later than announced, without that being felt. The platoon
+    reaches each light that much later."""
     planner: PlannerSettings = PlannerSettings()
     """The planner."""
     leader: LeaderSettings = LeaderSettings()
@@ -84,6 +87,15 @@ class SafetySettings(Settings):
     """s, the largest error of a stated lag, either way."""
     ahead_deceleration: Acceleration = Field(8.0, ge=1, le=20)
     """m/s². Nothing ahead brakes harder. Raised by itself if a platoon vehicle can."""
+    friction: Number | None = Field(None, ge=0.05, le=1.5)
+    """The least grip of the road, as a coefficient of friction: about 0.4 when wet and 0.2 on snow.
+    Without it, the tyres are taken to pass on whatever the brakes give."""
+    shortest_vehicle: Metres = Field(3.5, ge=1, le=20)
+    """m of lane that any other vehicle takes up, with the room that it keeps ahead. The default is
+    a motorcycle's. A braking contract needs a range sensor that can resolve this."""
+    cut_out_time: Seconds = Field(0.5, ge=0, le=10)
+    """s. A vehicle that changes lane does so at least this long before it would reach something
+    that stands. A shorter time widens the gap behind other traffic."""
     odometry_tolerance: Fraction = Field(0.01, ge=0, le=0.2)
     """The largest drift of a real vehicle's odometry, as a share of the distance since a fix."""
     max_position_doubt: Metres = Field(10, gt=0, le=1_000)

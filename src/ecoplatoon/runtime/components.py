@@ -15,6 +15,7 @@ from ecoplatoon.core.messages import (
 from ecoplatoon.onboard.estimation.estimator import usable_uncertainty
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.planning.interface import Planner
+from ecoplatoon.onboard.retained import Retained
 from ecoplatoon.onboard.settings import ControlSettings
 from ecoplatoon.runtime.broadcaster import Broadcaster
 from ecoplatoon.runtime.description import Role, Wiring
@@ -74,11 +75,13 @@ class PlanningComponent:
         self._start_afresh()
 
 
-def build_component(scenario: Scenario, plugin: ControllerPlugin, wiring: Wiring) -> Component:
+def build_component(
+    scenario: Scenario, plugin: ControllerPlugin, wiring: Wiring, retained: Retained
+) -> Component:
     if wiring.role is Role.SIGNALS:
         return Broadcaster(scenario)
     warm_up()
     if wiring.role is Role.PLANNER:
         assert plugin.planner is not None
         return PlanningComponent(scenario, plugin.planner)
-    return VehicleComponent(scenario, plugin, wiring.vehicle)
+    return VehicleComponent(scenario, plugin, wiring.vehicle, retained)

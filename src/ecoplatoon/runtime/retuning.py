@@ -16,7 +16,7 @@ SECTIONS = ("control", "safety", "paper")
 # The wiring, the safety layer's promise and what the loop has learnt are built on these.
 FIXED = (
     *("control.period", "control.topology", "control.max_deceleration", "control.max_jerk"),
-    "control.stop_distance",
+    *("control.stop_distance", "control.late_green"),
     *("control.observer.", "control.follower.prediction_timeout", "safety.", "paper."),
 )
 # A new gap is approached by these steps, in s and in m, one every `EASING_INTERVAL` s.

@@ -3,13 +3,15 @@
 import math
 from collections import Counter, deque
 
-from ecoplatoon.core.messages import Message, Tuning
+from ecoplatoon.core.messages import Message, StopOrder, Tuning
+from ecoplatoon.onboard.retained import Retained
 from ecoplatoon.runtime.components import build_component
 from ecoplatoon.runtime.description import Wiring
 from ecoplatoon.runtime.mailbox import Mailbox
 from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.retuning import retuned
 from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.vehicle_component import VehicleComponent
 from ecoplatoon.scenario.schema import Scenario
 
 # This many old triggers in a row, each later than the last, mean that the clock was set back.
@@ -34,10 +36,19 @@ class Station:
         self._scenario, self._plugin, self._lockstep = scenario, plugin, lockstep
         self._waits = lockstep and waits
         self._tunings: deque[Tuning] = deque()
-        self._start_afresh()
+        self.start_with(Retained())
+
+    @property
+    def retained(self) -> Retained:
+        component = self.component
+        return component.retained if isinstance(component, VehicleComponent) else Retained()
 
     def _start_afresh(self) -> None:
-        self.component = build_component(self._scenario, self._plugin, self.wiring)
+        self.start_with(self.retained)
+
+    def start_with(self, retained: Retained) -> None:
+        """Forgets everything else."""
+        self.component = build_component(self._scenario, self._plugin, self.wiring, retained)
         self._mailbox = Mailbox(self._scenario, self.wiring, self._lockstep)
         self._triggers: deque[Message] = deque()
         self._old_stamps: list[float] = []
@@ -51,6 +62,9 @@ class Station:
         elif isinstance(message, Tuning):
             if message.node == self.wiring.role:
                 self._tunings.append(message)
+        elif isinstance(message, StopOrder):  # Not by the mailbox, which a wrong clock can empty.
+            if isinstance(self.component, VehicleComponent):
+                self.component.order(message)
         elif topic != self.wiring.trigger:
             self._mailbox.put(topic, message)
             if not self._triggers:
@@ -70,7 +84,9 @@ class Station:
     def _retune(self, tuning: Tuning) -> None:
         self._scenario = retuned(self._scenario, tuning)
         if tuning.at_start:
-            self.component = build_component(self._scenario, self._plugin, self.wiring)
+            self.component = build_component(
+                self._scenario, self._plugin, self.wiring, self.retained
+            )
         else:
             self.component.retune(self._scenario.control)
 

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from ecoplatoon.core.messages import Command, Message, Roster, Source, StopOrder, VehicleState
+from ecoplatoon.core.messages import Command, Message, Roster, StopOrder, VehicleState
 from ecoplatoon.onboard.estimation.vehicle_ahead import RangeCheck
 from ecoplatoon.onboard.pipeline import Pipeline
+from ecoplatoon.onboard.retained import BY_ORDER, Retained
 from ecoplatoon.onboard.settings import ControlSettings
 from ecoplatoon.runtime.membership import Membership
 from ecoplatoon.runtime.plugins import ControllerPlugin
@@ -13,34 +14,44 @@ from ecoplatoon.runtime.retuning import EASING_INTERVAL, eased
 from ecoplatoon.scenario.schema import LEAST_BRAKING, Scenario
 
 LARGEST_DERATING = 0.5  # Of the brakes' share in one step, so that one wild reading cannot end it.
-BY_ORDER = "an operator has ordered a stop"
+STALLED = "it rolls back at full traction, being too heavy for the hill"
 
 
 class VehicleComponent:
     """The pipeline with the scenario around it: the tuning, the platoon's members, the brakes."""
 
-    def __init__(self, scenario: Scenario, plugin: ControllerPlugin, number: int) -> None:
+    def __init__(
+        self, scenario: Scenario, plugin: ControllerPlugin, number: int, retained: Retained
+    ) -> None:
         self._scenario, self._plugin, self._number = scenario, plugin, number
-        self._stop_reason = ""
-        self._brake_share, self._has_driven = 1.0, False
+        self.retained, self._has_driven = retained._replace(brake_share=1.0), False
         self._membership = Membership(scenario, number)
-        self._pipeline = Pipeline(scenario.known_to(number), plugin.controller(scenario, number))
+        controller = plugin.controller(scenario, number)
+        self._pipeline = Pipeline(scenario.known_to(number), controller, retained.contract)
         self._wanted_tuning: ControlSettings | None = None
         self._retuned_at, self._gap = -math.inf, math.inf
+        self._weaken_brakes(retained.brake_share)
 
     @property
     def warnings(self) -> list[str]:
-        weak = f"the brakes give only {self._brake_share:.0%} of what is stated"
-        stopping = f"stopping, since {self._stop_reason}" if self._stop_reason else ""
+        reason, share, _ = self.retained
+        weak = f"the brakes give only {share:.0%} of what is stated" if share < 1 else ""
+        stopping = f"stopping, since {reason}" if reason else ""
         nearer = RangeCheck.NEARER.value if self._range_check is RangeCheck.NEARER else ""
         blocked = "its state has a gap of 0; send infinity for a free road" if not self._gap else ""
-        return list(filter(None, (stopping, weak * (self._brake_share < 1), nearer, blocked)))
+        return list(filter(None, (stopping, weak, nearer, blocked)))
 
     @property
     def _range_check(self) -> RangeCheck:
         """Only of a real vehicle. A simulated one's sensor and position are never at fault."""
         estimator = self._pipeline.estimator
         return estimator.ahead.check if estimator.status else RangeCheck.AS_REPORTED
+
+    def order(self, order: StopOrder) -> None:
+        """It acts from the next step on, whatever any clock says."""
+        if self.retained.stop_reason and not order.stop:
+            self._build_controller(resume=False)  # It has been overruled, and may have wound up.
+        self.retained = self.retained._replace(stop_reason=BY_ORDER if order.stop else "")
 
     def step(self, trigger: Message, heard: Sequence[Message]) -> Sequence[Message]:
         assert isinstance(trigger, VehicleState)
@@ -49,25 +60,32 @@ class VehicleComponent:
             if isinstance(roster, Roster) and self._membership.hear(roster):
                 self._build_controller(resume=True)
         for message in heard:
-            if isinstance(message, StopOrder):
-                if self._stop_reason and not message.stop:
-                    self._start_over()
-                self._stop_reason = BY_ORDER if message.stop else ""
-            else:
-                pipeline.estimator.hear(message, now)
+            pipeline.estimator.hear(message, now)
         if self._wanted_tuning and now - self._retuned_at >= EASING_INTERVAL - 1e-6:
             self._ease_into(self._wanted_tuning, now)
         is_obeyed = pipeline.estimator.is_obeyed
         if self._has_driven and not is_obeyed:  # So that nothing in the controller winds up.
             self._start_over()
         self._has_driven, self._gap = is_obeyed, trigger.gap
-        if is_obeyed and self._range_check is RangeCheck.MISSED:
-            self._stop_reason = self._stop_reason or RangeCheck.MISSED.value
-        stop = Source.OPERATOR_STOP if self._stop_reason == BY_ORDER else Source.FAULT_STOP
-        outputs = pipeline.step(trigger, stop if self._stop_reason else Source.NONE)
-        if pipeline.weak_brakes is not None:
-            self._derate_brakes(pipeline.weak_brakes)
+        outputs = pipeline.step(trigger, self.retained.stop)
+        if is_obeyed:
+            self._watch_for_faults()
+        if pipeline.bound_to != self.retained.contract:
+            self.retained = self.retained._replace(contract=pipeline.bound_to)
         return [message for message in outputs if message]
+
+    def _watch_for_faults(self) -> None:
+        if self._range_check is RangeCheck.MISSED:
+            self._stop_since(RangeCheck.MISSED.value)
+        if self._pipeline.estimator.observer.stalled:
+            self._stop_since(STALLED)
+        if (share := self._pipeline.weak_brakes) is not None:
+            if share < self._least_brake_share():
+                self._stop_since("its brakes are too weak for this road")
+            self._weaken_brakes(max(share, LARGEST_DERATING))
+
+    def _stop_since(self, reason: str) -> None:
+        self.retained = self.retained._replace(stop_reason=self.retained.stop_reason or reason)
 
     def assume_sent(self, command: Command) -> None:
         self._pipeline.assume_sent(command)
@@ -82,7 +100,7 @@ class VehicleComponent:
         self._wanted_tuning, self._retuned_at = None if control == wanted else wanted, now
 
     def _start_over(self) -> None:
-        self._pipeline.start_over(self._scenario.known_to(self._number), self._brake_share)
+        self._pipeline.start_over(self._scenario.known_to(self._number), self.retained.brake_share)
         self._build_controller(resume=False)
 
     def _build_controller(self, resume: bool) -> None:
@@ -92,19 +110,21 @@ class VehicleComponent:
         controller = self._plugin.controller(present, rank)
         self._pipeline.take_place(present.known_to(rank), members, controller, resume)
 
-    def _derate_brakes(self, share: float) -> None:
-        """From now on, drive as a vehicle with the brakes that this one has shown."""
-        scenario, index = self._scenario, self._number - 1
-        vehicle = scenario.vehicles[index]
+    def _least_brake_share(self) -> float:
+        """Of the force that they are now taken to give, with which it can stop on this road."""
+        scenario, vehicle = self._scenario, self._scenario.vehicle(self._number)
         brakes = vehicle.max_brake / (vehicle.mass * (1 + scenario.safety.mass_tolerance))
-        least = 1 - (scenario.braking_ability(self._number) - LEAST_BRAKING) / brakes
-        if share < least:
-            self._stop_reason = "its brakes are too weak for this road"
-        share = max(share, least, LARGEST_DERATING)
-        if share >= 1:
+        return 1 - (scenario.braking_ability(self._number) - LEAST_BRAKING) / brakes
+
+    def _weaken_brakes(self, share: float) -> None:
+        """From now on, drive as a vehicle whose brakes give this share of what they did."""
+        if (share := max(share, self._least_brake_share())) >= 1:
             return
+        scenario, vehicle = self._scenario, self._scenario.vehicle(self._number)
         vehicles = list(scenario.vehicles)
-        vehicles[index] = vehicle.model_copy(update={"max_brake": share * vehicle.max_brake})
+        vehicles[self._number - 1] = vehicle.model_copy(
+            update={"max_brake": share * vehicle.max_brake}
+        )
         self._scenario = scenario.model_copy(update={"vehicles": tuple(vehicles)})
-        self._brake_share *= share
+        self.retained = self.retained._replace(brake_share=self.retained.brake_share * share)
         self._start_over()

@@ -235,7 +235,6 @@ class Scenario(Settings):
     def _as_stated(self, vehicle: Vehicle) -> StatedVehicle:
         # On these plants, a vehicle whose commands stop would brake fully, and break its promise.
         can_keep_it = (vehicle.plant or self.plant.kind) not in ("gazebo", "external")
-        is_guarded = self.controller.lower() == "eco" and self.safety.enabled
         return StatedVehicle.model_construct(
             **{name: getattr(vehicle, name) for name in VehicleFigures.model_fields},
             actuator_lag=self.stated_lag(vehicle),
@@ -243,7 +242,7 @@ class Scenario(Settings):
             sensors=self.sensors,
             process_speed_noise=self.plant.speed_noise,
             process_position_noise=self.plant.position_noise,
-            cooperative=vehicle.cooperative and can_keep_it and is_guarded,
+            cooperative=vehicle.cooperative and can_keep_it and self.safety.enabled,
         )
 
     def changed(self, changes: dict[str, Any]) -> "Scenario":

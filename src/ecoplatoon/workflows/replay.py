@@ -42,7 +42,6 @@ AS_RECORDED: tuple[type[Message], ...] = (
     LikelyEnds,
     Roster,
     VehicleStatus,
-    StopOrder,
     Tuning,
 )
 
@@ -109,7 +108,9 @@ def _differences(recording: Recording) -> Iterator[CommandDifference]:
         if wiring.vehicle in driven
     ]
     graph = LocalGraph(stations)
-    for period in recording.periods(*AS_RECORDED, Prediction, Agreement, VehicleState, Command):
+    for period in recording.periods(
+        *AS_RECORDED, StopOrder, Prediction, Agreement, VehicleState, Command
+    ):
         recorded = period.commands()
         unobeyed = {s.vehicle for s in period.of_kind(VehicleStatus) if not s.obeying}
         for message in _inputs(period, driven):
@@ -158,6 +159,7 @@ def _inputs(period: Period, driven: set[int]) -> Iterator[Message]:
     yield from (m for m in period.of_kind(Prediction) if m.vehicle not in driven)
     yield from (m for m in period.of_kind(Agreement) if m.vehicle not in driven)
     yield from _answered_states(period)
+    yield from period.of_kind(StopOrder)  # Its stamp is that of the last step before it.
 
 
 def _assume_sent(stations: list[Station], command: Command) -> None:

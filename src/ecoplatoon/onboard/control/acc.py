@@ -3,11 +3,12 @@
 import math
 
 from ecoplatoon.core.curve import Curve
+from ecoplatoon.core.kinematics import STANDSTILL, stopping_distance
 from ecoplatoon.core.messages import Fallback, Mode, Source
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.interface import ConstrainedController, Decision
 from ecoplatoon.onboard.control.slowing import GapPolicy, deceleration_to_stop
-from ecoplatoon.onboard.envelope import STANDSTILL, Envelope, stopping_distance
+from ecoplatoon.onboard.envelope import Envelope
 from ecoplatoon.onboard.estimation.world_model import WorldModel
 from ecoplatoon.onboard.rules.constraints import Constraints, StopConstraint
 
@@ -21,7 +22,10 @@ ARRIVAL_SPEED = 0.5
 class AdaptiveCruise(ConstrainedController):
     """The baseline: cruises at the limit, follows by range sensor, and coasts up to a red."""
 
+    uses_contracts = False
+
     def __init__(self, config: OnboardConfig) -> None:
+        self.amber_deceleration = config.control.acc.amber_deceleration
         self._control = control = config.control
         self._settings, self._lag = control.acc, config.vehicle.actuator_lag
         self._gentle, envelope = control.comfort.gentle_deceleration, Envelope.of(config)
@@ -36,8 +40,11 @@ class AdaptiveCruise(ConstrainedController):
     def decide(self, world: WorldModel, constraints: Constraints) -> Decision:
         state, control = world.state, self._control
         wanted, mode = self._cruise(world, constraints.speed.ceiling), Mode.CRUISE
-        if constraints.follow:
-            following = self._gap_policy.acceleration(state.speed, state.gap, state.speed_ahead)
+        if follow := constraints.follow:
+            time_gap = max(self._gap_policy.time_gap, follow.least_time_gap)
+            following = self._gap_policy._replace(time_gap=time_gap).acceleration(
+                state.speed, state.gap, state.speed_ahead
+            )
             if following < wanted:
                 wanted, mode = following, Mode.SENSOR
         stop = self._stop_in_sight(world, constraints)

@@ -47,13 +47,12 @@ class EcoController(ConstrainedController):
         self._started = min(self._started, state.stamp)
         if self._mpc is None or self._mpc.envelope != world.envelope:
             self._mpc = Mpc(self._config, world.envelope, constraints.speed.ceiling, self._horizon)
-            self._gap_keeping = GapKeeping(self._config, self._headway, self._horizon)
         self._headway.aim_for(world.coming_contracts)
         following = None
         if self._number == 1:
             event, fallback = self._watch_planner(world)
         else:
-            fallback = self._watch_radio(world)
+            fallback = self._watch_radio(world, constraints)
             event, following = self._try_following(world, constraints)
         if self.modes.handle(event, state.stamp):
             self._own_plan = None
@@ -98,11 +97,12 @@ class EcoController(ConstrainedController):
             return Event.PLANNER_SILENT, Fallback.PLANNER_SILENT
         return Event.PLANNER_HEARD, Fallback.NONE
 
-    def _watch_radio(self, world: WorldModel) -> Fallback:
+    def _watch_radio(self, world: WorldModel, constraints: Constraints) -> Fallback:
         state = world.state
         if state.stamp - self._started < START_UP:
             return Fallback.NONE
-        self._headway.adapt(state, connected=bool(world.ahead and world.ahead.prediction))
+        least = constraints.follow.least_time_gap if constraints.follow else 0.0
+        self._headway.adapt(state, bool(world.ahead and world.ahead.prediction), least)
         prediction = world.platoon.predictions.get(self._number - 1)
         silence = state.stamp - prediction.stamp if prediction else math.inf
         is_silent = silence > self._config.control.follower.prediction_timeout

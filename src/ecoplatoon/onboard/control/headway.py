@@ -29,10 +29,10 @@ class Headway:
         if contracts != self._contracts:
             self._contracts, self._envelope = contracts, Envelope.of(self._config, contracts)
 
-    def adapt(self, state: VehicleState, connected: bool) -> None:
-        """Call this once a period."""
+    def adapt(self, state: VehicleState, connected: bool, least: float) -> None:
+        """Call this once a period. `least` is what the vehicle that is ahead now calls for."""
         settings, period = self._settings, self._config.control.period
-        wanted = self.wanted + (0.0 if connected else settings.unconnected_time_gap)
+        wanted = max(self.wanted + (0.0 if connected else settings.unconnected_time_gap), least)
         narrowest = self.time_gap - settings.closing_rate * period
         if (
             self._contracts.ahead and state.speed > 0

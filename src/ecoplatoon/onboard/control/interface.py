@@ -32,6 +32,9 @@ class Controller(Protocol):
 
     When its tuning is set while it drives, it is built again. If it has a method `resume`, that is
     then called with its predecessor, to take over whatever that had remembered.
+
+    Two attributes are optional. `uses_contracts = False` keeps it out of braking contracts, and
+    `amber_deceleration` makes the rules stop it on amber whenever so many m/s² are enough.
     """
 
     def step(self, state: VehicleState, forces: Forces, inbox: Inbox) -> Decision:

@@ -48,9 +48,10 @@ class PlanTracking:
             cruise = plan.at(state.stamp, CRUISE_TIMES)[1].max()
             eased = np.maximum(cruise - easing, state.speed - EASING_OFF * horizon.times)
             speeds = np.minimum(planned, np.maximum(eased, 0.0))
-        if ahead:
+        if ahead and (follow := constraints.follow):
             extra = 0.0 if ahead.prediction else control.follower.unconnected_time_gap
-            policy = GapPolicy(envelope.standstill_gap, time_gap + extra, gentle)
+            time_gap = max(time_gap + extra, follow.least_time_gap)
+            policy = GapPolicy(envelope.standstill_gap, time_gap, gentle)
             speeds = speeds_behind_vehicle(
                 horizon, state, speeds, ahead.rear, policy, envelope.deceleration
             )

@@ -2,10 +2,10 @@
 
 import math
 
+from ecoplatoon.core.kinematics import STANDSTILL
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.vehicle import GRAVITY
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import STANDSTILL
 from ecoplatoon.onboard.estimation.observer import DisturbanceObserver
 
 BRAKE_RELEASE = 0.03  # m/s² asked for, from which a standing vehicle lets go of the brake.
@@ -32,8 +32,7 @@ class LowLevelController:
             easing = math.sqrt(2 * EASING_JERK * max(coming - STANDSTILL, 0.0))
             acceleration = max(acceleration, -max(easing, LAST_DECELERATION))
         force = acceleration + observer.resistance
-        # A vehicle that has stalled stands on its brake rather than roll into the next one.
-        self._holding = observer.standing and (acceleration < BRAKE_RELEASE or observer.stalled)
+        self._holding = observer.standing and acceleration < BRAKE_RELEASE
         if observer.standing:
             grade, safety = self._grade(state.position), self._safety
             weight = GRAVITY * (1 + safety.mass_tolerance)

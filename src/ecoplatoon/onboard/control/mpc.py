@@ -8,9 +8,10 @@ import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.curve import Curve
+from ecoplatoon.core.kinematics import STANDSTILL
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import STANDSTILL, Envelope
+from ecoplatoon.onboard.envelope import Envelope
 from ecoplatoon.onboard.estimation.world_model import Forces
 from ecoplatoon.onboard.horizon import Horizon, Path
 from ecoplatoon.onboard.rules.constraints import FollowConstraint

@@ -25,6 +25,8 @@ SOLVER_TOLERANCE = 1e-6
 class PublishedController(ConstrainedController):
     """It heeds no constraint, as in the paper. Only the safety filter stops it at a light."""
 
+    uses_contracts = False
+
     def __init__(self, config: OnboardConfig) -> None:
         self._number, self._vehicle = config.number, config.vehicle
         self._dynamics, self._gap = paper_dynamics(config), config.paper.gap

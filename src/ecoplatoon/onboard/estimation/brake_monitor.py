@@ -1,9 +1,10 @@
 """Watches whether the brakes give what the safety layer counts on."""
 
+from ecoplatoon.core.kinematics import WALKING_PACE
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.vehicle import GRAVITY
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import SENSOR_DEVIATIONS, SPEED_DEVIATIONS, WALKING_PACE
+from ecoplatoon.onboard.envelope import SENSOR_DEVIATIONS, SPEED_DEVIATIONS, sure_grip
 
 LEAST_BRAKING = 0.5  # m/s² asked for. Less says too little about the brakes.
 LEAST_SHORTFALL = 0.2  # m/s, for errors that no tolerance names, such as a gust.
@@ -18,6 +19,7 @@ class BrakeMonitor:
 
     def __init__(self, config: OnboardConfig) -> None:
         vehicle, self._safety = config.vehicle, config.safety
+        self._grip = sure_grip(config.route.road, config.safety)
         self._traction = config.control.max_acceleration
         self._late = self._safety.lag_tolerance + self._safety.command_delay
         process_noise = SPEED_DEVIATIONS * vehicle.process_speed_noise * LONGEST_BRAKING**0.5
@@ -40,7 +42,8 @@ class BrakeMonitor:
             return None
         safety, elapsed = self._safety, measured.stamp - last[0].stamp
         achieved = last[0].speed - measured.speed - resistance * elapsed
-        sure = braking / (1 + safety.mass_tolerance) - GRAVITY * safety.grade_tolerance
+        sure = min(braking / (1 + safety.mass_tolerance), self._grip)
+        sure -= GRAVITY * safety.grade_tolerance
         self._shortfall += sure * elapsed - achieved
         if self._shortfall <= 0:
             self._start_over()

@@ -3,6 +3,7 @@
 import itertools
 import math
 
+from ecoplatoon.core.kinematics import stopping_distance
 from ecoplatoon.core.messages import (
     Agreement,
     LikelyEnds,
@@ -16,19 +17,20 @@ from ecoplatoon.core.messages import (
     VehicleStatus,
 )
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import NO_CONTRACTS, Envelope, stopping_distance
+from ecoplatoon.onboard.envelope import NO_CONTRACTS, Envelope
 from ecoplatoon.onboard.estimation.observer import DisturbanceObserver
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine, StopSign
 from ecoplatoon.onboard.estimation.vehicle_ahead import VehicleAheadTracker
 from ecoplatoon.onboard.estimation.world_model import LineAhead, Platoon, WorldModel
 from ecoplatoon.onboard.horizon import HORIZON_TIME
-from ecoplatoon.onboard.platooning.cooperation import Cooperation
+from ecoplatoon.onboard.platooning.negotiator import Negotiator, Standing
 
 LARGEST_UNCERTAINTY = 1_000.0  # m. It stands in for an unknown position, so that sums stay finite.
 STATUS_LIFE = 0.5  # s. Less than the range check needs to make up its mind.
 # Greens of a line that are kept. The junction rule compares those of two lines over some cycles.
 WINDOWS, WINDOWS_AT_JUNCTIONS = 2, 6
+ALONE = Standing()
 
 
 def usable_uncertainty(status: VehicleStatus) -> float:
@@ -38,8 +40,8 @@ def usable_uncertainty(status: VehicleStatus) -> float:
 class Estimator:
     """Keeps the newest of what a vehicle has heard, and makes a world model for each state."""
 
-    def __init__(self, config: OnboardConfig, contracts: Cooperation | None) -> None:
-        self._number, self._contracts = config.number, contracts
+    def __init__(self, config: OnboardConfig, negotiator: Negotiator | None) -> None:
+        self._number, self._negotiator = config.number, negotiator
         self._members = tuple(range(1, len(config.platoon) + 1))
         self._signals = SignalTracker(config)
         self._predictions: dict[int, Prediction] = {}
@@ -70,8 +72,8 @@ class Estimator:
                 self._predictions = self._predictions | {rank: message}
         elif isinstance(message, Agreement):
             rank = self._rank_of(message.vehicle)
-            if self._contracts and rank and abs(rank - self._config.number) == 1:
-                self._contracts.hear(message)
+            if self._negotiator and rank and abs(rank - self._config.number) == 1:
+                self._negotiator.hear(message)
         elif isinstance(message, Plan):
             if self._plan is None or message.stamp > self._plan.stamp:
                 self._plan = message
@@ -87,7 +89,6 @@ class Estimator:
 
     @property
     def is_obeyed(self) -> bool:
-        """Whether the vehicle follows its commands, and not a driver's."""
         return self.status is None or self.status.obeying
 
     def update(
@@ -103,10 +104,13 @@ class Estimator:
         state, forces = self.observer.update(measured)
         own, theirs = signals.position_doubt, self._predecessor_uncertainty(now)
         prediction = self._predictions.get(self._config.number - 1)
-        ahead = self.ahead.update(state, prediction, own + theirs)
-        contracts, coming, easing = NO_CONTRACTS, NO_CONTRACTS, 0.0
-        if self._contracts:
-            contracts, coming, easing = self._contracts.begin(measured, own + theirs)
+        ahead = self.ahead.update(measured, state, prediction, own + theirs)
+        contracts, coming, lease, easing = ALONE
+        if self._negotiator:
+            is_new = ahead is None or ahead.since == now
+            contracts, coming, lease, easing = self._negotiator.update(
+                measured, is_new, own + theirs
+            )
         if contracts != self._envelope[0]:
             self._envelope = contracts, Envelope.of(self._config, contracts)
         envelope = self._envelope[1]
@@ -121,12 +125,14 @@ class Estimator:
             latency=signals.latency,
             contracts=contracts,
             coming_contracts=coming,
+            lease=lease,
             envelope=envelope,
             platoon=Platoon(
                 self._predictions, self._plan, self._planner_heard, has_planner, theirs, easing
             ),
             intention=intention,
             stop=stop,
+            is_obeyed=self.is_obeyed,
             signals=signals,
         )
 
@@ -163,7 +169,7 @@ class Estimator:
             is_fresh=line.is_fresh(now),
             is_silent=self._signals.is_silent(line, now),
             last_green=line.last_green,
-            windows=tuple(itertools.islice(line.windows(now), windows)),
+            windows=tuple(itertools.islice(line.expected_windows(now), windows)),
             is_overdue=line.is_overdue,
             has_no_sure_opening=line.has_no_sure_opening,
             has_flickered=line.has_flickered,

@@ -4,10 +4,10 @@ import copy
 import dataclasses
 import math
 
+from ecoplatoon.core.kinematics import STANDSTILL
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import STANDSTILL
 from ecoplatoon.onboard.estimation.world_model import Forces
 
 LONGEST_BREAK = 0.5  # s between two states, beyond the command timeout, that the model can bridge.
@@ -39,7 +39,7 @@ class DisturbanceObserver:
         """Slope, rolling and drag, with the disturbance."""
         self.standing = False
         self.stalled = False
-        """Whether it has ever rolled back at full traction, being too heavy for a hill."""
+        """Whether it is rolling back at full traction, being too heavy for a hill."""
 
     def update(self, measured: VehicleState) -> tuple[VehicleState, Forces]:
         """The best estimate of the state, and the forces that a controller should start from."""
@@ -50,8 +50,10 @@ class DisturbanceObserver:
         if self._last is None:
             self.force = self.resistance + state.acceleration
         self._last = state
-        if self.force > FULL_TRACTION * vehicle.max_traction / vehicle.mass:
-            self.stalled |= measured.speed < -ROLLING_BACK - NOISE_BOUND * self._standstill
+        self.stalled = (
+            self.force > FULL_TRACTION * vehicle.max_traction / vehicle.mass
+            and measured.speed < -ROLLING_BACK - NOISE_BOUND * self._standstill
+        )
         # A brake that holds a standing vehicle does not decelerate it.
         self.standing = state.speed < self._standstill
         actuator = max(self.force, self.resistance) if self.standing else self.force
@@ -59,7 +61,7 @@ class DisturbanceObserver:
 
     def reset(self) -> None:
         """Forget all that was learnt, since the commands are not being obeyed."""
-        self._last, self.disturbance, self.stalled = None, 0.0, False
+        self._last, self.disturbance = None, 0.0
 
     def note_command(self, force: float, holding: bool) -> None:
         """What was really sent. A vehicle that is held at rest tells nothing of its resistance."""

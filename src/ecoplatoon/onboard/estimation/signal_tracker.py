@@ -21,7 +21,10 @@ class SignalTracker:
     def __init__(self, config: OnboardConfig) -> None:
         self._timeout = config.safety.signal_timeout
         self._period = config.control.period
-        self.lines = [StopLine(light, self._timeout) for light in config.route.lights]
+        self.lines = [
+            StopLine(light, self._timeout, config.control.late_green)
+            for light in config.route.lights
+        ]
         self.lines += map(StopSign, config.route.road.stop_signs)
         self.lines.sort(key=lambda line: line.position)
         self._at_the_sign = Envelope.of(config).line_margin + AT_THE_SIGN

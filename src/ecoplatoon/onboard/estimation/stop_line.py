@@ -4,9 +4,9 @@ import math
 from collections import deque
 from collections.abc import Iterator
 
+from ecoplatoon.core.kinematics import STANDSTILL
 from ecoplatoon.core.messages import LikelyEnd, Schedule, SignalTiming
 from ecoplatoon.core.route_map import Light, MappedLight
-from ecoplatoon.onboard.envelope import STANDSTILL
 from ecoplatoon.onboard.estimation.phase_history import PhaseHistory
 from ecoplatoon.onboard.estimation.windows import ALWAYS, Timetable, Window
 
@@ -25,13 +25,13 @@ def _is_vague(schedule: Schedule) -> bool:
     if schedule.cycle or not schedule.states:
         return False
     spread = schedule.latest_ends[0] - schedule.earliest_ends[0]
-    return spread == math.inf or (schedule.states[0] is RED and spread > VAGUE)
+    return spread == math.inf or (schedule.states[0] is RED and spread > VAGUE + ROUNDING)
 
 
 class StopLine:
     """One light. Its state is believed at once; a new schedule only when heard twice."""
 
-    def __init__(self, mapped: MappedLight, timeout: float) -> None:
+    def __init__(self, mapped: MappedLight, timeout: float, late_green: float = 0.0) -> None:
         self.position, self._mapped = mapped.position, mapped
         self.junction_length, self.cycle = mapped.junction_length, mapped.cycle
         self.flow, self.lanes = mapped.flow, mapped.lanes
@@ -44,7 +44,8 @@ class StopLine:
         self.heard = -math.inf
         self.revision = 0
         """Counts the surprises that a plan should be made again for."""
-        self._timeout = timeout
+        self._timeout, self.late_green = timeout, late_green
+        self._due = -math.inf  # When the coming green was announced for.
         self._timetable: Timetable | None = None
         self._proposed: Timetable | None = None
         self._revised: Timetable | None = None
@@ -73,7 +74,7 @@ class StopLine:
         if state is not self.state:
             self._recheck, self._likely = -math.inf, None
             if state is GREEN:
-                self.green_since = stamp
+                self.green_since, self._due = stamp, -math.inf
                 self._came_back = stamp if stamp - self.last_green < FLICKER else -math.inf
         self.state, self.heard = state, stamp
         if state is GREEN:
@@ -135,12 +136,24 @@ class StopLine:
             return
         time = stamp + ROUNDING
         window = next(self._timetable.after(time), Window(math.inf, math.inf, math.inf))
-        must_be_green = window.opens <= time < window.closes
+        # An announcement that slips by less than is allowed for changes nothing.
+        is_as_due = self._due <= window.opens <= self._due + self.late_green
+        if self.state is RED and window.opens > time and not is_as_due:
+            self._due = window.opens
+        expected = self._due + self.late_green
+        must_be_green = max(window.opens, expected) <= time < window.closes
         may_be_green = window.opens <= time < max(window.closes, window.may_last)
         as_scheduled = may_be_green if self.state is GREEN else not must_be_green
         self.revision += as_scheduled != self._as_scheduled
         self._as_scheduled = as_scheduled
-        self._recheck = min((edge for edge in window if edge > time), default=math.inf) - ROUNDING
+        self._recheck = (
+            min((edge for edge in (*window, expected) if edge > time), default=math.inf) - ROUNDING
+        )
+
+    @property
+    def is_awaited(self) -> bool:
+        """Its green is due, and no later yet than is allowed for."""
+        return self._due <= self.heard + ROUNDING < self._due + self.late_green
 
     @property
     def is_overdue(self) -> bool:
@@ -155,7 +168,7 @@ class StopLine:
     @property
     def has_no_sure_opening(self) -> bool:
         """It is not green, and does not say by when it will be."""
-        if self.state is GREEN:
+        if self.state is GREEN or self.is_awaited:
             return False
         ends = self._timetable.schedule.latest_ends if self._timetable else ()
         return self.is_overdue or not ends or ends[0] == math.inf
@@ -179,6 +192,14 @@ class StopLine:
         if first.red > now:
             yield first
         yield from (window for window in scheduled if window.red > now)
+
+    def expected_windows(self, now: float) -> Iterator[Window]:
+        """As `windows`, with each green taken to begin as late as is allowed for."""
+        expected = self._due + self.late_green
+        is_due = self.state is RED and self.heard + ROUNDING < expected
+        for window in self.windows(now):
+            opens, is_due = expected if is_due else window.opens + self.late_green, False
+            yield Window(min(opens, max(window.opens, window.closes)), *window[1:])
 
     def _previous_red_start(self, upcoming: Window) -> float:
         assert self._timetable is not None

@@ -7,6 +7,7 @@ from ecoplatoon.core.messages import Prediction, VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.core.vehicle import StatedVehicle
 from ecoplatoon.onboard.config import OnboardConfig
+from ecoplatoon.onboard.envelope import largest_step
 from ecoplatoon.onboard.estimation.world_model import VehicleAhead
 from ecoplatoon.onboard.horizon import Horizon, Path
 
@@ -48,18 +49,27 @@ class VehicleAheadTracker:
         self._rear = self._speed = self._acceleration = self._predecessor_length = 0.0
         self._compared, self._compared_since = RangeCheck.AS_REPORTED, 0.0
         self.check = RangeCheck.AS_REPORTED
+        self._largest_step = largest_step(config)
+        self._last: VehicleState | None = None
+        self._since, self._is_member = -math.inf, False
 
     def expect(self, predecessor: StatedVehicle | None) -> None:
         self._predecessor_length = predecessor.length if predecessor else 0.0
+        self._is_member &= predecessor is not None
 
     def update(
-        self, state: VehicleState, prediction: Prediction | None, uncertainty: float
+        self,
+        measured: VehicleState,
+        state: VehicleState,
+        prediction: Prediction | None,
+        uncertainty: float,
     ) -> VehicleAhead | None:
         """None if the sensor sees nothing. `uncertainty` is that of both vehicles' positions."""
         tolerance, told = self._position_mismatch + uncertainty, None
         if prediction and state.stamp - prediction.stamp <= self._prediction_timeout:
             told = Path(*prediction.at(state.stamp, self._horizon.times))
         self._check_range(state, told, tolerance)
+        self._follow_identity(measured)
         if state.gap == math.inf:
             return None
         self._measure(state)
@@ -69,8 +79,24 @@ class VehicleAheadTracker:
                 abs(offset + self._predecessor_length) < tolerance
                 and abs(told.speeds.item(0) - self._speed) < SPEED_MISMATCH
             ):
-                return VehicleAhead(Path(told.positions + offset, told.speeds), prediction)
-        return VehicleAhead(self._horizon.fading(self._rear, self._speed, self._acceleration), None)
+                self._is_member = True
+                return VehicleAhead(
+                    Path(told.positions + offset, told.speeds), prediction, self._since, True
+                )
+        self._is_member &= self._compared is not RangeCheck.NEARER
+        rear = self._horizon.fading(self._rear, self._speed, self._acceleration)
+        return VehicleAhead(rear, None, self._since, self._is_member)
+
+    def _follow_identity(self, measured: VehicleState) -> None:
+        """A follower starts behind its predecessor. After a step in the gap, it must be told so."""
+        last, self._last = self._last, measured
+        if last is None:
+            self._since, self._is_member = measured.stamp, self._predecessor_length > 0
+            return
+        opening = (last.speed_ahead - last.speed + measured.speed_ahead - measured.speed) / 2
+        step = measured.gap - last.gap - opening * (measured.stamp - last.stamp)
+        if not abs(step) < self._largest_step:
+            self._since, self._is_member = measured.stamp, False
 
     def _check_range(self, state: VehicleState, told: Path | None, tolerance: float) -> None:
         compared = RangeCheck.AS_REPORTED

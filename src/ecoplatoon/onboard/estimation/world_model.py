@@ -37,6 +37,18 @@ class VehicleAhead(NamedTuple):
     """The expected path of its rear bumper."""
     prediction: Prediction | None
     """What that path came from, unless from the range sensor alone."""
+    since: float
+    """When the sensor's reading last jumped, and so since when this one vehicle has been ahead."""
+    is_member: bool
+    """Whether it is taken for the predecessor, which hides nothing that it could not stop for."""
+
+
+class Lease(NamedTuple):
+    """What is left of the contract of the vehicle ahead, which is surely the predecessor."""
+
+    deceleration: float
+    slack: float
+    lasts: float
 
 
 class LineAhead(NamedTuple):
@@ -55,7 +67,7 @@ class LineAhead(NamedTuple):
     last_green: float
     """When it was last heard to be green."""
     windows: tuple[Window, ...]
-    """Its next few greens. One that has begun opens at minus infinity."""
+    """Its next few greens, each allowed `control.late_green`. One that has begun opens at minus infinity."""
     is_overdue: bool
     """Whether it should be green, and is not."""
     has_no_sure_opening: bool
@@ -111,6 +123,7 @@ class WorldModel(NamedTuple):
     """The braking contracts that hold now."""
     coming_contracts: Contracts
     """Those that its gap should be fit for, because they are about to begin or to end."""
+    lease: Lease | None
     envelope: Envelope
     """The room that a controller keeps under the contracts that hold."""
     platoon: Platoon
@@ -118,6 +131,8 @@ class WorldModel(NamedTuple):
     """What the vehicle itself meant to do, one period ago."""
     stop: Source
     """Why it must come to rest, if it must."""
+    is_obeyed: bool
+    """Whether the vehicle follows its commands, and not a driver's."""
     signals: SignalTracker
     """Every light on the route with its history, for planners alone. It lives on from period to
     period, so neither the rules nor the safety filter may read it."""

@@ -35,10 +35,10 @@ class Green(NamedTuple):
 
 def likely_greens(line: StopLine, now: float, patience: float) -> Iterator[Green]:
     """In order. Each is planned to open at a time by which it has, with the chance `patience`."""
-    windows = line.windows(now)
+    windows = line.expected_windows(now)
     first = list(itertools.islice(windows, WINDOWS_COMPARED))
     is_actuated = any(window.may_last > window.closes for window in first)
-    if line.is_vague or (is_actuated and line.history.is_ample):
+    if not line.is_awaited and (line.is_vague or (is_actuated and line.history.is_ample)):
         if line.state is Light.AMBER and first and first[0].opens == -math.inf:
             yield _within_bounds(first[0], now, None)
         yield from _from_history(line, now, patience)
@@ -69,7 +69,9 @@ def _from_history(line: StopLine, now: float, patience: float) -> Iterator[Green
         futures = futures[:, 1:-1]
     futures.sort(axis=0)
     for opens, ends in futures.T.reshape(-1, 2, len(futures)).tolist():
-        yield Green(opens[round(patience * (len(opens) - 1))], tuple(ends), line.amber)
+        yield Green(
+            opens[round(patience * (len(opens) - 1))] + line.late_green, tuple(ends), line.amber
+        )
 
 
 def _drawn_to(futures: Floats, likely: LikelyEnd | None, earliest: float, latest: float) -> Floats:

@@ -153,7 +153,7 @@ class LineGates:
         if self.line.amber >= convoy.envelope.needed_amber(convoy.top_speed):
             yield from likely_greens(self.line, now, convoy.settings.patience)
             return
-        for window in self.line.windows(now):
+        for window in self.line.expected_windows(now):
             opens, closes, red, may_last = (edge - now for edge in window)
             if opens == -math.inf and self.place <= red - convoy.settings.red_margin:
                 # The head is sure to get through. The rest try too, and each stops if it must.

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecoplatoon.core.arrays import Floats
-from ecoplatoon.onboard.envelope import WALKING_PACE
+from ecoplatoon.core.kinematics import WALKING_PACE
 from ecoplatoon.onboard.estimation.stop_line import HALT
 from ecoplatoon.onboard.planning.convoy import LEVELLING
 from ecoplatoon.onboard.planning.gates import DEADLINE_TOLERANCE, Approach, Gate

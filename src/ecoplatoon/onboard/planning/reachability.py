@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ecoplatoon.onboard.envelope import WALKING_PACE
+from ecoplatoon.core.kinematics import WALKING_PACE
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.planning.gates import LONGEST_WAIT, Approach, Gate, LineGates
 from ecoplatoon.onboard.planning.taut_string import INSTANT, Slot, pull_tight

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ecoplatoon.core.arrays import Floats
+from ecoplatoon.core.kinematics import time_to_cover
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.planning.gates import Approach, Gate
@@ -58,9 +59,7 @@ class Surroundings:
     def _chance_of_braking(self, line: StopLine) -> float:
         """That coasting from where it is first heard would still bring the platoon there in red."""
         speed = self._approach.free_run.speed_at(line.position)
-        if (left := speed**2 - 2 * COASTING * self._reach) <= 0:
-            return 0.0
-        delay = (speed - math.sqrt(left)) / COASTING - self._reach / speed
+        delay = time_to_cover(self._reach, speed, COASTING) - self._reach / speed
         green, red = line.history.usual_green, line.history.usual_red
         return max(red - delay, 0.0) / (green + red)
 

@@ -90,6 +90,7 @@ class TrafficForecast:
             self._stop = self._first_stop(rear, speed, lines)
             if speed < limit - STEADY_SPEED:
                 time_gap = envelope.time_gap + head.control.follower.unconnected_time_gap
+                time_gap = max(time_gap, envelope.stranger_time_gap)
                 gap = min(state.gap, envelope.standstill_gap + time_gap * speed)
                 self.pacer = Pacer(rear - gap, speed, self._stop[1] if self._stop else TRUSTED)
 

@@ -5,7 +5,13 @@ import math
 
 from ecoplatoon.core.vehicle import GRAVITY
 from ecoplatoon.onboard.config import NO_LIMIT, Contracts, DecelerationLimit, OnboardConfig
-from ecoplatoon.onboard.envelope import SENSOR_DEVIATIONS, SPEED_DEVIATIONS, Envelope, sure_braking
+from ecoplatoon.onboard.envelope import (
+    SENSOR_DEVIATIONS,
+    SPEED_DEVIATIONS,
+    Envelope,
+    can_tell_vehicles_apart,
+    sure_braking,
+)
 
 LIMITER_GAIN = 3.0  # 1/s: the brake that is let off for each m/s that has been shed too soon.
 UNMODELLED = 0.1  # m/s² of drag and rolling that the limiter may have wrong.
@@ -59,7 +65,11 @@ def _limits_for(
     limits = [NO_LIMIT] * len(members)
     for index in reversed(range(len(members) - 1)):
         ahead, follower = members[index : index + 2]
-        if ahead.vehicle.cooperative and follower.vehicle.cooperative:
+        if (
+            ahead.vehicle.cooperative
+            and follower.vehicle.cooperative
+            and can_tell_vehicles_apart(follower)
+        ):
             limit = _highest_limit(ahead, follower, limits[index + 1], floors[index], time_gap)
             if limit is None:
                 return None

@@ -2,9 +2,9 @@
 
 import math
 
+from ecoplatoon.core.kinematics import STANDSTILL
 from ecoplatoon.core.messages import Source
 from ecoplatoon.core.road import Road
-from ecoplatoon.onboard.envelope import STANDSTILL
 from ecoplatoon.onboard.estimation.world_model import WorldModel
 from ecoplatoon.onboard.horizon import HORIZON_TIME
 from ecoplatoon.onboard.rules.constraints import Constraints

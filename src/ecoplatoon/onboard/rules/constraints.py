@@ -27,6 +27,8 @@ class FollowConstraint(NamedTuple):
     rear: Path
     stopping_points: Floats
     """The furthest at which the vehicle may be able to stop, at each of the horizon's times."""
+    least_time_gap: float
+    """s beyond the standstill gap that this takes at a steady speed, if more than the usual."""
     source: Source = Source.VEHICLE_AHEAD
 
 

@@ -4,16 +4,10 @@ import itertools
 import math
 from collections.abc import Iterator
 
+from ecoplatoon.core.kinematics import STANDSTILL, WALKING_PACE, stopping_distance
 from ecoplatoon.core.messages import Source
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import (
-    JUNCTION_CLEARANCE,
-    STANDSTILL,
-    WALKING_PACE,
-    Envelope,
-    platoon_offsets,
-    stopping_distance,
-)
+from ecoplatoon.onboard.envelope import JUNCTION_CLEARANCE, Envelope, platoon_offsets
 from ecoplatoon.onboard.estimation.windows import Window
 from ecoplatoon.onboard.estimation.world_model import LineAhead, WorldModel
 from ecoplatoon.onboard.horizon import HORIZON_TIME, STEP, Path

@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
+
 from ecoplatoon.core.messages import Source
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import Envelope
+from ecoplatoon.onboard.envelope import Envelope, cut_out_share
 from ecoplatoon.onboard.estimation.world_model import WorldModel
 from ecoplatoon.onboard.rules.constraints import (
     BrakeConstraint,
@@ -16,26 +18,43 @@ from ecoplatoon.onboard.rules.constraints import (
 from ecoplatoon.onboard.rules.junctions import JunctionRule
 from ecoplatoon.onboard.rules.traffic_lights import TrafficLightRule, stop_sign
 
+CUT_OUT_LEAD = 1.5  # s by which a controller wins the room for a cut-out before it has to.
+
 
 def vehicle_ahead(world: WorldModel) -> FollowConstraint | None:
-    """Whatever is ahead may brake as hard as it can, or as its contract lets it."""
-    if world.ahead is None:
+    """Whatever is ahead may brake as hard as it can, or as its contract lets it. A stranger may
+    also swerve, and show something that stands."""
+    state, ahead, envelope = world.state, world.ahead, world.envelope
+    if ahead is None:
         return None
-    rear, envelope = world.ahead.rear, world.envelope
+    rear, time_gap = ahead.rear, 0.0
     travel = envelope.stops_within(rear.speeds)
-    return FollowConstraint(rear, rear.positions + travel - envelope.gap_margin)
+    if not ahead.is_member:
+        clear, time_gap = envelope.clear_beyond(rear.speeds), envelope.stranger_time_gap
+        has_room = envelope.stopping_distance(state.speed) <= state.gap + clear.item(0)
+        share = 1.0 if has_room else cut_out_share(state.stamp - ahead.since + CUT_OUT_LEAD)
+        travel -= share * np.maximum(travel - clear, 0.0)
+    return FollowConstraint(rear, rear.positions + travel - envelope.gap_margin, time_gap)
 
 
 class Rulebook:
-    """The rules of one vehicle. Only two remember anything: a choice on amber, and a wait."""
+    """The rules of one vehicle. Only two remember anything: a choice at a light, and a wait."""
 
-    def __init__(self, config: OnboardConfig, previous: "Rulebook | None" = None) -> None:
+    def __init__(
+        self,
+        config: OnboardConfig,
+        amber_deceleration: float | None = None,
+        previous: "Rulebook | None" = None,
+    ) -> None:
         control, self._road = config.control, config.route.road
-        self._traffic_light, self._junction = TrafficLightRule(config), JunctionRule(config)
+        self._traffic_light, self._junction = (
+            TrafficLightRule(config, amber_deceleration),
+            JunctionRule(config),
+        )
         self._ramp = control.comfort.jerk_share * control.max_jerk * control.period
         self._speed: tuple[Envelope, SpeedConstraint] | None = None
         if previous:
-            self._traffic_light.goes_on_amber = previous._traffic_light.goes_on_amber
+            self._traffic_light.goes = previous._traffic_light.goes
             self._junction.held = previous._junction.held
 
     def constraints(self, world: WorldModel, last_request: float) -> Constraints:
@@ -64,7 +83,7 @@ class Rulebook:
             return None
         for line in world.lines:
             is_ahead = line.position > world.state.position - world.position_uncertainty
-            if is_ahead and self._traffic_light.goes_on_amber.get(line.position):
+            if is_ahead and self._traffic_light.goes.get(line.position):
                 return None
         last = min(last_request, 0.0) if math.isfinite(last_request) else 0.0
         hardest = -world.envelope.comfortable_deceleration

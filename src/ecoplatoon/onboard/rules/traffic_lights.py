@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from ecoplatoon.core.kinematics import WALKING_PACE, delay_by_stopping, stopping_distance
 from ecoplatoon.core.messages import Source
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import LINE_MARGIN, stopping_distance
+from ecoplatoon.onboard.envelope import GAP_MARGIN, LINE_MARGIN
 from ecoplatoon.onboard.estimation.windows import Window
 from ecoplatoon.onboard.estimation.world_model import LineAhead, WorldModel
 from ecoplatoon.onboard.horizon import HORIZON_TIME, Path, time_to_reach
@@ -59,16 +60,21 @@ class TrafficLightRule:
     stop, and too far to cross before red. Only a vehicle that has been held up thinks again.
     """
 
-    def __init__(self, config: OnboardConfig) -> None:
+    def __init__(self, config: OnboardConfig, amber_deceleration: float | None = None) -> None:
+        """With `amber_deceleration` it stops on amber whenever that braking is enough. Without, it
+        stops if it can in comfort, and would not cross early in the amber."""
         control = config.control
         self._period, self._amber = control.period, control.amber
         self._jerk = control.comfort.jerk_share * control.max_jerk
-        self.goes_on_amber: dict[float, bool] = {}
-        """The choice at each line that shows amber."""
+        self._amber_deceleration, self._lag = amber_deceleration, config.vehicle.actuator_lag
+        self.goes: dict[float, bool] = {}
+        """The choice at each line that shows amber, or has fallen silent."""
 
     def __call__(self, line: LineAhead, world: WorldModel) -> Iterator[StopConstraint]:
-        if line.state is not Light.AMBER:
-            self.goes_on_amber.pop(line.position, None)
+        if line.state is Light.RED or (line.state is Light.GREEN and line.is_fresh):
+            self.goes.pop(line.position, None)
+        elif line.state is not None and not line.is_fresh and self._goes_unheard(line, world):
+            return
         if not can_stop_before(line, world):
             return
         now, deadline = world.state.stamp, -math.inf
@@ -85,24 +91,55 @@ class TrafficLightRule:
         if deadline < math.inf:
             yield stop_before(line, world, line.source, math.inf, deadline)
 
+    def _goes_unheard(self, line: LineAhead, world: WorldModel) -> bool:
+        """A light that falls silent holds every vehicle that can still stop, lag included."""
+        state, envelope = world.state, world.envelope
+        room = line.position - state.position - world.position_uncertainty - LINE_MARGIN
+        coming = max(state.speed + self._lag * state.acceleration, 0.0)
+        needed = stopping_distance(coming, envelope.deceleration) + self._lag * state.speed
+        goes = self.goes.get(line.position, True) and state.speed > WALKING_PACE and needed > room
+        self.goes[line.position] = goes
+        return goes
+
     def _deadline(self, line: LineAhead, window: Window, world: WorldModel) -> float:
         """By when the vehicle must get to a line that is open, or else stop."""
         state, uncertainty = world.state, world.position_uncertainty
         if line.state is Light.GREEN and window.amber >= world.envelope.needed_amber(state.speed):
             window = window.lasting(math.inf)  # If it ends sooner, its amber leaves a safe choice.
-        goes = self.goes_on_amber.get(line.position)
+        goes = self.goes.get(line.position)
         distance = line.position - state.position - uncertainty
         if goes is not None:
             deadline = window.red if goes else -math.inf
-        elif self._comfortable_stop(world) + LINE_MARGIN <= distance:
-            deadline = last_chance(window, self._amber)
+        elif line.state is Light.AMBER and self._always_stops(distance, world):
+            deadline = -math.inf
         else:
-            deadline = window.red - self._amber.dilemma_margin
+            deadline = window.red - self._amber.dilemma_margin - self._held_up(world)
+            if self._comfortable_stop(world) + LINE_MARGIN <= distance:
+                deadline = min(deadline, last_chance(window, self._amber))
         if line.state is not Light.AMBER:
             return deadline
         goes = intended_arrival(line.position + uncertainty, world) <= deadline
-        self.goes_on_amber[line.position] = goes
+        self.goes[line.position] = goes
         return window.red if goes else -math.inf
+
+    def _always_stops(self, distance: float, world: WorldModel) -> bool:
+        if self._amber_deceleration is None:
+            return False
+        braking = min(self._amber_deceleration, world.envelope.deceleration)
+        return stopping_distance(world.state.speed, braking, self._lag) < distance
+
+    @staticmethod
+    def _held_up(world: WorldModel) -> float:
+        """The s that it could lose on the way over a line, if the vehicle ahead stopped hard just
+        as its own stop was no longer possible."""
+        state, envelope = world.state, world.envelope
+        if world.ahead is None:
+            return 0.0
+        braking, delay = envelope.deceleration, envelope.delay
+        room = state.gap + envelope.stops_within(state.speed_ahead) - GAP_MARGIN
+        distance = stopping_distance(state.speed, braking, delay)
+        lost = delay_by_stopping(distance, state.speed, room, braking, delay)
+        return min(lost, state.speed / (2 * braking))  # By then it would be at rest.
 
     def _comfortable_stop(self, world: WorldModel) -> float:
         """In metres. A brake that ramps up acts as if it came half that ramp late."""

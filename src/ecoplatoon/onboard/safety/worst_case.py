@@ -9,8 +9,8 @@ import math
 from collections import deque
 from typing import NamedTuple
 
+from ecoplatoon.core.kinematics import stopping_distance
 from ecoplatoon.core.messages import whole_microseconds
-from ecoplatoon.onboard.envelope import stopping_distance
 
 
 class ActuatorBound:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ecoplatoon.core.centreline import SAMPLE_SPACING
-from ecoplatoon.onboard.envelope import STANDSTILL
+from ecoplatoon.core.kinematics import STANDSTILL
 from ecoplatoon.plants.real.fixes import ROAD_HALF_WIDTH, ROAD_OVERHANG, Fix, weight_of
 from ecoplatoon.plants.real.position_record import PositionRecord, Standstill
 from ecoplatoon.scenario.schema import Scenario

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import libsumo
 import numpy as np
 
-from ecoplatoon.onboard.envelope import stopping_distance
+from ecoplatoon.core.kinematics import stopping_distance
 from ecoplatoon.plants.interface import Body
 from ecoplatoon.plants.sumo.roads import Roads, Way
 from ecoplatoon.plants.sumo.route import Passage

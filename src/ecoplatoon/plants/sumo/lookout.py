@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import libsumo
 
-from ecoplatoon.onboard.envelope import stopping_distance
+from ecoplatoon.core.kinematics import stopping_distance
 from ecoplatoon.plants.interface import Body, View
 from ecoplatoon.plants.sim.sensors import NOTHING_AHEAD
 from ecoplatoon.plants.sumo.junctions import CLOSED, HARD, Junctions

@@ -1,0 +1,32 @@
+"""The one place where bounds on a command are weighed against each other."""
+
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import NamedTuple
+
+from ecoplatoon.core.messages import Source
+
+
+class Rank(IntEnum):
+    """A kind of bound. Where two cannot both be met, the higher wins."""
+
+    CLEAR_LINE = 1  # At least: get over a line before red.
+    STOP = 2  # At most: be able to stop, within its own contract if it has one.
+    CONTRACT = 3  # At least: brake no harder than it has promised.
+    EMERGENCY = 4  # At most: be able to stop with the full brake.
+
+
+class Bound(NamedTuple):
+    rank: Rank
+    force: float
+    source: Source
+
+
+def arbitrate(force: float, bounds: Iterable[Bound]) -> tuple[float, Source]:
+    """The force within the bounds, and the source of the last one that moved it."""
+    source = Source.NONE
+    for bound in sorted(bounds):
+        is_floor = bound.rank in (Rank.CLEAR_LINE, Rank.CONTRACT)
+        if force < bound.force if is_floor else force > bound.force:
+            force, source = bound.force, bound.source
+    return force, source
