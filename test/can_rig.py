@@ -13,13 +13,13 @@ import can
 import numpy as np
 
 from ecoplatoon.core.messages import Agreement, Command, StopOrder, Tick
+from ecoplatoon.onboard.safety.gate import Engagement
 from ecoplatoon.plants.can.emulator import EmulatedVehicle
 from ecoplatoon.plants.can.fitting import can_vehicle
 from ecoplatoon.plants.can.interface import CanInterface
 from ecoplatoon.plants.can.port import Port
 from ecoplatoon.plants.can.shared_track import SharedTrack
 from ecoplatoon.plants.real import orders
-from ecoplatoon.plants.real.interface import Engagement
 from ecoplatoon.plants.real.position_record import PositionRecord
 from ecoplatoon.runtime.description import control_graph
 from ecoplatoon.runtime.in_process import LocalGraph
@@ -142,7 +142,7 @@ class Rig(ExitStack):
                 car.state, car.status = sensed
                 self.sent += (messages := self.graph.publish(sensed))
                 for promise in (m for m in messages if isinstance(m, Agreement)):
-                    car.interface.hear(promise)
+                    car.interface.receive(promise, self.now)
                 for command in (m for m in messages if isinstance(m, Command)):
                     car.commands.append(command)
                     if command := car.tamper(command):

@@ -1,12 +1,11 @@
 """A plant with its clock, sensors and record: all of the plant's node but the transport."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 from ecoplatoon.core.messages import (
     Agreement,
     Command,
     Explanation,
-    Fallback,
     Message,
     Obstacle,
     Plan,
@@ -21,7 +20,7 @@ from ecoplatoon.core.messages import (
     whole_microseconds,
 )
 from ecoplatoon.core.route_map import Light
-from ecoplatoon.plants.fail_safe import FailSafeStop
+from ecoplatoon.onboard.safety.gate import CommandGate, Gated
 from ecoplatoon.plants.interface import Effort, Plant
 from ecoplatoon.plants.sim.built_in import BuiltInPlant
 from ecoplatoon.plants.sim.lanes import Lanes
@@ -46,14 +45,13 @@ class World:
         self.over = False
         self._scenario, self._plant, self._end_time = scenario, plant, scenario.end_time
         self._sensors = [Sensors(scenario, number) for number in scenario.numbers]
-        self._commands: dict[int, Command] = {}
+        config = scenario.known_to(1)
+        self._gates = {n: CommandGate(config.of(n), stepped=True) for n in scenario.numbers}
         self._explanations: dict[int, Explanation] = {}
         self.explaining: set[int] = set()
         """The vehicles whose controllers explain their commands. Another's node need not."""
         self._outside = set(scenario.outside)
-        self._fail_safes: dict[int, FailSafeStop] = {}
         self._lanes = Lanes(scenario) if scenario.has_manoeuvres else None
-        self._states: list[Message] = []
         self._steps = 0
         self._traffic_steps = max(1, round(TRAFFIC_INTERVAL / scenario.control.period))
         self._shown: dict[float, Light] = {}
@@ -83,15 +81,18 @@ class World:
 
     def sense(self) -> list[Message]:
         views = zip(self._sensors, self._platoon, self._sensed, strict=True)
-        self._states = [
-            Obstacle(self.time, number, ahead.position - ahead.length, ahead.speed)
-            if number in self._outside
-            else sensors.measure(self.time, body, ahead)
-            for number, (sensors, body, ahead) in enumerate(views, start=1)
-        ]
+        readings: list[Message] = []
+        for number, (sensors, body, ahead) in enumerate(views, start=1):
+            if number in self._outside:  # Its gate here moves nothing, and is for the record.
+                state = VehicleState(self.time, number, body.position, body.speed)
+                rear = ahead.position - ahead.length
+                readings.append(Obstacle(self.time, number, rear, ahead.speed))
+            else:
+                readings.append(state := sensors.measure(self.time, body, ahead))
+            self._gates[number].note_state(state, self.time)
         signals = self._signals
         roster = [Roster(self.time, self._lanes.members)] if self._lanes else []
-        return [*([signals] if signals else []), *roster, Tick(self.time), *self._states]
+        return [*([signals] if signals else []), *roster, Tick(self.time), *readings]
 
     def receive(self, message: Message) -> None:
         if type(message) not in HEEDED or not message.is_valid() or message.stamp > self.time:
@@ -102,34 +103,29 @@ class World:
             if message.vehicle in self._outside and isinstance(self._plant, BuiltInPlant):
                 self._plant.report(message, self.time)
                 self._look()
-        elif isinstance(message, Agreement):
-            if message.vehicle not in self._fail_safes:
-                config = self._scenario.known_to(message.vehicle)
-                self._fail_safes[message.vehicle] = FailSafeStop(config)
-            self._fail_safes[message.vehicle].hear(message)
         elif isinstance(message, Explanation):
             self._explanations[message.vehicle] = message
-        elif isinstance(message, Command):
-            known = self._commands.get(message.vehicle)
-            if known is None or message.stamp > known.stamp:
-                self._commands[message.vehicle] = message
+        elif isinstance(message, Command | Agreement) and message.vehicle in self._gates:
+            self._gates[message.vehicle].hear(message, self.time)
 
     def waiting_for(self) -> list[int]:
         """The vehicles whose command for this instant is not in yet."""
 
-        def lacks(heard: Mapping[int, Command | Explanation], number: int) -> bool:
-            return number not in heard or heard[number].stamp < self.time
+        def is_explained(number: int) -> bool:
+            given = self._explanations.get(number)
+            return given is not None and given.stamp >= self.time
 
         return [
             number
-            for number in self._scenario.numbers
-            if lacks(self._commands, number)
-            or (number in self.explaining and lacks(self._explanations, number))
+            for number, gate in self._gates.items()
+            if gate.answered_at < self.time
+            or (number in self.explaining and not is_explained(number))
         ]
 
     def advance(self) -> Truth:
         """Move on by one period, and return its record."""
-        time, commands = self.time, [self._in_force(number) for number in self._scenario.numbers]
+        time, outputs = self.time, [gate.output(self.time) for gate in self._gates.values()]
+        commands = [output.command for output in outputs]
         gaps = list(map(gap_between, self._platoon, self._ahead))
         others = self._others if self._steps % self._traffic_steps == 0 else {}
         traffic = tuple(
@@ -146,7 +142,7 @@ class World:
             )
         )
         self.run.samples += samples
-        self.run.reasons += map(self._reason_for, commands)
+        self.run.reasons += map(self._reason_for, outputs)
         self.run.traffic += traffic
         self._steps += 1
         self.time = whole_microseconds(self._steps * self._scenario.control.period)
@@ -166,32 +162,14 @@ class World:
             return True
         return False
 
-    def _reason_for(self, command: Command) -> Reason:
-        if command.fallback is Fallback.COMMAND_EXPIRED:
-            return Reason(limited_by=Source.COMMAND_EXPIRED)
-        given = self._explanations.get(command.vehicle)
+    def _reason_for(self, output: Gated) -> Reason:
+        if output.source is Source.COMMAND_EXPIRED:
+            return Reason(limited_by=output.source)
+        given = self._explanations.get(output.command.vehicle)
         return Reason(given.requested_acceleration, given.limited_by) if given else Reason()
 
     def _end(self, ending: Ending) -> None:
         self.run.ending, self.over = ending, True
-
-    def _in_force(self, number: int) -> Command:
-        """The newest command if it lasts through this period, and otherwise a stop."""
-        command, period = self._commands.get(number), self._scenario.control.period
-        if command and self.time + period > command.stamp + command.valid_for + 1e-6:
-            command = None
-        if (fail_safe := self._fail_safes.get(number)) and self._states:
-            if isinstance(state := self._states[number - 1], VehicleState):
-                fail_safe.see(state)
-            command = fail_safe.in_force(command)
-        if command:
-            return command
-        vehicle = self._scenario.vehicle(number)
-        brake = vehicle.max_brake
-        expired = Fallback.COMMAND_EXPIRED
-        return Command(
-            self.time, number, 0.0, brake, -brake / vehicle.mass, period, fallback=expired
-        )
 
 
 def drive(

@@ -52,6 +52,7 @@ def drive_with(scenario: Scenario, driver: str) -> Run:
     with closing(open_plant(scenario, driver)) as plant:
         world = World(scenario, plant)
         while not world.over:
+            world.sense()
             for number in scenario.numbers:  # Empty, but they keep the record free of time-outs.
                 world.receive(Command(world.time, number, 0.0, 0.0, 0.0, scenario.control.period))
             world.advance()

@@ -8,8 +8,9 @@ from ecoplatoon_msgs.srv import TakeOver
 from std_srvs.srv import SetBool
 
 from ecoplatoon.core.messages import Agreement, Command, Message, VehicleState, VehicleStatus
+from ecoplatoon.onboard.safety.gate import Engagement
 from ecoplatoon.plants.real.fixes import DEVIATIONS, Fix
-from ecoplatoon.plants.real.interface import Engagement, VehicleInterface
+from ecoplatoon.plants.real.interface import VehicleInterface
 from ecoplatoon.runtime.qos import NEWEST
 from ecoplatoon.runtime.topics import ENGAGE, LOCALISATION, TAKE_OVER, Topic, name_in
 from ecoplatoon.runtime.wire import time_of
@@ -50,7 +51,7 @@ class AdapterNode(OutsideNode):
 
     def _on_promise(self, promise: Message) -> None:
         assert isinstance(promise, Agreement)
-        self.interface.hear(promise)
+        self.interface.receive(promise, self.now())
 
     def sense(self, stamp: float) -> VehicleState | None:
         if (sensed := self.interface.sense(stamp, self.now())) is None:

@@ -9,9 +9,9 @@ require("cantools")
 
 from ecoplatoon.api import Decision, Family
 from ecoplatoon.core.messages import Plan, Prediction
+from ecoplatoon.onboard.safety.gate import Engagement
 from ecoplatoon.plants.interface import Effort
 from ecoplatoon.plants.real import orders
-from ecoplatoon.plants.real.interface import Engagement
 
 
 def with_a_driver(car, speed):

@@ -13,8 +13,8 @@ require("cantools")
 
 import can
 
+from ecoplatoon.onboard.safety.gate import Engagement
 from ecoplatoon.plants.can.inspection import inspect_bus
-from ecoplatoon.plants.real.interface import Engagement
 from ecoplatoon.shipped import shipped_files
 
 PEDALS = """

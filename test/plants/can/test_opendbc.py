@@ -19,12 +19,12 @@ from opendbc.can import CANParser
 from opendbc.can.dbc import DBC
 
 from ecoplatoon.core.messages import Command
+from ecoplatoon.onboard.safety.gate import Engagement
 from ecoplatoon.plants.can.codec import BadFrameError
 from ecoplatoon.plants.can.dbc import Dbc
 from ecoplatoon.plants.can.feedback import Feedback
 from ecoplatoon.plants.can.fitting import can_vehicle
 from ecoplatoon.plants.can.requests import Requests
-from ecoplatoon.plants.real.interface import Engagement
 from foreign_car import MAKES, ForeignCar
 
 each_make = pytest.mark.parametrize("name", MAKES)

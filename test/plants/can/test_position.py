@@ -10,7 +10,7 @@ from support import corridor, light, public_data, require
 
 require("cantools")
 
-from ecoplatoon.plants.real.interface import Engagement
+from ecoplatoon.onboard.safety.gate import Engagement
 from ecoplatoon.plants.real.localiser import Fix, Localiser, Odometry
 from ecoplatoon.plants.real.position_record import PositionRecord
 

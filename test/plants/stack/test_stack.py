@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ecoplatoon.core.messages import Command
-from ecoplatoon.plants.real.interface import Engagement
+from ecoplatoon.onboard.safety.gate import Engagement
 from ecoplatoon.plants.stack.interface import StackInterface, fit_to_own_plant
 from ecoplatoon.plants.stack.range_track import WINDOW, RangeTrack
 from ecoplatoon.runtime.description import controller_wiring

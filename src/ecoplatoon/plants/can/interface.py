@@ -4,12 +4,13 @@ import math
 from collections import deque
 
 from ecoplatoon.core.messages import VehicleState
+from ecoplatoon.onboard.safety.gate import Engagement
 from ecoplatoon.plants.can.codec import Codec
 from ecoplatoon.plants.can.feedback import Feedback
 from ecoplatoon.plants.can.port import BusError, Port, SendError
 from ecoplatoon.plants.can.profile import CanProfile
 from ecoplatoon.plants.can.requests import Requests
-from ecoplatoon.plants.real.interface import Engagement, VehicleInterface
+from ecoplatoon.plants.real.interface import VehicleInterface
 from ecoplatoon.plants.real.localiser import Odometry
 from ecoplatoon.plants.real.position_record import PositionRecord
 from ecoplatoon.scenario.schema import Scenario
@@ -82,7 +83,7 @@ class CanInterface(VehicleInterface):
             self._was_actuating = self.is_actuating
             self._low_frames = ENABLE_CYCLE if self._profile.enable or not self.is_actuating else 0
         if self.is_actuating and not self._low_frames:
-            values = self._requests.driving(self.command(now), self.feedback.speed, now)
+            values = self._requests.driving(self.gate.output(now).command, self.feedback.speed, now)
         elif self._low_frames or (self._profile.send_idle and not self.feedback_problem(now)):
             values, self._low_frames = self._requests.idle(), max(self._low_frames - 1, 0)
         else:

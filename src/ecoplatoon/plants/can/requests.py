@@ -64,11 +64,10 @@ class Requests:
         values |= {flag.signal: flag.otherwise for flag in (*profile.enable, *profile.hold)}
         return {name: profile.idle.get(name.lower(), value) for name, value in values.items()}
 
-    def driving(self, command: Command | None, speed: float, now: float) -> dict[str, float]:
-        """Within the profile's limits. Without a command, the full brake."""
+    def driving(self, command: Command, speed: float, now: float) -> dict[str, float]:
+        """Within the profile's limits."""
         profile, vehicle, limits = self._profile, self._vehicle, self._profile.limits
-        force = command.traction - command.brake if command else -vehicle.max_brake
-        wanted = command.acceleration if command else force / vehicle.mass
+        force, wanted = command.traction - command.brake, command.acceleration
         elapsed, self._sent_at = min(now - self._sent_at, 2 * profile.period), now
         lowest = max(self._acceleration - limits.brake_jerk * elapsed, -limits.deceleration)
         highest = min(self._acceleration + limits.jerk * elapsed, limits.acceleration)

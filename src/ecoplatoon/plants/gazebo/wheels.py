@@ -5,9 +5,9 @@ import math
 from transforms3d.euler import quat2euler
 
 from ecoplatoon.core.drafting import behind_another
-from ecoplatoon.core.messages import Command, VehicleState
+from ecoplatoon.core.messages import Agreement, Command, VehicleState
 from ecoplatoon.core.vehicle import GRAVITY
-from ecoplatoon.plants.freshness import CommandWatch
+from ecoplatoon.onboard.safety.gate import CommandGate
 from ecoplatoon.plants.gazebo.layout import PHYSICS_STEP, WHEELS, Surface
 from ecoplatoon.plants.interface import Effort
 from ecoplatoon.plants.sim.actuators import Actuators
@@ -26,7 +26,7 @@ class Wheels:
         self._number, self._vehicle = number, (vehicle := scenario.vehicle(number))
         self._mass = vehicle.mass * (1 + scenario.plant.mass_error)
         self._surface, self._drafting = Surface(scenario), scenario.plant.drafting
-        self._watch = CommandWatch(scenario)
+        self.gate = CommandGate(scenario.known_to(number))
         self._actuators = Actuators(scenario, number, Effort(0.0, vehicle.max_brake))
         # Until the first odometry, the map says what it takes to hold the vehicle.
         grade = (
@@ -39,7 +39,7 @@ class Wheels:
 
     @property
     def is_commanded(self) -> bool:
-        return self._time is not None and self._watch.valid_command(self._time) is not None
+        return self._time is not None and self.gate.valid_command(self._time) is not None
 
     def observe(self, time: float, x: float, orientation: tuple[float, ...], speed: float) -> float:
         """Take odometry, whose quaternion has w first. Returns each wheel's torque."""
@@ -57,19 +57,18 @@ class Wheels:
         return self.torque(elapsed)
 
     def sense(self, stamp: float) -> VehicleState:
-        self._watch.note_state(stamp, self._time or 0.0)
-        return VehicleState(stamp, self._number, self._position, self._speed, self._acceleration)
+        state = VehicleState(stamp, self._number, self._position, self._speed, self._acceleration)
+        self.gate.note_state(state, self._time or 0.0)
+        return state
 
-    def receive(self, command: Command) -> None:
-        self._watch.receive(command)
+    def receive(self, message: Command | Agreement) -> None:
+        self.gate.hear(message, self._time or 0.0)
 
     def torque(self, elapsed: float) -> float:
         """Gazebo has neither drag nor rolling resistance, so they act through the wheels too."""
         vehicle, speed, weight = self._vehicle, self._speed, self._mass * GRAVITY
-        command = self._watch.valid_command(self._time or 0.0)
-        wanted = (
-            Effort(command.traction, command.brake) if command else Effort(0.0, vehicle.max_brake)
-        )
+        command = self.gate.output(self._time or 0.0).command
+        wanted = Effort(command.traction, command.brake)
         traction, brake = self._actuators.follow(wanted, speed, max(elapsed, 1e-6))
         drafting = behind_another(vehicle.shape, max(self.gap, 0.0)) if self._drafting else 1.0
         drag = vehicle.drag_factor * drafting * speed**2

@@ -2,11 +2,9 @@
 
 import math
 from abc import ABC, abstractmethod
-from enum import Enum
 
 from ecoplatoon.core.messages import Agreement, Command, VehicleState, VehicleStatus
-from ecoplatoon.plants.fail_safe import FailSafeStop
-from ecoplatoon.plants.freshness import CommandWatch
+from ecoplatoon.onboard.safety.gate import CommandGate, Engagement
 from ecoplatoon.plants.real.fixes import Fix
 from ecoplatoon.plants.real.localiser import Localiser, Odometry
 from ecoplatoon.plants.real.position_record import PositionRecord
@@ -16,23 +14,14 @@ ACTIVATION_TIME = 1.0  # s in which the vehicle must confirm that it obeys.
 CONFIRMABLE_SPEED = 0.1  # m/s above which a jump in position would upset the controller.
 
 
-class Engagement(str, Enum):
-    RELEASED = "released"  # The driver has the vehicle.
-    ARMED = "armed"  # Engaged, and waiting for the first command.
-    DRIVING = "driving"
-    STOPPING = "stopping"  # After a fault: brakes fully, and holds.
-
-
 class VehicleInterface(ABC):
     """Times called `now` are this computer's monotonic ones, which no plant can stop."""
 
     def __init__(self, scenario: Scenario, number: int, record: PositionRecord | None) -> None:
         self.number, self._max_uncertainty = number, scenario.safety.max_position_doubt
-        self._watch = CommandWatch(scenario)
-        self._fail_safe = FailSafeStop(scenario.known_to(number))
-        self._sensed_at, self._period = -math.inf, scenario.control.period
+        self.gate = CommandGate(scenario.known_to(number))
         self.localiser = Localiser(scenario, number, record)
-        self.engagement = Engagement.RELEASED
+        self.gate.engagement = Engagement.RELEASED
         self.reason = "never engaged"
         """Why it is released or stopping, or has asked its controller to stop."""
         self._driving_since = -math.inf
@@ -68,6 +57,10 @@ class VehicleInterface(ABC):
         return True
 
     @property
+    def engagement(self) -> Engagement:
+        return self.gate.engagement
+
+    @property
     def is_actuating(self) -> bool:
         return self.engagement in (Engagement.DRIVING, Engagement.STOPPING)
 
@@ -86,7 +79,7 @@ class VehicleInterface(ABC):
                 f"{problem}. Give it a fix, or confirm where its front bumper is: "
                 f"ecoplatoon engage --vehicle {self.number} --position METRES"
             )
-        if self.engagement is Engagement.STOPPING and self._watch.is_lost(now):
+        if self.engagement is Engagement.STOPPING and self.gate.is_lost(now):
             return "no commands are coming in"  # It keeps holding the vehicle.
         return None
 
@@ -98,18 +91,18 @@ class VehicleInterface(ABC):
         if refusal := self.refusal(now):  # The record of that could not be written.
             return refusal
         if self.engagement is Engagement.STOPPING:
-            self.engagement = Engagement.DRIVING
+            self.gate.engagement = Engagement.DRIVING
         elif self.engagement is Engagement.RELEASED:
-            self.engagement = Engagement.ARMED
+            self.gate.engagement = Engagement.ARMED
         self.reason = ""
         return None
 
     def release(self, reason: str) -> None:
-        self.engagement, self.reason = Engagement.RELEASED, reason
+        self.gate.engagement, self.reason = Engagement.RELEASED, reason
 
     def stop(self, reason: str) -> None:
         if self.engagement is Engagement.DRIVING:
-            self.engagement, self.reason = Engagement.STOPPING, reason
+            self.gate.engagement, self.reason = Engagement.STOPPING, reason
         elif self.engagement is Engagement.ARMED:
             self.release(reason)
 
@@ -120,31 +113,19 @@ class VehicleInterface(ABC):
         """None while the feedback cannot be trusted: no state is better than an old one."""
         if not self._listen(now):
             return None
-        self._watch.note_state(stamp, now)
         self.localiser.note_state(stamp)
         driving = self.engagement is Engagement.DRIVING
         obeying, stop_reason = driving and self.is_active(), self.reason if driving else ""
         status = VehicleStatus(stamp, self.number, obeying, self.localiser.uncertainty, stop_reason)
-        state, self._sensed_at = self.measure(stamp, self.localiser.position), now
-        self._fail_safe.see(state)
+        state = self.measure(stamp, self.localiser.position)
+        self.gate.note_state(state, now)
         return state, status
 
-    def hear(self, promise: Agreement) -> None:
-        """What the vehicle's controller has promised the one behind."""
-        if self.engagement is Engagement.DRIVING:
-            self._fail_safe.hear(promise)
-
-    def receive(self, command: Command, now: float) -> None:
-        if self.engagement is Engagement.DRIVING and self._watch.is_lost(now):
+    def receive(self, message: Command | Agreement, now: float) -> None:
+        """Take what the controller's node has sent."""
+        if self.engagement is Engagement.DRIVING and self.gate.is_lost(now):
             self.stop("stale commands")  # A process that was frozen must not carry on unnoticed.
-        self._watch.receive(command)
-
-    def command(self, now: float) -> Command | None:
-        """The one in force. While it is actuating, None means the full brake."""
-        command = self._watch.valid_command(now) if self.engagement is Engagement.DRIVING else None
-        if now - self._sensed_at > 2 * self._period:
-            return command  # Without its speed, it cannot keep to a limit.
-        return self._fail_safe.in_force(command)
+        self.gate.hear(message, now)
 
     def cycle(self, now: float) -> None:
         """Call this at the rate at which the vehicle wants its requests."""
@@ -164,14 +145,14 @@ class VehicleInterface(ABC):
         if override := self.override():
             self.release(override)
         elif self.engagement is Engagement.ARMED:
-            if self._watch.valid_command(now) and not self.fault(now):
-                self.engagement = Engagement.DRIVING
+            if self.gate.valid_command(now) and not self.fault(now):
+                self.gate.engagement = Engagement.DRIVING
                 self._driving_since, self._was_active = now, False
         elif fault := self.fault(now):
             self.stop(fault)
         elif self._has_dropped_out(now):
             self.release("the vehicle does not obey")
-        elif self._watch.is_lost(now):
+        elif self.gate.is_lost(now):
             self.stop("stale commands")
         elif not self.reason:
             self.reason = self._position_problem() or ""

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ecoplatoon.core.messages import VehicleState
+from ecoplatoon.core.messages import Source, VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.errors import InputError
 from ecoplatoon.plants.real.interface import VehicleInterface
@@ -58,7 +58,7 @@ class StackInterface(VehicleInterface):
     ) -> None:
         super().__init__(scenario, number, record)
         vehicle = scenario.vehicle(number)
-        self._send, self._full_brake = send, Request(-vehicle.max_brake / vehicle.mass, 0.0)
+        self._send, self._max_brake = send, vehicle.max_brake
         self._lag = max(scenario.stated_lag(vehicle), scenario.control.period)
         self._needs_range, self._sight = needs_range, scenario.sensors.range
         self._track = RangeTrack(2 * NOISE_BOUND * scenario.sensors.gap_noise)
@@ -122,8 +122,9 @@ class StackInterface(VehicleInterface):
     def actuate(self, now: float) -> None:
         if not self.is_actuating:
             return
-        if (command := self.command(now)) is None:
-            self._send(self._full_brake)
+        command, source = self.gate.output(now)
+        if source is not Source.NONE and command.brake >= self._max_brake:
+            self._send(Request(command.acceleration, 0.0))  # The speed may be unknown.
             return
         # A speed loop whose time constant is the stated lag turns this back into the acceleration.
         speed = max(self._odometry.speed + self._lag * command.acceleration, 0.0)

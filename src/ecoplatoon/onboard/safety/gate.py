@@ -1,0 +1,124 @@
+"""The command gate: the last stage before the actuators, and the same for every plant."""
+
+import math
+from enum import Enum
+from typing import NamedTuple
+
+from ecoplatoon.core.messages import Agreement, Command, Fallback, Source, VehicleState
+from ecoplatoon.onboard.config import FREE_SPEED, OnboardConfig
+from ecoplatoon.onboard.safety.brake_limiter import BrakeLimiter
+
+KEPT_STATES = 50  # Even at the shortest period, a second in which one may be answered.
+IN_TRANSIT = 0.02  # s that the next command may take to arrive, which `command_delay` covers.
+ROUNDING = 1e-6  # s
+
+
+class Engagement(str, Enum):
+    """Who has the vehicle. docs/can.md explains what leads from one to another."""
+
+    RELEASED = "released"  # The driver has the vehicle.
+    ARMED = "armed"  # Engaged, and waiting for the first command.
+    DRIVING = "driving"
+    STOPPING = "stopping"  # After a fault: brakes, and holds.
+
+
+class Gated(NamedTuple):
+    """What the actuators get. `source` is NONE if that is the controller's own command."""
+
+    command: Command
+    source: Source
+
+
+class CommandGate:
+    """Passes a controller's commands on to one vehicle, or brakes in their place.
+
+    Call `note_state` for each state that is published, `hear` for what the controller's node
+    sends, and `output` for what to apply. `now` is the plant's own time, which never jumps.
+    A `stepped` plant applies each output for a whole period, so a command must last through it.
+    """
+
+    def __init__(self, config: OnboardConfig, *, stepped: bool = False) -> None:
+        self.engagement = Engagement.DRIVING
+        """A plant that has a driver sets this."""
+        self.answered_at = -math.inf
+        """When the newest state that has its command was measured."""
+        self._config, self._vehicle, self._period = config, config.vehicle, config.control.period
+        self._longest_validity = self._period + config.safety.command_timeout
+        self._grace = ROUNDING - self._period if stepped else IN_TRANSIT
+        self._measured: dict[float, float] = {}
+        self._state = VehicleState(0.0, config.number, 0.0, 0.0)
+        self._sensed_at = -math.inf
+        self._command: Command | None = None
+        self._limiter: BrakeLimiter | None = None
+        self._least_force = self._bound_until = -math.inf
+
+    def note_state(self, state: VehicleState, now: float) -> None:
+        self._measured.pop(state.stamp, None)
+        self._measured[state.stamp] = now
+        if len(self._measured) > KEPT_STATES:
+            del self._measured[next(iter(self._measured))]
+        self._state, self._sensed_at = state, now
+        self._update_limiter()
+
+    def hear(self, message: Command | Agreement, now: float) -> None:
+        if not message.is_valid():
+            return
+        if isinstance(message, Agreement):
+            self._hear_contract(message)
+        # Only the answer to a state of this very plant counts, and it ages from that state. So
+        # neither a recording nor a wrong stamp can move a vehicle.
+        elif (measured := self._measured.get(message.stamp, -math.inf)) > self.answered_at:
+            self._command, self.answered_at = message, measured
+
+    def output(self, now: float) -> Gated:
+        """Call this whenever the actuators are set, since it notes what they were given."""
+        if self.engagement is not Engagement.DRIVING:
+            gated = Gated(self._fail_safe(now), Source.FAULT_STOP)
+        elif (command := self.valid_command(now)) is None:
+            gated = Gated(self._fail_safe(now), Source.COMMAND_EXPIRED)
+        else:
+            gated = Gated(command, Source.NONE)
+        if self._limiter:
+            force = gated.command.traction - gated.command.brake
+            self._limiter.note_sent(force / self._vehicle.mass)
+        return gated
+
+    def valid_command(self, now: float) -> Command | None:
+        """The controller's newest command, unless that has expired."""
+        valid_for = min(self._command.valid_for, self._longest_validity) if self._command else 0.0
+        return self._command if now <= self.answered_at + valid_for + self._grace else None
+
+    def is_lost(self, now: float) -> bool:
+        """Whether commands have stopped, and are not merely late."""
+        return now > self.answered_at + self._longest_validity + self._grace
+
+    def _hear_contract(self, offer: Agreement) -> None:
+        if self.engagement is not Engagement.DRIVING:
+            return
+        self._bound_until = offer.stamp + offer.lasts
+        if offer.lasts > 0 and offer.limit < math.inf:
+            if self._limiter is None:
+                self._limiter = BrakeLimiter(self._config, offer.limit, 0.0)
+                self._update_limiter()
+            self._limiter.deceleration = offer.limit
+
+    def _update_limiter(self) -> None:
+        """It follows every state, so that a stop that the controller began goes on as it was."""
+        if self._limiter:
+            self._least_force = self._limiter.least_force(self._state)
+
+    def _fail_safe(self, now: float) -> Command:
+        """The full brake, or the limit of a braking contract on which the follower counts."""
+        vehicle, state = self._vehicle, self._state
+        force, resistance = -vehicle.max_brake, 0.0
+        knows_speed = now - self._sensed_at <= 2 * self._period  # No limit can be kept without.
+        is_bound = state.stamp < self._bound_until and state.speed > FREE_SPEED
+        if self._limiter and is_bound and knows_speed:
+            force = max(self._least_force * vehicle.mass, force)
+            resistance = self._limiter.resistance
+        return Command(
+            *(state.stamp, state.vehicle, max(force, 0.0), max(-force, 0.0)),
+            acceleration=force / vehicle.mass - resistance,
+            valid_for=self._period,
+            fallback=Fallback.COMMAND_EXPIRED,
+        )
