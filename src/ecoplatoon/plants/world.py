@@ -95,9 +95,14 @@ class World:
         return [*([signals] if signals else []), *roster, Tick(self.time), *readings]
 
     def receive(self, message: Message) -> None:
-        if type(message) not in HEEDED or not message.is_valid() or message.stamp > self.time:
+        if type(message) not in HEEDED:
             return
-        if isinstance(message, Plan):
+        if isinstance(message, Command | Agreement):
+            if gate := self._gates.get(message.vehicle):
+                gate.hear(message, self.time)
+        elif not message.is_valid() or message.stamp > self.time:
+            return
+        elif isinstance(message, Plan):
             self.run.plans.append(message)
         elif isinstance(message, VehicleState):
             if message.vehicle in self._outside and isinstance(self._plant, BuiltInPlant):
@@ -105,8 +110,6 @@ class World:
                 self._look()
         elif isinstance(message, Explanation):
             self._explanations[message.vehicle] = message
-        elif isinstance(message, Command | Agreement) and message.vehicle in self._gates:
-            self._gates[message.vehicle].hear(message, self.time)
 
     def waiting_for(self) -> list[int]:
         """The vehicles whose command for this instant is not in yet."""

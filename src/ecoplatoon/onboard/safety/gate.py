@@ -1,6 +1,7 @@
 """The command gate: the last stage before the actuators, and the same for every plant."""
 
 import math
+from dataclasses import replace
 from enum import Enum
 from typing import NamedTuple
 
@@ -49,8 +50,10 @@ class CommandGate:
         self._state = VehicleState(0.0, config.number, 0.0, 0.0)
         self._sensed_at = -math.inf
         self._command: Command | None = None
+        self._force = 0.0  # Like each force here, per unit of mass, and negative for the brake.
+        self._limit, self._bound_until, self._is_withdrawn = math.inf, -math.inf, False
         self._limiter: BrakeLimiter | None = None
-        self._least_force = self._bound_until = -math.inf
+        self._least_force = -math.inf
 
     def note_state(self, state: VehicleState, now: float) -> None:
         self._measured.pop(state.stamp, None)
@@ -58,13 +61,14 @@ class CommandGate:
         if len(self._measured) > KEPT_STATES:
             del self._measured[next(iter(self._measured))]
         self._state, self._sensed_at = state, now
-        self._update_limiter()
+        if self._limiter:  # It follows every state, so that a stop under way goes on as it was.
+            self._least_force = self._limiter.least_force(replace(state, stamp=now))
 
     def hear(self, message: Command | Agreement, now: float) -> None:
         if not message.is_valid():
             return
         if isinstance(message, Agreement):
-            self._hear_contract(message)
+            self._hear_contract(message, now)
         # Only the answer to a state of this very plant counts, and it ages from that state. So
         # neither a recording nor a wrong stamp can move a vehicle.
         elif (measured := self._measured.get(message.stamp, -math.inf)) > self.answered_at:
@@ -78,9 +82,11 @@ class CommandGate:
             gated = Gated(self._fail_safe(now), Source.COMMAND_EXPIRED)
         else:
             gated = Gated(command, Source.NONE)
-        if self._limiter:
-            force = gated.command.traction - gated.command.brake
-            self._limiter.note_sent(force / self._vehicle.mass)
+        self._force = (gated.command.traction - gated.command.brake) / self._vehicle.mass
+        if not self._knows_speed(now) or (self._is_withdrawn and gated.source is Source.NONE):
+            self._limiter = None  # It would win back, by traction, what an emergency has shed.
+        elif self._limiter:
+            self._limiter.note_sent(self._force)
         return gated
 
     def valid_command(self, now: float) -> Command | None:
@@ -92,30 +98,32 @@ class CommandGate:
         """Whether commands have stopped, and are not merely late."""
         return now > self.answered_at + self._longest_validity + self._grace
 
-    def _hear_contract(self, offer: Agreement) -> None:
-        if self.engagement is not Engagement.DRIVING:
+    def _hear_contract(self, offer: Agreement, now: float) -> None:
+        """A withdrawal shortens no lease, since it may never reach the follower."""
+        self._is_withdrawn = offer.lasts <= 0 or offer.limit == math.inf
+        if self._is_withdrawn or self.engagement is not Engagement.DRIVING:
             return
-        self._bound_until = offer.stamp + offer.lasts
-        if offer.lasts > 0 and offer.limit < math.inf:
-            if self._limiter is None:
-                self._limiter = BrakeLimiter(self._config, offer.limit, 0.0)
-                self._update_limiter()
-            self._limiter.deceleration = offer.limit
+        self._limit, self._bound_until = offer.limit, max(self._bound_until, now + offer.lasts)
+        if self._knows_speed(now):
+            self._running_limiter().deceleration = offer.limit
 
-    def _update_limiter(self) -> None:
-        """It follows every state, so that a stop that the controller began goes on as it was."""
-        if self._limiter:
-            self._least_force = self._limiter.least_force(self._state)
+    def _running_limiter(self) -> BrakeLimiter:
+        if self._limiter is None:
+            self._limiter = BrakeLimiter(self._config, self._limit, self._force)
+            state = replace(self._state, stamp=self._sensed_at)
+            self._least_force = self._limiter.least_force(state)
+        return self._limiter
+
+    def _knows_speed(self, now: float) -> bool:
+        return now - self._sensed_at <= 2 * self._period
 
     def _fail_safe(self, now: float) -> Command:
         """The full brake, or the limit of a braking contract on which the follower counts."""
         vehicle, state = self._vehicle, self._state
         force, resistance = -vehicle.max_brake, 0.0
-        knows_speed = now - self._sensed_at <= 2 * self._period  # No limit can be kept without.
-        is_bound = state.stamp < self._bound_until and state.speed > FREE_SPEED
-        if self._limiter and is_bound and knows_speed:
+        if now < self._bound_until and state.speed > FREE_SPEED and self._knows_speed(now):
+            resistance = self._running_limiter().resistance
             force = max(self._least_force * vehicle.mass, force)
-            resistance = self._limiter.resistance
         return Command(
             *(state.stamp, state.vehicle, max(force, 0.0), max(-force, 0.0)),
             acceleration=force / vehicle.mass - resistance,
