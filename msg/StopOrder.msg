@@ -1,4 +1,4 @@
-# An operator's order, as a controller's node received it. It is published for the record.
+# An operator's order, as a controller's node received it. The command gate latches it.
 
 std_msgs/Header header  # The last period before the order acts
 uint32 vehicle          # The leader is 1

@@ -37,6 +37,7 @@ class Car:
         self.profile, self.codec = can_vehicle(rig.scenario, number)
         self.frames, self.path, self.commands = [], [], []
         self.tamper, self.listening = (lambda command: command), True
+        self.order = None  # Its controller's node keeps the last one for those who join late.
         self.start_emulator()
         self.start_interface()
 
@@ -54,6 +55,8 @@ class Car:
         record = PositionRecord(self.rig.folder / f"record_{self.number}.json")
         parts = can_vehicle(self.rig.scenario, self.number)
         self.interface = CanInterface(self.rig.scenario, self.number, *parts, self.port, record)
+        if self.order:
+            self.interface.receive(self.order, self.rig.now)
 
     def move(self, duration):
         frames = list(iter(lambda: self.bus.recv(0), None)) if self.listening else []
@@ -77,15 +80,20 @@ class Car:
         if interface is None or self.controller is None:
             return orders.Answer(False, "does not answer")
         was_released = interface.engagement is Engagement.RELEASED
-        refusal = interface.refusal(now) if check_only else interface.engage(now, position)
+        refusal = interface.refusal(now) if check_only else interface.take_over(now, position)
         return orders.Answer(not refusal, refusal or "", "", was_released)
 
     def release(self):
         self.interface.release("released")
 
     def order_stop(self, stop):
-        self.rig.sent += self.rig.graph.publish([StopOrder(self.rig.stamp, self.number, stop)])
-        return orders.Answer(self.controller is not None, "")
+        if self.controller is None:
+            return orders.Answer(False, "does not answer")
+        self.order = StopOrder(self.rig.stamp, self.number, stop)
+        self.rig.sent += self.rig.graph.publish([self.order])
+        if self.interface:
+            self.interface.receive(self.order, self.rig.now)
+        return orders.Answer(True, "")
 
     @property
     def controller(self):
@@ -102,7 +110,7 @@ class Rig(ExitStack):
         self.scenario = fit_to_plant(scenario.changed({"plant.kind": "can"}))
         self.truth = self.scenario.changed(truth or {})
         self.folder = Path(str(uuid.uuid4())).absolute()
-        self.now = self.stamp = 0.0
+        self.now = self.stamp = self.clock_error = 0.0
         self.ticks, self.sent = 0, []
         self.cars = [Car(self, number, queue) for number in scenario.numbers]
         self.family = family or plugin_named(scenario.controller)
@@ -118,7 +126,9 @@ class Rig(ExitStack):
         self.graph = LocalGraph(self.stations.values())
 
     def kill(self, name):
-        del self.stations[name]
+        wiring = self.stations.pop(name).wiring
+        if wiring.vehicle and self.cars[wiring.vehicle - 1].controller is None:
+            self.cars[wiring.vehicle - 1].order = None
         self.graph = LocalGraph(self.stations.values())
 
     def run(self, seconds):
@@ -135,7 +145,7 @@ class Rig(ExitStack):
         return self
 
     def _control(self):
-        self.stamp, self.ticks = round(self.ticks / 10, 6), self.ticks + 1
+        self.stamp, self.ticks = round(self.ticks / 10 + self.clock_error, 6), self.ticks + 1
         self.sent += self.graph.publish([Tick(self.stamp)])
         for car in self.cars:
             if car.interface and (sensed := car.interface.sense(self.stamp, self.now)):

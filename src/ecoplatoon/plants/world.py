@@ -13,6 +13,7 @@ from ecoplatoon.core.messages import (
     Roster,
     Sample,
     Source,
+    StopOrder,
     Tick,
     TrafficSample,
     Truth,
@@ -20,7 +21,7 @@ from ecoplatoon.core.messages import (
     whole_microseconds,
 )
 from ecoplatoon.core.route_map import Light
-from ecoplatoon.onboard.safety.gate import CommandGate, Gated
+from ecoplatoon.onboard.safety.gate import CommandGate, Gated, GateInput
 from ecoplatoon.plants.interface import Effort, Plant
 from ecoplatoon.plants.sim.built_in import BuiltInPlant
 from ecoplatoon.plants.sim.lanes import Lanes
@@ -30,7 +31,7 @@ from ecoplatoon.runtime.run import Ending, LightChange, Run
 from ecoplatoon.scenario.schema import Scenario
 
 TRAFFIC_INTERVAL = 0.5  # s between samples of the unconnected vehicles.
-HEEDED = frozenset({Agreement, Command, Explanation, Plan, VehicleState})
+HEEDED = frozenset({Agreement, Command, Explanation, Plan, StopOrder, VehicleState})
 
 
 class World:
@@ -79,6 +80,12 @@ class World:
         driven = (self._platoon[-1].position - start) / (end - start)
         return min(1.0, max(driven, self.time / self._end_time))
 
+    @property
+    def stopped(self) -> list[int]:
+        """The vehicles that this plant moves, and that an operator has stopped."""
+        latched = (number for number, gate in self._gates.items() if gate.stop_ordered)
+        return [number for number in latched if number not in self._outside]
+
     def sense(self) -> list[Message]:
         views = zip(self._sensors, self._platoon, self._sensed, strict=True)
         readings: list[Message] = []
@@ -97,7 +104,7 @@ class World:
     def receive(self, message: Message) -> None:
         if type(message) not in HEEDED:
             return
-        if isinstance(message, Command | Agreement):
+        if isinstance(message, GateInput):
             if gate := self._gates.get(message.vehicle):
                 gate.hear(message, self.time)
         elif not message.is_valid() or message.stamp > self.time:
@@ -169,7 +176,8 @@ class World:
         if output.source is Source.COMMAND_EXPIRED:
             return Reason(limited_by=output.source)
         given = self._explanations.get(output.command.vehicle)
-        return Reason(given.requested_acceleration, given.limited_by) if given else Reason()
+        reason = Reason(given.requested_acceleration, given.limited_by) if given else Reason()
+        return reason if output.source is Source.NONE else reason._replace(limited_by=output.source)
 
     def _end(self, ending: Ending) -> None:
         self.run.ending, self.over = ending, True

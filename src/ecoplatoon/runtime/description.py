@@ -62,6 +62,8 @@ def plant_wiring(scenario: Scenario) -> Wiring:
     outputs = [Topic(Obstacle if n in outside else VehicleState, n) for n in numbers]
     outputs += [Topic(Roster)] if scenario.has_manoeuvres else []
     optional = [Topic(kind, number) for kind in (Agreement, Explanation) for number in numbers]
+    external = scenario.on_plant("external")  # No gate of ours stands before these.
+    optional += [Topic(StopOrder, number) for number in numbers if number not in external]
     lights = [Topic(Signals)] if scenario.plant.kind == "sumo" else []
     return Wiring(
         Role.PLANT,

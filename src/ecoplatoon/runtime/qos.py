@@ -13,6 +13,7 @@ from ecoplatoon.core.messages import (
     Prediction,
     Roster,
     Signals,
+    StopOrder,
     Truth,
     VehicleState,
 )
@@ -54,7 +55,7 @@ def offered(kind: type[Message], lockstep: bool, command_life: float) -> Qos:
 def requested(kind: type[Message], lockstep: bool, is_trigger: bool) -> Qos:
     if lockstep:  # One lost message would stall the run.
         return IN_STEP
-    if kind is Plan:  # Rare, and needed by a leader that starts late.
+    if kind in (Plan, StopOrder):  # Sent once, and needed by a node that starts late.
         return LATEST
     # A resent or queued sample is an old one, and the next is a period away.
     return NEWEST if is_trigger else NEWEST._replace(depth=5)

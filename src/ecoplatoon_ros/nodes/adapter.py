@@ -7,8 +7,8 @@ from typing import Any
 from ecoplatoon_msgs.srv import TakeOver
 from std_srvs.srv import SetBool
 
-from ecoplatoon.core.messages import Agreement, Command, Message, VehicleState, VehicleStatus
-from ecoplatoon.onboard.safety.gate import Engagement
+from ecoplatoon.core.messages import Agreement, Command, VehicleState, VehicleStatus
+from ecoplatoon.onboard.safety.gate import Engagement, GateInput
 from ecoplatoon.plants.real.fixes import DEVIATIONS, Fix
 from ecoplatoon.plants.real.interface import VehicleInterface
 from ecoplatoon.runtime.qos import NEWEST
@@ -37,7 +37,7 @@ class AdapterNode(OutsideNode):
     ) -> None:
         """`period` is that at which the vehicle wants its requests."""
         self.interface, number = interface, parameters.vehicle
-        self._logged = interface.reason
+        self._logged = interface.reasons
         self.connect(scenario, parameters)
         self.advertise([Topic(VehicleStatus, number)])
         self.create_service(SetBool, self.root + name_in(number, ENGAGE), self._on_engage)
@@ -46,12 +46,7 @@ class AdapterNode(OutsideNode):
         self.subscribe(name_in(number, LOCALISATION), fixes, NEWEST, self._on_point)
         self.subscribe(name_in(number, ROUTE_POSITION), POSE_TYPE, NEWEST, self._on_pose)
         self.advertise([Topic(Agreement, number)])
-        self.listen(Topic(Agreement, number), NEWEST, self._on_promise, needed=False)
         self.every(period, self.cycle)
-
-    def _on_promise(self, promise: Message) -> None:
-        assert isinstance(promise, Agreement)
-        self.interface.receive(promise, self.now())
 
     def sense(self, stamp: float) -> VehicleState | None:
         if (sensed := self.interface.sense(stamp, self.now())) is None:
@@ -63,11 +58,11 @@ class AdapterNode(OutsideNode):
         self.send([status])
         return state
 
-    def obey(self, command: Command) -> None:
-        if rival := self._rival():
+    def obey(self, message: GateInput) -> None:
+        if isinstance(message, Command) and (rival := self._rival()):
             self.interface.stop(rival)
         else:
-            self.interface.receive(command, self.now())
+            self.interface.receive(message, self.now())
 
     def _rival(self) -> str | None:
         """A bag that is being played, by any tool, shows as a second publisher."""
@@ -79,9 +74,9 @@ class AdapterNode(OutsideNode):
     def cycle(self) -> None:
         interface = self.interface
         interface.cycle(self.now())
-        if interface.reason and interface.reason != self._logged:
-            self.get_logger().warning(f"{interface.engagement.value}: {interface.reason}")
-        self._logged = interface.reason
+        if (reasons := interface.reasons) and reasons != self._logged:
+            self.get_logger().warning(f"{interface.engagement.value}: {reasons}")
+        self._logged = reasons
 
     def _on_engage(self, request: Any, response: Any) -> Any:
         refusal = None
@@ -98,7 +93,7 @@ class AdapterNode(OutsideNode):
         response.was_released = interface.engagement is Engagement.RELEASED
         position = request.position if request.confirm_position else None
         refusal = self._rival() or (
-            interface.refusal(now) if request.check_only else interface.engage(now, position)
+            interface.refusal(now) if request.check_only else interface.take_over(now, position)
         )
         response.success, response.message = refusal is None, refusal or interface.engagement.value
         response.whereabouts = interface.localiser.whereabouts()
@@ -135,7 +130,7 @@ class AdapterNode(OutsideNode):
             "refusal": self._rival() or interface.refusal(now) or "",
         }
         refused_fix = f"a fix is refused: {localiser.refusal}" if localiser.refusal else ""
-        if not (notes := "; ".join(filter(None, (interface.reason, refused_fix)))):
+        if not (notes := "; ".join(filter(None, (interface.reasons, refused_fix)))):
             return Health(message=interface.engagement.value)
         level = ERROR if interface.engagement is Engagement.STOPPING else WARN
         return Health(level, f"{interface.engagement.value}: {notes}")

@@ -2,9 +2,11 @@
 
 from typing import Any
 
-from ecoplatoon.core.messages import Command, VehicleState
+from ecoplatoon.core.messages import VehicleState
+from ecoplatoon.onboard.safety.gate import GateInput
 from ecoplatoon.plants.gazebo.layout import odometry_topic, torque_topic
 from ecoplatoon.plants.gazebo.wheels import Wheels
+from ecoplatoon.plants.real.interface import STOP_LATCHED
 from ecoplatoon.runtime.qos import NEWEST
 from ecoplatoon_ros.nodes.health import WARN, Health
 from ecoplatoon_ros.nodes.outside import OutsideNode
@@ -43,11 +45,13 @@ class GazeboAdapterNode(OutsideNode):
             self._wheels.gap = self.state.gap
         return self._wheels.sense(stamp)
 
-    def obey(self, command: Command) -> None:
-        self._wheels.receive(command)
+    def obey(self, message: GateInput) -> None:
+        self._wheels.receive(message)
 
     def health(self) -> Health:
-        return Health() if self._wheels.is_commanded else Health(WARN, "no valid command; braking")
+        if not self._wheels.is_commanded:
+            return Health(WARN, "no valid command; braking")
+        return Health(WARN, STOP_LATCHED) if self._wheels.gate.stop_ordered else Health()
 
     def close(self) -> None:
         self._apply(0.0)  # Gazebo would keep applying the last torque for ever.

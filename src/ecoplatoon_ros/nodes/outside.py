@@ -2,10 +2,11 @@
 
 from abc import ABC, abstractmethod
 
-from ecoplatoon.core.messages import Command, Message, Obstacle, VehicleState
+from ecoplatoon.core.messages import Agreement, Command, Message, Obstacle, StopOrder, VehicleState
 from ecoplatoon.errors import InputError
+from ecoplatoon.onboard.safety.gate import GateInput
 from ecoplatoon.plants.sim.outside import seeing
-from ecoplatoon.runtime.qos import requested
+from ecoplatoon.runtime.qos import NEWEST, requested
 from ecoplatoon.runtime.topics import Topic
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon_ros.nodes.base import BaseNode
@@ -13,7 +14,7 @@ from ecoplatoon_ros.parameters import VehicleParameters
 
 
 class OutsideNode(BaseNode, ABC):
-    """Publishes a vehicle's state at each tick, and passes its commands on."""
+    """Publishes a vehicle's state at each tick, and passes its controller's word to its gate."""
 
     def scenario_of(self, parameters: VehicleParameters) -> Scenario:
         scenario = self.load_scenario(parameters)
@@ -29,6 +30,9 @@ class OutsideNode(BaseNode, ABC):
         self.advertise([Topic(VehicleState, number)])
         latest = requested(Command, lockstep=False, is_trigger=True)
         self.commands = self.listen(Topic(Command, number), latest, self._on_message)
+        self.listen(Topic(Agreement, number), NEWEST, self._on_message, needed=False)
+        orders = requested(StopOrder, lockstep=False, is_trigger=False)
+        self.listen(Topic(StopOrder, number), orders, self._on_message, needed=False)
         self._among_simulated = not parameters.wall_clock
         if self._among_simulated:
             self.listen(Topic(Obstacle, number), latest, self._on_message)
@@ -37,7 +41,7 @@ class OutsideNode(BaseNode, ABC):
     def _on_message(self, message: Message) -> None:
         if not message.is_valid():
             self.counts["dropped, malformed"] += 1
-        elif isinstance(message, Command):
+        elif isinstance(message, GateInput):
             self.obey(message)
         elif isinstance(message, Obstacle):
             self._obstacle = message
@@ -51,4 +55,4 @@ class OutsideNode(BaseNode, ABC):
     def sense(self, stamp: float) -> VehicleState | None: ...
 
     @abstractmethod
-    def obey(self, command: Command) -> None: ...
+    def obey(self, message: GateInput) -> None: ...

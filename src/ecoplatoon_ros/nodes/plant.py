@@ -16,6 +16,7 @@ from ecoplatoon.core.messages import (
 from ecoplatoon.errors import InputError
 from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.plants.gazebo.layout import RELEASES
+from ecoplatoon.plants.real.interface import STOP_LATCHED
 from ecoplatoon.plants.world import World
 from ecoplatoon.readers.scenario_file import scenario_to_text
 from ecoplatoon.recording.run_folder import RunWriter, adopt_folder, write_summary
@@ -176,6 +177,8 @@ class PlantNode(BaseNode):
             return Health(WARN, f"nothing on {self.full_name(state)} has {wanted}")
         if self._late:
             return Health(WARN, f"no command in time from vehicle {self._late[0]}")
+        if stopped := self._world.stopped:
+            return Health(WARN, f"vehicle {', '.join(map(str, stopped))}: {STOP_LATCHED}")
         return Health()
 
     def close(self) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from ecoplatoon.core.messages import Agreement, Command, Source, VehicleState
+from ecoplatoon.core.messages import Agreement, Command, Source, StopOrder, VehicleState
 from ecoplatoon.onboard.safety.gate import CommandGate, Engagement
 from ecoplatoon.plants.interface import Effort
 from ecoplatoon.plants.sim.point_mass import PointMass
@@ -26,6 +26,9 @@ class Car:
     @property
     def now(self):
         return self.steps / 10
+
+    def order(self, stop, stamp=0.0):
+        self.gate.hear(StopOrder(stamp, 1, stop), self.now)
 
     def run(self, seconds, wanted=None, lease=None, tamper=lambda command: command):
         """Without `wanted`, no command comes. Returns the acceleration of each period."""
@@ -106,3 +109,71 @@ def test_without_its_speed_the_fail_safe_is_the_full_brake():
     car = Car()
     car.run(1, 0, lease=40)
     assert car.gate.output(car.now + 1).command.acceleration == FULL
+
+
+@pytest.mark.parametrize("stamp", [-3600.0, 3600.0, math.nan])
+@pytest.mark.parametrize("rise", [-100, 0, 100])
+def test_after_an_order_a_vehicle_at_rest_is_held_until_that_is_lifted(stamp, rise):
+    hill = {"road__elevation": [[0, 0], [1000, rise]], "safety__mass_tolerance": 0.2}
+    car = Car(5, {"plant.mass_error": 0.2}, **hill)
+    car.order(True, stamp)
+    car.run(8, -2.5)
+    place = car.motion.position
+    for wanted in (3, 0, -0.01):
+        car.run(20, wanted)
+        assert (car.motion.position, car.source) == (place, Source.OPERATOR_STOP)
+    car.order(False, -stamp)
+    assert min(car.run(1, 3)) > 1
+
+
+def test_a_command_that_holds_is_not_disturbed_unless_its_acceleration_says_otherwise():
+    car = Car(0)
+    car.order(True)
+    car.run(1, -0.25)
+    assert (car.command.brake, car.source) == (250, Source.NONE)
+    car.run(1, -0.25, tamper=lambda command: replace(command, acceleration=1.0))
+    assert car.command.acceleration < 0
+
+
+def test_a_controller_has_the_time_to_clear_a_line_and_then_stop_gently():
+    car = Car()
+    car.order(True)
+    assert car.run(8, 0) + car.run(19, -1) == pytest.approx([0] * 80 + [-1] * 190, abs=0.01)
+
+
+@pytest.mark.parametrize(("lease", "braking"), [(None, FULL), (40, LIMIT)])
+def test_a_vehicle_that_ignores_the_order_gets_the_fail_safe_however_often_it_is_told(
+    lease, braking
+):
+    car, accelerations = Car(), []
+    for _ in range(60):
+        car.order(True)
+        accelerations += car.run(1, 0, lease)
+    assert [a for a in accelerations if a < -0.01][:30] == all_at(braking, 30)
+    assert (car.motion.speed, car.source) == (0, Source.OPERATOR_STOP)
+
+
+def test_an_overdue_stop_leaves_the_safety_filter_its_full_brake():
+    car = Car()
+    car.order(True)
+    while car.motion.speed > 19 and car.now < 60:
+        car.run(0.1, 0, lease=40)
+    assert car.source is Source.OPERATOR_STOP
+    assert car.run(1, FULL, lease=0) == all_at(FULL, 10)
+
+
+def test_a_vehicle_that_rolls_through_the_hold_gets_the_full_brake():
+    car = Car(0, {"plant.grade_error": -0.05})
+    car.order(True)
+    car.run(30, 0)
+    assert (car.motion.speed, car.motion.position < 1) == (0, True)
+
+
+def test_an_order_from_before_a_driver_had_the_vehicle_does_not_jolt_it_when_engaged():
+    car = Car(0)
+    car.order(True)
+    car.run(60, 0)
+    car.gate.engagement, car.motion.speed = Engagement.RELEASED, 10.0
+    car.run(0.1, 0)
+    car.gate.engagement = Engagement.DRIVING
+    assert car.run(1, 0) == all_at(0, 10)

@@ -5,13 +5,22 @@ from dataclasses import replace
 from enum import Enum
 from typing import NamedTuple
 
-from ecoplatoon.core.messages import Agreement, Command, Fallback, Source, VehicleState
+from ecoplatoon.core.messages import Agreement, Command, Fallback, Source, StopOrder, VehicleState
+from ecoplatoon.core.sensors import NOISE_BOUND
+from ecoplatoon.core.vehicle import GRAVITY
 from ecoplatoon.onboard.config import FREE_SPEED, OnboardConfig
+from ecoplatoon.onboard.envelope import STANDSTILL, Envelope
 from ecoplatoon.onboard.safety.brake_limiter import BrakeLimiter
 
 KEPT_STATES = 50  # Even at the shortest period, a second in which one may be answered.
 IN_TRANSIT = 0.02  # s that the next command may take to arrive, which `command_delay` covers.
 ROUNDING = 1e-6  # s
+# An ordered stop may take this many comfortable ones and these seconds, so as to clear a line.
+STOPS_ALLOWED, SPARE_TIME = 2.0, 10.0
+SETTLING_TIME = 2.0  # s in which a hold ends the motion that a lag or a noisy reading has left.
+HOLD_MARGIN = 0.3  # m/s² of brake beyond the worst slope. A command that holds has half of it.
+
+GateInput = Command | Agreement | StopOrder
 
 
 class Engagement(str, Enum):
@@ -41,6 +50,8 @@ class CommandGate:
     def __init__(self, config: OnboardConfig, *, stepped: bool = False) -> None:
         self.engagement = Engagement.DRIVING
         """A plant that has a driver sets this."""
+        self.stop_ordered = False
+        """Whether an operator's stop is latched."""
         self.answered_at = -math.inf
         """When the newest state that has its command was measured."""
         self._config, self._vehicle, self._period = config, config.vehicle, config.control.period
@@ -54,6 +65,8 @@ class CommandGate:
         self._limit, self._bound_until, self._is_withdrawn = math.inf, -math.inf, False
         self._limiter: BrakeLimiter | None = None
         self._least_force = -math.inf
+        self._standstill = STANDSTILL + NOISE_BOUND * config.vehicle.sensors.speed_noise
+        self._rest_due, self._has_rested, self._is_overdue = math.inf, False, False
 
     def note_state(self, state: VehicleState, now: float) -> None:
         self._measured.pop(state.stamp, None)
@@ -63,11 +76,15 @@ class CommandGate:
         self._state, self._sensed_at = state, now
         if self._limiter:  # It follows every state, so that a stop under way goes on as it was.
             self._least_force = self._limiter.least_force(replace(state, stamp=now))
+        self._watch_stop(now)
 
-    def hear(self, message: Command | Agreement, now: float) -> None:
-        if not message.is_valid():
+    def hear(self, message: GateInput, now: float) -> None:
+        if isinstance(message, StopOrder):  # Whatever its stamp, since a clock may be wrong.
+            self.stop_ordered = message.stop
+            self._watch_stop(now)
+        elif not message.is_valid():
             return
-        if isinstance(message, Agreement):
+        elif isinstance(message, Agreement):
             self._hear_contract(message, now)
         # Only the answer to a state of this very plant counts, and it ages from that state. So
         # neither a recording nor a wrong stamp can move a vehicle.
@@ -80,6 +97,10 @@ class CommandGate:
             gated = Gated(self._fail_safe(now), Source.FAULT_STOP)
         elif (command := self.valid_command(now)) is None:
             gated = Gated(self._fail_safe(now), Source.COMMAND_EXPIRED)
+        elif self._is_overdue:
+            gated = self._at_least(self._fail_safe(now), command, leeway=0.0)
+        elif self._has_rested:
+            gated = self._at_least(self._hold(), command, leeway=HOLD_MARGIN / 2)
         else:
             gated = Gated(command, Source.NONE)
         self._force = (gated.command.traction - gated.command.brake) / self._vehicle.mass
@@ -97,6 +118,38 @@ class CommandGate:
     def is_lost(self, now: float) -> bool:
         """Whether commands have stopped, and are not merely late."""
         return now > self.answered_at + self._longest_validity + self._grace
+
+    def _watch_stop(self, now: float) -> None:
+        """The controller makes an ordered stop. This sees that it ends in time, and lasts."""
+        if not self.stop_ordered or self.engagement is not Engagement.DRIVING:
+            self._rest_due, self._has_rested, self._is_overdue = math.inf, False, False
+        if not self.stop_ordered or not self._knows_speed(now):
+            return
+        if (speed := abs(self._state.speed)) < self._standstill:
+            self._rest_due, self._has_rested = min(self._rest_due, now + SETTLING_TIME), True
+        elif self._rest_due == math.inf:
+            comfortable = speed / Envelope.of(self._config).comfortable_deceleration
+            self._rest_due = now + STOPS_ALLOWED * comfortable + SPARE_TIME
+        elif now > self._rest_due:
+            self._is_overdue = True
+
+    def _at_least(self, stop: Command, command: Command, leeway: float) -> Gated:
+        """One that brakes enough is left alone, so that its controller's model stays true."""
+        force = command.traction - command.brake - (stop.traction - stop.brake)
+        if max(force / self._vehicle.mass, command.acceleration - stop.acceleration) <= leeway:
+            return Gated(command, Source.NONE)
+        overruled = replace(
+            command, traction=stop.traction, brake=stop.brake, acceleration=stop.acceleration
+        )
+        return Gated(overruled, Source.OPERATOR_STOP)
+
+    def _hold(self) -> Command:
+        """The brake that keeps the heaviest vehicle at rest on the steepest that this place is."""
+        state, safety, vehicle = self._state, self._config.safety, self._vehicle
+        grade = abs(self._config.route.road.grade(state.position)) + safety.grade_tolerance
+        brake = vehicle.mass * (GRAVITY * (1 + safety.mass_tolerance) * grade + HOLD_MARGIN)
+        forces = 0.0, min(brake, vehicle.max_brake)
+        return Command(state.stamp, state.vehicle, *forces, -HOLD_MARGIN, self._period)
 
     def _hear_contract(self, offer: Agreement, now: float) -> None:
         """A withdrawal shortens no lease, since it may never reach the follower."""

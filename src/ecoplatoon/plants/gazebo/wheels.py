@@ -5,9 +5,9 @@ import math
 from transforms3d.euler import quat2euler
 
 from ecoplatoon.core.drafting import behind_another
-from ecoplatoon.core.messages import Agreement, Command, VehicleState
+from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.vehicle import GRAVITY
-from ecoplatoon.onboard.safety.gate import CommandGate
+from ecoplatoon.onboard.safety.gate import CommandGate, GateInput
 from ecoplatoon.plants.gazebo.layout import PHYSICS_STEP, WHEELS, Surface
 from ecoplatoon.plants.interface import Effort
 from ecoplatoon.plants.sim.actuators import Actuators
@@ -61,7 +61,7 @@ class Wheels:
         self.gate.note_state(state, self._time or 0.0)
         return state
 
-    def receive(self, message: Command | Agreement) -> None:
+    def receive(self, message: GateInput) -> None:
         self.gate.hear(message, self._time or 0.0)
 
     def torque(self, elapsed: float) -> float:

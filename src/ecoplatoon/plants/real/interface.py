@@ -3,8 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 
-from ecoplatoon.core.messages import Agreement, Command, VehicleState, VehicleStatus
-from ecoplatoon.onboard.safety.gate import CommandGate, Engagement
+from ecoplatoon.core.messages import StopOrder, VehicleState, VehicleStatus
+from ecoplatoon.onboard.safety.gate import CommandGate, Engagement, GateInput
 from ecoplatoon.plants.real.fixes import Fix
 from ecoplatoon.plants.real.localiser import Localiser, Odometry
 from ecoplatoon.plants.real.position_record import PositionRecord
@@ -12,6 +12,7 @@ from ecoplatoon.scenario.schema import Scenario
 
 ACTIVATION_TIME = 1.0  # s in which the vehicle must confirm that it obeys.
 CONFIRMABLE_SPEED = 0.1  # m/s above which a jump in position would upset the controller.
+STOP_LATCHED = "an operator's stop holds until `engage`"
 
 
 class VehicleInterface(ABC):
@@ -64,6 +65,11 @@ class VehicleInterface(ABC):
     def is_actuating(self) -> bool:
         return self.engagement in (Engagement.DRIVING, Engagement.STOPPING)
 
+    @property
+    def reasons(self) -> str:
+        """All that keeps the vehicle from driving on."""
+        return "; ".join(filter(None, (self.reason, STOP_LATCHED * self.gate.stop_ordered)))
+
     def refusal(self, now: float, position: float | None = None) -> str | None:
         """Why it would not engage. `position` is where the operator says that it is."""
         self._listen(now)
@@ -97,6 +103,13 @@ class VehicleInterface(ABC):
         self.reason = ""
         return None
 
+    def take_over(self, now: float, position: float | None = None) -> str | None:
+        """An operator's `engage`. It lifts their stop itself where no controller is there to."""
+        refusal = self.engage(now, position)
+        if refusal is None and self.gate.is_lost(now):
+            self.gate.hear(StopOrder(now, self.number, stop=False), now)
+        return refusal
+
     def release(self, reason: str) -> None:
         self.gate.engagement, self.reason = Engagement.RELEASED, reason
 
@@ -115,13 +128,13 @@ class VehicleInterface(ABC):
             return None
         self.localiser.note_state(stamp)
         driving = self.engagement is Engagement.DRIVING
-        obeying, stop_reason = driving and self.is_active(), self.reason if driving else ""
+        obeying, stop_reason = driving and self.is_active(), self.reasons if driving else ""
         status = VehicleStatus(stamp, self.number, obeying, self.localiser.uncertainty, stop_reason)
         state = self.measure(stamp, self.localiser.position)
         self.gate.note_state(state, now)
         return state, status
 
-    def receive(self, message: Command | Agreement, now: float) -> None:
+    def receive(self, message: GateInput, now: float) -> None:
         """Take what the controller's node has sent."""
         if self.engagement is Engagement.DRIVING and self.gate.is_lost(now):
             self.stop("stale commands")  # A process that was frozen must not carry on unnoticed.

@@ -24,7 +24,7 @@ class RemoteVehicle(Protocol):
 def engage(vehicle: RemoteVehicle, position: float | None) -> Answer:
     answer = vehicle.take_over(check_only=False, position=position)
     if answer.success:
-        vehicle.order_stop(False)  # If its controller has yet to start, there is no order to lift.
+        vehicle.order_stop(False)  # If its controller has yet to start, the adapter has lifted it.
     return answer
 
 
