@@ -34,6 +34,9 @@ class PlantSettings(Settings):
     """True mass is (1 + this) times the stated one. The controllers do not know it."""
     grade_error: Fraction = Field(0, ge=-0.1, le=0.1)
     """True grade is the stated one plus this. The controllers do not know it."""
+    friction: Number | None = Field(None, ge=0.05, le=1.5)
+    """The road's true grip: traction and brake together give at most this times the weight on the
+    wheels. Without it, there is no such limit. The controllers do not know it."""
     speed_noise: Speed = Field(0, ge=0, le=0.5)
     """m/s. The paper's process noise: a standard deviation per 0.5 s of motion. The
     controllers know its size."""

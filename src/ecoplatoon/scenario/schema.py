@@ -13,7 +13,13 @@ from ecoplatoon.core.road import Road
 from ecoplatoon.core.route_map import RouteMap
 from ecoplatoon.core.sensors import SensorSettings
 from ecoplatoon.core.settings import BadValueError, Seconds, Settings
-from ecoplatoon.core.vehicle import StatedVehicle, Vehicle, VehicleFigures, slope_and_rolling
+from ecoplatoon.core.vehicle import (
+    GRAVITY,
+    StatedVehicle,
+    Vehicle,
+    VehicleFigures,
+    slope_and_rolling,
+)
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope, hardest_braking, sure_braking
 from ecoplatoon.onboard.platooning.limits import planned_limits
@@ -325,3 +331,18 @@ class Scenario(Settings):
                 f"it needs at least {math.ceil(needed)} N",
                 *("vehicles", index, "max_traction"),
             )
+        if self.plant.friction is not None:
+            error, road = self.plant.grade_error, self.road
+            climb = road.steepest_climb + max(error, 0.0)
+            descent = road.steepest_descent + max(-error, 0.0)
+            for task, grade, rolling in (
+                ("climb", climb, vehicle.rolling_resistance),
+                ("hold on", descent, 0.0),
+            ):
+                least = grade + rolling + LEAST_CLIMBING * math.hypot(1.0, grade) / GRAVITY
+                if self.plant.friction < least:
+                    raise BadValueError(
+                        f"is too little for vehicle {index + 1} to {task} a grade of {grade:.1%}; "
+                        f"it needs at least {math.ceil(1_000 * least) / 1_000:g}",
+                        *("plant", "friction"),
+                    )

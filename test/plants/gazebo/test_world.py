@@ -53,6 +53,10 @@ def test_gazebos_own_tool_accepts_the_world_and_the_bridge_names_its_joints(
 def roll(scenario, seconds, traction_at):
     """The adapter's logic on the exported world. `traction_at` gives None for no command."""
     dart, wheels = DartWorld(export(scenario, Path(), RELEASES["harmonic"])[0]), Wheels(scenario, 1)
+    mu = float(ET.parse("corridor.sdf").findtext(".//model[@name='road']//mu"))
+    for shape in dart.world.getSkeleton("road").getBodyNode(0).getShapeNodes():
+        if shape.hasDynamicsAspect():  # DART's own reader passes over a surface.
+            shape.getDynamicsAspect().setFrictionCoeff(mu)
     torque, states = wheels.torque(0.0), []
     for report in range(round(50 * seconds)):
         dart.torques = {("vehicle_1", f"{wheel}_joint"): torque for wheel in WHEELS}
@@ -84,6 +88,19 @@ def test_when_commands_stop_it_brakes_and_holds_on_a_hill(grade):
     assert max(state.speed for state in states) > 1.5
     assert states[-1].position == pytest.approx(states[500].position, abs=0.01)
     assert min(state.speed for state in states) > -0.05
+
+
+@pytest.mark.parametrize(("friction", "grade"), [(0.1, 0), (0.3, -0.08), (0.3, 0), (0.5, 0.05)])
+def test_on_a_slippery_road_it_stops_as_the_grip_allows_and_no_wheel_spins(friction, grade):
+    scenario = corridor(vehicles=1, speed=0, grade=grade, plant={"friction": friction})
+    states = roll(scenario, 16, lambda time: 4260 if time < 3.5 else None)
+    braking, slope = states[200], np.arctan(grade)
+    deceleration = 9.81 * ((friction + 0.012) * np.cos(slope) + np.sin(slope))
+    distance = states[-1].position - braking.position
+    assert distance == pytest.approx(braking.speed**2 / (2 * deceleration), rel=0.04)
+    assert min(state.speed for state in states) > -0.05
+    surface = float(ET.parse("corridor.sdf").findtext(".//model[@name='road']//mu"))
+    assert friction <= surface < 1.25 * friction
 
 
 @pytest.mark.realtime

@@ -10,7 +10,7 @@ from ecoplatoon.core.vehicle import GRAVITY
 from ecoplatoon.onboard.safety.gate import CommandGate, GateInput
 from ecoplatoon.plants.gazebo.layout import PHYSICS_STEP, WHEELS, Surface
 from ecoplatoon.plants.interface import Effort
-from ecoplatoon.plants.sim.actuators import Actuators
+from ecoplatoon.plants.sim.actuators import Actuators, within_grip
 from ecoplatoon.scenario.schema import Scenario
 
 # 1/s. Near rest, friction is what would stop the vehicle at this rate: a brake must never drive it.
@@ -26,6 +26,7 @@ class Wheels:
         self._number, self._vehicle = number, (vehicle := scenario.vehicle(number))
         self._mass = vehicle.mass * (1 + scenario.plant.mass_error)
         self._surface, self._drafting = Surface(scenario), scenario.plant.drafting
+        self._road_friction = scenario.plant.friction
         self.gate = CommandGate(scenario.known_to(number))
         self._actuators = Actuators(scenario, number, Effort(0.0, vehicle.max_brake))
         # Until the first odometry, the map says what it takes to hold the vehicle.
@@ -70,6 +71,9 @@ class Wheels:
         command = self.gate.output(self._time or 0.0).command
         wanted = Effort(command.traction, command.brake)
         traction, brake = self._actuators.follow(wanted, speed, max(elapsed, 1e-6))
+        if self._road_friction is not None:
+            grip = self._road_friction * weight * math.cos(self._slope)
+            traction, brake = within_grip(traction, brake, speed, grip)
         drafting = behind_another(vehicle.shape, max(self.gap, 0.0)) if self._drafting else 1.0
         drag = vehicle.drag_factor * drafting * speed**2
         friction = brake + drag + weight * vehicle.rolling_resistance * math.cos(self._slope)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import yaml
 
+from ecoplatoon.core.vehicle import GRAVITY
 from ecoplatoon.plants.gazebo import layout
 from ecoplatoon.plants.gazebo.layout import Release, Surface
 from ecoplatoon.scenario.schema import Scenario
@@ -14,6 +15,8 @@ from ecoplatoon.scenario.schema import Scenario
 WORLD_FILE, BRIDGE_FILE = f"{layout.WORLD}.sdf", "bridge.yaml"
 ROAD_WIDTH, ROAD_DEPTH = 12.0, 0.4
 WHEEL_SHARE = 0.004  # Of the mass, each. Heavier wheels would add inertia that no model here has.
+FULL_GRIP = 1.5  # A contact has the lower of its two surfaces' coefficients.
+WHEELBASE = 0.6  # Of the length.
 ASPHALT, WHITE, DARK, BLUE = "0.3 0.3 0.32 1", "1 1 1 1", "0.08 0.08 0.08 1", "0 0.45 0.7 1"
 LAMPS = ("0.6 0.1 0 1", "0.6 0.45 0 1", "0 0.45 0.3 1")
 
@@ -95,12 +98,13 @@ def _plugin(parent: ET.Element, release: Release, file: str, name: str, **settin
     _fill(ET.SubElement(parent, "plugin", names), **settings)
 
 
-def _shape(link: ET.Element, name: str, colour: str, solid: bool, **parts: object) -> None:
+def _shape(link: ET.Element, name: str, colour: str, mu: float | None, **parts: object) -> None:
+    """Without a coefficient of friction, it is only seen."""
     visual = _fill(ET.SubElement(link, "visual", name=f"{name}_visual"), **parts)
     _fill(visual, material__ambient=colour, material__diffuse=colour)
-    if solid:
+    if mu is not None:
         collision = _fill(ET.SubElement(link, "collision", name=f"{name}_collision"), **parts)
-        _fill(collision, surface__friction__ode__mu=1.5, surface__friction__ode__mu2=1.5)
+        _fill(collision, surface__friction__ode__mu=mu, surface__friction__ode__mu2=mu)
 
 
 def _pose_between(surface: Surface, start: float, end: float, height: float) -> tuple[float, ...]:
@@ -111,10 +115,28 @@ def _pose_between(surface: Surface, start: float, end: float, height: float) -> 
     return x, 0.0, z, 0.0, -slope, 0.0  # Uphill is a negative pitch.
 
 
+def _surface_friction(scenario: Scenario) -> float:
+    """`plant.friction`, and as much more as keeps the least loaded wheel from spinning.
+
+    The adapter limits the force, but gives each wheel the same torque, with drag and rolling in it.
+    """
+    if (friction := scenario.plant.friction) is None:
+        return FULL_GRIP
+    needs = []
+    for vehicle in scenario.vehicles:
+        weight = vehicle.mass * (1 + scenario.plant.mass_error) * GRAVITY
+        drag = vehicle.drag_factor * scenario.road.top_speed**2 / weight
+        force = friction + vehicle.rolling_resistance + drag
+        load = 1 - 2 * force * vehicle.wheel_radius / (WHEELBASE * vehicle.length)
+        needs.append(force / load if force < load * FULL_GRIP else FULL_GRIP)
+    return max(needs)
+
+
 def _add_road(element: ET.Element, scenario: Scenario, surface: Surface) -> None:
     model = _fill(ET.SubElement(element, "model", name="road"), static="true")
     link = ET.SubElement(model, "link", name="road")
     _inertia(link, 1.0, [1.0] * 3)  # Of no effect, but DART warns without it.
+    mu = _surface_friction(scenario)
     for _, group in itertools.groupby(
         enumerate(surface.slopes), key=lambda slab: round(slab[1], 7)
     ):
@@ -124,28 +146,28 @@ def _add_road(element: ET.Element, scenario: Scenario, surface: Surface) -> None
             _pose_between(surface, start, end, -ROAD_DEPTH / 2),
             (end - start, ROAD_WIDTH, ROAD_DEPTH),
         )
-        _shape(link, f"slab_{slabs[0]}", ASPHALT, True, pose=pose, geometry__box__size=size)
+        _shape(link, f"slab_{slabs[0]}", ASPHALT, mu, pose=pose, geometry__box__size=size)
     for index, signal in enumerate(scenario.signals):
         pose = _pose_between(surface, signal.position, signal.position + 0.4, 0.005)
         _shape(
             link,
             f"stop_line_{index}",
             WHITE,
-            False,
+            None,
             pose=pose,
             geometry__box__size=(0.4, ROAD_WIDTH, 0.01),
         )
         x, z = surface.point(signal.position)
         for part, height, size in (("post", 1.5, (0.12, 0.12, 3)), ("head", 3.5, (0.3, 0.4, 1.1))):
             pose = (x, -3.0, z + height, 0.0, 0.0, 0.0)
-            _shape(link, f"signal_{index}_{part}", DARK, False, pose=pose, geometry__box__size=size)
+            _shape(link, f"signal_{index}_{part}", DARK, None, pose=pose, geometry__box__size=size)
         for lamp, colour in enumerate(LAMPS):
             pose = (x - 0.12, -3.0, z + 3.85 - 0.35 * lamp, 0.0, 0.0, 0.0)
             _shape(
                 link,
                 f"signal_{index}_lamp_{lamp}",
                 colour,
-                False,
+                None,
                 pose=pose,
                 geometry__sphere__radius=0.13,
             )
@@ -162,7 +184,11 @@ def _add_vehicle(
         vehicle.length,
     )
     width = min(2.5, 1.3 * math.sqrt(vehicle.frontal_area))
-    height, middle, axle = vehicle.frontal_area / width, vehicle.position - length / 2, 0.3 * length
+    height, middle, axle = (
+        vehicle.frontal_area / width,
+        vehicle.position - length / 2,
+        WHEELBASE / 2 * length,
+    )
     model = ET.SubElement(element, "model", name=layout.model_name(number))
     _fill(model, pose=_pose_between(surface, middle - axle, middle + axle, radius))
 
@@ -171,13 +197,13 @@ def _add_vehicle(
     squares = width**2 + height**2, length**2 + height**2, length**2 + width**2
     _inertia(chassis, own, [own * square / 12 for square in squares])
     pose = (0.0, 0.0, height / 2, 0.0, 0.0, 0.0)
-    _shape(chassis, "body", BLUE, True, pose=pose, geometry__box__size=(length, width, height))
+    _shape(chassis, "body", BLUE, FULL_GRIP, pose=pose, geometry__box__size=(length, width, height))
     for name, (along, across) in layout.WHEELS.items():
         wheel = ET.SubElement(model, "link", name=name)
         _fill(wheel, pose=(along * axle, across * width / 2, 0, 0, 0, 0))
         _inertia(wheel, WHEEL_SHARE * mass, [0.4 * WHEEL_SHARE * mass * radius**2] * 3)
         # Spheres, because cylinders fall through the road in DART.
-        _shape(wheel, name, DARK, True, geometry__sphere__radius=radius)
+        _shape(wheel, name, DARK, FULL_GRIP, geometry__sphere__radius=radius)
         joint = ET.SubElement(model, "joint", name=f"{name}_joint", type="revolute")
         _fill(joint, parent="chassis", child=name, axis__xyz=(0, 1, 0))
         _fill(joint, axis__limit__lower=-1e16, axis__limit__upper=1e16)

@@ -7,6 +7,13 @@ from ecoplatoon.plants.interface import Effort
 from ecoplatoon.scenario.schema import Scenario
 
 
+def within_grip(traction: float, brake: float, speed: float, grip: float) -> tuple[float, float]:
+    """What is left of the two once the tyres pass no more than `grip` to the road, all in N."""
+    if speed < 0:  # Rolling back, the brake pushes the same way as the drive.
+        return min(traction, grip), min(brake, max(grip - traction, 0.0))
+    return min(traction, brake + grip), min(brake, traction + grip)
+
+
 class Actuators:
     """Each has a limit, a dead time, and then a first-order lag."""
 

@@ -4,9 +4,9 @@ import math
 import random
 
 from ecoplatoon.core.drafting import behind_another
-from ecoplatoon.core.vehicle import slope_and_rolling
+from ecoplatoon.core.vehicle import GRAVITY, slope_and_rolling
 from ecoplatoon.plants.interface import Applied, Body, Effort
-from ecoplatoon.plants.sim.actuators import Actuators
+from ecoplatoon.plants.sim.actuators import Actuators, within_grip
 from ecoplatoon.scenario.schema import Scenario
 
 PAPER_PERIOD = 0.5  # The step for which the paper states its noise.
@@ -37,6 +37,10 @@ class PointMass:
 
     def step(self, effort: Effort, gap: float, duration: float) -> Applied:
         traction, brake = self._actuators.follow(effort, self.speed, duration)
+        if self._plant.friction is not None:
+            grade = self._grade(self.position) + self._plant.grade_error
+            grip = self._plant.friction * self._mass * GRAVITY / math.hypot(1.0, grade)
+            traction, brake = within_grip(traction, brake, self.speed, grip)
         slope, friction = self._road_forces(gap)
         push, friction, speed = traction - slope, friction + brake, self.speed
         direction = math.copysign(1.0, speed or push)

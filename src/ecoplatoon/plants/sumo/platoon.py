@@ -1,10 +1,12 @@
 """The platoon's vehicles in SUMO, which moves them and protects none that we drive."""
 
+import math
 import xml.etree.ElementTree as ET
 from collections.abc import Callable, Sequence
 
 import libsumo
 
+from ecoplatoon.core.vehicle import GRAVITY
 from ecoplatoon.plants.interface import Applied, Body, Effort
 from ecoplatoon.plants.sim.point_mass import PointMass
 from ecoplatoon.scenario.schema import Scenario
@@ -59,12 +61,14 @@ class SumoPlatoon:
         attributes, parameters = DRIVERS[self._driver or "sumo"]
         if parameters and (reach := self._scenario.network.range):
             parameters = parameters | {"device.glosa.range": str(reach)}
-        kinds = []
+        kinds, grip = [], GRAVITY * (self._scenario.plant.friction or math.inf)
+        if self._driver and grip < math.inf:
+            attributes = attributes | {"emergencyDecel": str(grip)}
         for name, vehicle in zip(self.names, self._scenario.vehicles, strict=True):
             strength = {
                 "length": str(vehicle.length),
-                "accel": str(min(2.6, vehicle.max_traction / vehicle.mass)),
-                "decel": str(min(4.5, vehicle.max_brake / vehicle.mass)),
+                "accel": str(min(2.6, vehicle.max_traction / vehicle.mass, grip)),
+                "decel": str(min(4.5, vehicle.max_brake / vehicle.mass, grip)),
             }
             kinds.append(ET.Element("vType", STEADY | strength | attributes, id=name))
             for key, value in parameters.items():
