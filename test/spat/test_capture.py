@@ -24,6 +24,7 @@ from ecoplatoon.spat.capture import is_capture, read_capture
 START = 1_800_003_597.0  # 08:59:57 UTC, so the capture crosses the hour.
 PHASES = ((Light.RED, 0, 4), (Light.GREEN, 4, 7), (Light.AMBER, 7, 10))
 RECORDS = [LightRecord(start, light, end, end) for light, start, end in PHASES]
+RECORDS[0] = RECORDS[0]._replace(latest_end=6)  # Red-and-amber may follow a first red.
 
 
 def frame(time, number=7, groups=(2,), origin=START, jitter=0, **clock):
@@ -152,7 +153,7 @@ def test_a_missing_choice_lists_what_the_file_has(group, intersection, problem):
     held = "intersection 7 with groups 2; intersection 9 with groups 2, 4"
     with pytest.raises(InputError, match=f"{problem}.*{held}"):
         read(path, group, intersection)
-    assert read(path, 4, 9)[0] == [LightRecord(1, Light.RED, 4, 4)]
+    assert read(path, 4, 9)[0] == [LightRecord(1, Light.RED, 4, 6)]
 
 
 def test_quirks_are_read_as_they_are_live():

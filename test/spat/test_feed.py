@@ -23,7 +23,7 @@ from ecoplatoon.spat.envelopes import Kind, unwrap
 from ecoplatoon.spat.feed import PER_SENDER, SpatReader, SpatWriter
 
 SOURCE = {"intersection": 1, "group": 2}
-SCENARIO = corridor(light(spat=SOURCE))
+SCENARIO = corridor(light(spat=SOURCE), spat={"red_amber": 0})
 NEW_YEAR = datetime.datetime(2027, 1, 1, tzinfo=datetime.timezone.utc).timestamp()
 
 

@@ -30,6 +30,8 @@ class SpatSettings(Settings):
     """UDP. A radio that is set up for FHWA's driver sends to 5398."""
     longest_green: Seconds = Field(120, ge=1, le=3_600)
     """s. A promise of more green than this, and than the signal's own phases, is not believed."""
+    red_amber: Seconds = Field(2, ge=0, le=10)
+    """s of red-and-amber that may follow a red, until the signal group's own has been heard."""
     countdown: tuple[IntersectionId, ...] = Field((), max_length=2_000)
     """The intersections whose end times are the time that is left, and not a time of the hour."""
     frozen_clock: tuple[IntersectionId, ...] = Field((), max_length=2_000)

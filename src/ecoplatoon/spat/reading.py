@@ -1,6 +1,7 @@
 """How much of an intersection's frames is believed, live or from a capture."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -8,6 +9,7 @@ from ecoplatoon.core.route_map import Light
 from ecoplatoon.scenario.spat_settings import SpatSettings, Status
 from ecoplatoon.spat import timing
 from ecoplatoon.spat.clocks import SAME_OFFSET, CountdownWatch, FreezeWatch, RemoteClock
+from ecoplatoon.spat.red_amber import RedAmber
 from ecoplatoon.spat.timing import MovementEvent
 
 # The bits of IntersectionStatusObject. With these, the state that a frame gives means nothing.
@@ -45,6 +47,7 @@ class IntersectionReader:
         self._has_countdown = number in settings.countdown
         self._has_no_clock = number in settings.frozen_clock
         self._clock, self._freeze, self._countdown = RemoteClock(), FreezeWatch(), CountdownWatch()
+        self._red_ambers = defaultdict[int, RedAmber](lambda: RedAmber(settings.red_amber))
         self._stamp = self._heard = self._heard_since = -math.inf
 
     def read(
@@ -80,6 +83,8 @@ class IntersectionReader:
             else:
                 events, trouble = self._plausible(events, movement, groups[group], second)
                 troubles += [f"group {group} {trouble}"] if trouble else []
+                names = [event["eventState"] for event in movement["state-time-speed"]]
+                events = self._red_ambers[group].read(events, names, stamp)
             found[group] = events
         return Reading(stamp, found, [f"intersection {self._number}: {t}" for t in troubles])
 
