@@ -13,6 +13,7 @@ require("pycrate_asn1dir", "dpkt")
 
 from ecoplatoon import api
 from ecoplatoon.core.route_map import Light
+from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.plants.world import World
 from ecoplatoon.runtime.description import Role, control_graph
 from ecoplatoon.runtime.in_process import LocalGraph
@@ -93,6 +94,13 @@ def test_the_platoon_rolls_into_the_green_however_long_the_red_and_amber(drive, 
     assert summary.max_jerk <= 2
     assert run.tracks[0].speed.min() > 5
     assert 40 < summary.crossings[0].time < 44
+
+
+def test_a_tenth_of_rounding_on_top_of_the_allowance_does_not_make_a_red_vague():
+    scenario = corridor(light(spat=SOURCE))
+    line = StopLine(scenario.signals[0].on_the_map(), timeout=1.5)
+    line.hear(0.0, timing.to_timing([timing.MovementEvent(Light.RED, 30, 32.1)], 0.0, 250))
+    assert not line.is_vague
 
 
 class Radio:

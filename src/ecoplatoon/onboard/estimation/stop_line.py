@@ -16,6 +16,7 @@ OVERDUE = 2.0  # s within which a green that is late is expected.
 FLICKER = 2.0  # s within which a green that is back counts as never having ended.
 HALT = 1.0  # s for which a vehicle stands at a stop sign.
 VAGUE = 2.0  # s between the earliest and the latest end of a red that is as good as unknown.
+MARK_ROUNDING = 0.15  # s by which SPaT's tenths of a second may widen that.
 FORECAST_LIFE = 2.0  # s
 ROUNDING = 1e-5
 GREEN, AMBER, RED = Light.GREEN, Light.AMBER, Light.RED
@@ -25,7 +26,7 @@ def _is_vague(schedule: Schedule) -> bool:
     if schedule.cycle or not schedule.states:
         return False
     spread = schedule.latest_ends[0] - schedule.earliest_ends[0]
-    return spread == math.inf or (schedule.states[0] is RED and spread > VAGUE + ROUNDING)
+    return spread == math.inf or (schedule.states[0] is RED and spread > VAGUE + MARK_ROUNDING)
 
 
 class StopLine:
