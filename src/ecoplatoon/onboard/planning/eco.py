@@ -4,6 +4,7 @@ import math
 import time
 
 from ecoplatoon.core.messages import Plan, VehicleState, whole_microseconds
+from ecoplatoon.core.route_map import Light
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
@@ -110,6 +111,13 @@ class EcoPlanner:
             planned is None or abs(queue.tail - planned.tail) > settings.replan_position_error
         ):
             return "queue"
+        # One that is gone before its green has turned off, or was waiting for something else.
+        if (
+            planned
+            and not queue
+            and any(line.position == planned.line and line.state is Light.RED for line in ahead)
+        ):
+            return "no queue"
         if any(
             line.flow and self._looked_until < line.position < self._sight(state) for line in ahead
         ):

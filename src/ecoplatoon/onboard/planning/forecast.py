@@ -1,4 +1,4 @@
-"""A light's greens as they are likely to come. The safety layer keeps to what is sure instead."""
+"""A light's greens as they are likely to come. The safety filter keeps to what is sure instead."""
 
 import bisect
 import itertools

@@ -124,7 +124,7 @@ class LineGates:
             yield Gate(position, leaves, math.inf, arriving, leaves + run_up, waits_at, True)
         for turn, green in enumerate(self._each_green()):
             opens = max(green.opens, 0.0) + margin if green.opens > -math.inf else -math.inf
-            waits_at, run_up = behind(queue := traffic.queue_length(line, green, arrival))
+            waits_at, run_up = behind(queue := traffic.queue_length(line, green, arrival, turn))
             if queue:
                 began = opens if opens > -math.inf else line.green_since - state.stamp
                 opens = max(began + traffic.discharge_time(queue), margin)

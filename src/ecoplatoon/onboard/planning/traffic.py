@@ -107,9 +107,12 @@ class TrafficForecast:
                 return line.position, arrival
         return None
 
-    def queue_length(self, line: StopLine, green: Green, arrival: float) -> float:
-        """The m of queue that the head finds in this green, if it can be there by `arrival`."""
-        if self._in_sight and self._in_sight.line == line.position:
+    def queue_length(self, line: StopLine, green: Green, arrival: float, turn: int = 0) -> float:
+        """The m of queue that the head finds in this green, if it can be there by `arrival`.
+
+        One that it sees now leaves in the first of the coming greens, whose `turn` is 0.
+        """
+        if turn == 0 and self._in_sight and self._in_sight.line == line.position:
             return line.position - self._in_sight.tail
         state, cars = self._state, 0.0
         red_begins = green.opens - line.history.usual_red
