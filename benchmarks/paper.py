@@ -26,7 +26,7 @@ RATIOS = (0.01, 0.1, 1.0, 10.0, 100.0, 1000.0)
 
 
 def as_printed(controller: str = "published") -> Scenario:
-    """The paper's sampling period and gaps, and no safety layer."""
+    """The paper's sampling period and gaps, and no safety filter."""
     places = {"vehicles.1.position": 2.5, "vehicles.2.position": -5.0}
     changes = {"controller": controller, "control.period": 0.5, "safety.enabled": False}
     return load_scenario("paper").changed(changes | places)

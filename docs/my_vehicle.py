@@ -35,7 +35,7 @@ class MyVehicle(Node):
     def on_clock(self, clock: Clock) -> None:
         state, now = self.state, seconds(clock.clock)
         if before := seconds(state.header.stamp):
-            # The safety layer's promise needs the full brake once a command has run out.
+            # The safety filter's promise needs the full brake once a command has run out.
             is_valid = now <= seconds(self.command.header.stamp) + self.command.valid_for + 1e-3
             force = self.command.traction - self.command.brake if is_valid else -FULL_BRAKE
             elapsed = now - before

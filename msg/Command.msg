@@ -1,4 +1,4 @@
-# What a vehicle is to do, and why. It has passed the safety layer.
+# What a vehicle is to do, and why. It has passed the safety filter.
 
 uint8 MODE_PLAN=0    # Tracks a plan, at the head of the platoon or of a part of it
 uint8 MODE_FOLLOW=1  # Tracks the vehicles ahead by their predictions
@@ -25,5 +25,5 @@ float64 valid_for       # s after the stamp. From then on the vehicle must brake
                         # or at the limit in its Agreement
 uint8 mode              # One of MODE_*
 uint8 fallback          # One of FALLBACK_*
-uint8 hazard            # One of HAZARD_*: what made the safety layer overrule the controller
+uint8 hazard            # One of HAZARD_*: what made the safety filter overrule the controller
 float64 solve_time      # s of wall-clock time in the solver

@@ -25,7 +25,9 @@ BagScenario = Annotated[
 def check(
     scenario: ScenarioName, controller: ControllerName = None, assignments: Assignments = None
 ) -> None:
-    """Validate a scenario, and say what was understood."""
+    """Validate a scenario, and show what it resolves to."""
+    from ecoplatoon.onboard.control.interface import uses_contracts
+    from ecoplatoon.runtime.plugins import plugin_named
     from ecoplatoon.viz.check import print_resolved
     from ecoplatoon.workflows.choices import choose_with_notes
     from ecoplatoon.workflows.plants import fit_to_plant, print_requests
@@ -34,7 +36,8 @@ def check(
         scenario, controller=controller, assignments=assignments or ()
     )
     fitted = fit_to_plant(chosen)
-    print_resolved(fitted, notes)
+    leader = plugin_named(fitted.controller).controller(fitted, 1)
+    print_resolved(fitted, notes, uses_contracts(leader))
     print_requests(fitted)
 
 

@@ -45,7 +45,7 @@ class Fallback(str, Enum):
 
 
 class Hazard(str, Enum):
-    """What made the safety layer overrule the controller."""
+    """What made the safety filter overrule the controller."""
 
     NONE = "none"
     VEHICLE_AHEAD = "vehicle_ahead"

@@ -84,7 +84,7 @@ class VehicleFigures(Settings):
     max_traction: Newtons = Field(gt=0)
     """N at the wheels."""
     max_brake: Newtons = Field(gt=0)
-    """N at the wheels. Too high a value makes the safety layer brake too late."""
+    """N at the wheels. Too high a value makes the safety filter brake too late."""
     max_power: Watts | None = Field(None, gt=0)
     """W at the wheels. Without it, only `max_traction` limits the drive."""
     wheel_radius: Metres = Field(0.3, ge=0.02, le=1.5)

@@ -1,9 +1,11 @@
 """The gap that each follower held, and why, if that was wider than the one asked for."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import Envelope
+from ecoplatoon.onboard.envelope import Envelope, can_tell_vehicles_apart
 from ecoplatoon.onboard.platooning.limits import WORTH_AGREEING
 from ecoplatoon.runtime.run import Track
 from ecoplatoon.scenario.schema import Scenario
@@ -27,9 +29,11 @@ def why_wider(scenario: Scenario, config: OnboardConfig, track: Track) -> str:
     controller, asked = scenario.controller.lower(), scenario.control.time_gap
     if track.number == 1 or controller not in ("eco", "acc"):
         return ""
-    reasons = []
+    reasons, config = [], replace(config, limits=()) if controller == "acc" else config
     if (planned := Envelope.of(config, config.planned_contracts).time_gap) > asked + NOTICEABLE:
-        reasons.append(f"it needs {planned:.2f} s, since {_why_needed(config, planned)}")
+        reasons.append(
+            f"it needs {planned:.2f} s, since {_why_needed(config, planned, controller != 'acc')}"
+        )
     if controller == "acc" and scenario.control.acc.extra_time_gap:
         reasons.append(f"acc adds {scenario.control.acc.extra_time_gap:g} s")
     elif (unheard := np.sum(track.mode == "sensor") * scenario.control.period) > LONG_ENOUGH:
@@ -39,14 +43,16 @@ def why_wider(scenario: Scenario, config: OnboardConfig, track: Track) -> str:
     return "; ".join(reasons)
 
 
-def _why_needed(config: OnboardConfig, planned: float) -> str:
+def _why_needed(config: OnboardConfig, planned: float, uses_contracts: bool) -> str:
     contracts, predecessor = config.planned_contracts, config.predecessor
     assert predecessor is not None
     if contracts.ahead:
         limit = contracts.ahead.deceleration
         return f"the vehicle ahead cannot promise to brake at less than {limit:.1f} m/s²"
     ahead = f"the vehicle ahead may brake at {Envelope.of(config).ahead_deceleration:.1f} m/s²"
-    if not (predecessor.cooperative and config.vehicle.cooperative):
+    if not can_tell_vehicles_apart(config):
+        return f"{ahead}, and the range sensor is too noisy to tell it from one that cuts in"
+    if not (predecessor.cooperative and config.vehicle.cooperative and uses_contracts):
         return f"{ahead}, and the two have no agreement on braking"
     if planned - config.control.time_gap < WORTH_AGREEING:
         return f"{ahead}, and so small a gain is not worth a braking limit"

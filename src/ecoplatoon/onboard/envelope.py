@@ -1,6 +1,6 @@
 """How much room a vehicle needs to stop, and the gaps that follow from it.
 
-The safety layer enforces these figures. The controllers plan with a little more, so that it
+The safety filter enforces these figures. The controllers plan with a little more, so that it
 has no cause to act. docs/safety.md derives both.
 """
 
@@ -40,7 +40,7 @@ SAME_VEHICLE = 1.0  # m, beyond noise, by which two readings of one vehicle's pl
 CUT_OUT_RAMP = (2.0, 10.0)  # s. Over this long, the room is won by braking at about 1 m/s².
 CORNERING_SHARE = 0.5  # Of the grip. That leaves 87 % of it for braking in a bend.
 NO_CONTRACTS = Contracts()
-# The safety layer adds the noise's bound to a reading that may itself be off by as much.
+# The safety filter adds the noise's bound to a reading that may itself be off by as much.
 SENSOR_DEVIATIONS = 2 * NOISE_BOUND
 # Standard deviations of process noise that build up before a controller has corrected them.
 POSITION_DEVIATIONS = 4
@@ -197,8 +197,12 @@ class Envelope:
         """With less, a green that ends unannounced may leave no way either to stop or to cross."""
         return self.delay + speed / (2 * self.deceleration) + SPARE_AMBER
 
+    def amber_to_rest(self, speed: float) -> float:
+        """With this much, it is safe at such a green even if it must brake hard at the line."""
+        return self.needed_amber(speed) + speed / (2 * self.deceleration)
+
     def green_speed(self, amber: float, latency: float, limit: float) -> float:
-        """The fastest, up to `limit`, at which the safety layer lets it drive through a green.
+        """The fastest, up to `limit`, at which the safety filter lets it drive through a green.
 
         The green may have ended `latency` ago. What is left of the amber must then be enough to
         reach the line from where the vehicle could last have stopped.
@@ -217,7 +221,7 @@ class Envelope:
 def _agreed_time_gap(
     top: float, delay: float, braking: float, contracts: Contracts, spare: float
 ) -> float:
-    """The least at which the safety layer leaves a follower alone, from half the top speed up."""
+    """The least at which the safety filter leaves a follower alone, from half the top speed up."""
     ahead, slack = contracts.ahead
 
     def needed(speed: float) -> float:

@@ -16,7 +16,7 @@ from ecoplatoon.core.messages import (
 )
 from ecoplatoon.onboard.config import NO_LIMIT, DecelerationLimit, OnboardConfig
 from ecoplatoon.onboard.control.inbox import Inbox
-from ecoplatoon.onboard.control.interface import Controller, Decision
+from ecoplatoon.onboard.control.interface import Controller, Decision, uses_contracts
 from ecoplatoon.onboard.control.low_level import LowLevelController
 from ecoplatoon.onboard.estimation.brake_monitor import BrakeMonitor
 from ecoplatoon.onboard.estimation.estimator import Estimator
@@ -54,7 +54,7 @@ class Pipeline:
         self, config: OnboardConfig, controller: Controller, inherited: DecelerationLimit = NO_LIMIT
     ) -> None:
         """`inherited` is the braking contract that an earlier life of this node was bound to."""
-        takes_part = config.cooperates and getattr(controller, "uses_contracts", True)
+        takes_part = config.cooperates and uses_contracts(controller)
         self._negotiator = Negotiator(config, inherited) if takes_part or inherited else None
         self.estimator = Estimator(config, self._negotiator)
         self._rules = Rulebook(config, getattr(controller, "amber_deceleration", None))

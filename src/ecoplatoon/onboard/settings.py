@@ -1,4 +1,4 @@
-"""The parameters of the controllers and of the safety layer."""
+"""The parameters of the controllers and of the safety filter."""
 
 from typing import Annotated, Literal
 
@@ -75,7 +75,7 @@ class ControlSettings(Settings):
 
 
 class SafetySettings(Settings):
-    """What the safety layer assumes. Its promise holds only while the world keeps to this."""
+    """What the safety filter assumes. Its promise holds only while the world keeps to this."""
 
     enabled: bool = True
     """Only a simulated plant accepts `false`."""

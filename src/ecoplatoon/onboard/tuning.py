@@ -134,7 +134,7 @@ class ComfortSettings(Settings):
     speed_penalty: Number = Field(10_000, ge=1, le=100_000)
     """Per (m/s)² over the limit."""
     stopping_penalty: Number = Field(200, ge=1, le=100_000)
-    """Per m² of stopping room. A low one leaves more of the braking to the safety layer."""
+    """Per m² of stopping room. A low one leaves more of the braking to the safety filter."""
 
 
 class AmberSettings(Settings):

@@ -1,5 +1,6 @@
 """A plant with its clock, sensors and record: all of the plant's node but the transport."""
 
+from collections import deque
 from collections.abc import Callable, Sequence
 
 from ecoplatoon.core.messages import (
@@ -30,6 +31,7 @@ from ecoplatoon.runtime.in_process import LocalGraph
 from ecoplatoon.runtime.run import Ending, LightChange, Run
 from ecoplatoon.scenario.schema import Scenario
 
+KEPT_EXPLANATIONS = 4  # In real time, the command in force may not be the newest.
 TRAFFIC_INTERVAL = 0.5  # s between samples of the unconnected vehicles.
 HEEDED = frozenset({Agreement, Command, Explanation, Plan, StopOrder, VehicleState})
 
@@ -48,7 +50,9 @@ class World:
         self._sensors = [Sensors(scenario, number) for number in scenario.numbers]
         config = scenario.known_to(1)
         self._gates = {n: CommandGate(config.of(n), stepped=True) for n in scenario.numbers}
-        self._explanations: dict[int, Explanation] = {}
+        self._explanations = {
+            n: deque[Explanation](maxlen=KEPT_EXPLANATIONS) for n in scenario.numbers
+        }
         self.explaining: set[int] = set()
         """The vehicles whose controllers explain their commands. Another's node need not."""
         self._outside = set(scenario.outside)
@@ -116,14 +120,13 @@ class World:
                 self._plant.report(message, self.time)
                 self._look()
         elif isinstance(message, Explanation):
-            self._explanations[message.vehicle] = message
+            self._explanations[message.vehicle].append(message)
 
     def waiting_for(self) -> list[int]:
         """The vehicles whose command for this instant is not in yet."""
 
         def is_explained(number: int) -> bool:
-            given = self._explanations.get(number)
-            return given is not None and given.stamp >= self.time
+            return any(given.stamp >= self.time for given in self._explanations[number])
 
         return [
             number
@@ -175,7 +178,8 @@ class World:
     def _reason_for(self, output: Gated) -> Reason:
         if output.source is Source.COMMAND_EXPIRED:
             return Reason(limited_by=output.source)
-        given = self._explanations.get(output.command.vehicle)
+        heard = reversed(self._explanations[output.command.vehicle])
+        given = next((each for each in heard if each.stamp == output.command.stamp), None)
         reason = Reason(given.requested_acceleration, given.limited_by) if given else Reason()
         return reason if output.source is Source.NONE else reason._replace(limited_by=output.source)
 

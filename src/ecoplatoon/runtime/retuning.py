@@ -13,7 +13,7 @@ from ecoplatoon.onboard.settings import ControlSettings
 from ecoplatoon.scenario.schema import Scenario
 
 SECTIONS = ("control", "safety", "paper")
-# The wiring, the safety layer's promise and what the loop has learnt are built on these.
+# The wiring, the safety filter's promise and what the loop has learnt are built on these.
 FIXED = (
     *("control.period", "control.topology", "control.max_deceleration", "control.max_jerk"),
     *("control.stop_distance", "control.late_green"),

@@ -21,7 +21,7 @@ from ecoplatoon.core.vehicle import (
     slope_and_rolling,
 )
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import Envelope, hardest_braking, sure_braking
+from ecoplatoon.onboard.envelope import Envelope, hardest_braking, sure_braking, sure_grip
 from ecoplatoon.onboard.platooning.limits import planned_limits
 from ecoplatoon.onboard.settings import ControlSettings, PaperSettings, SafetySettings
 from ecoplatoon.scenario.faults import NetworkSettings, PlantSettings, TrafficVehicle
@@ -61,7 +61,7 @@ class Scenario(Settings):
     control: ControlSettings = ControlSettings()
     """How the platoon drives."""
     safety: SafetySettings = SafetySettings()
-    """What the safety layer assumes."""
+    """What the safety filter assumes."""
     paper: PaperSettings = PaperSettings()
     """The parameters of `published` and `soft`."""
     plant: PlantSettings = PlantSettings()
@@ -314,7 +314,14 @@ class Scenario(Settings):
                     )
 
     def _check_strength(self, index: int) -> None:
-        vehicle = self.vehicles[index]
+        vehicle, road, safety = self.vehicles[index], self.road, self.safety
+        downhill = GRAVITY * (road.steepest_descent + safety.grade_tolerance)
+        if safety.friction and (grip := sure_grip(road, safety)) < downhill + LEAST_BRAKING:
+            least = safety.friction * (downhill + LEAST_BRAKING) / grip
+            raise BadValueError(
+                f"is too little to stop safely on this road; it needs at least {least + 5e-4:.3f}",
+                *("safety", "friction"),
+            )
         if (spare := self.braking_ability(index + 1) - LEAST_BRAKING) < 0:
             needed = vehicle.max_brake - spare * vehicle.mass * (1 + self.safety.mass_tolerance)
             raise BadValueError(
@@ -332,7 +339,7 @@ class Scenario(Settings):
                 *("vehicles", index, "max_traction"),
             )
         if self.plant.friction is not None:
-            error, road = self.plant.grade_error, self.road
+            error = self.plant.grade_error
             climb = road.steepest_climb + max(error, 0.0)
             descent = road.steepest_descent + max(-error, 0.0)
             for task, grade, rolling in (

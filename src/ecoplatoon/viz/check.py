@@ -1,24 +1,22 @@
 """What `check` says about a scenario."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope
 from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.viz.safety_notes import amber_cover, broken_assumptions, takeover_notes
 from ecoplatoon.viz.tables import Table
 from ecoplatoon.viz.terminal import print_table, say
 
 BRIEF_OPENING = 2.5  # s: a second to reach the line, and the margins at both ends.
-TOLERANCES = {
-    "mass_error": "mass_tolerance",
-    "grade_error": "grade_tolerance",
-    "lag_error": "lag_tolerance",
-    "dead_time": "command_delay",
-}
 
 
-def print_resolved(scenario: Scenario, notes: list[str]) -> None:
-    road = scenario.road
+def print_resolved(scenario: Scenario, notes: list[str], uses_contracts: bool) -> None:
+    road, config = scenario.road, scenario.known_to(1)
+    config = config if uses_contracts else replace(config, limits=())
     say(f"{scenario.name} is a valid scenario.")
     limits = [f"{road.speed_limit:g} m/s"] + [f"{v:g} from {s:g} m" for s, v in road.speed_limits]
     say(f"Road: {road.length:g} m, speed limit {', '.join(limits)}.")
@@ -41,8 +39,10 @@ def print_resolved(scenario: Scenario, notes: list[str]) -> None:
         f"a command every {scenario.control.period:g} s, for at most {scenario.end_time:g} s."
     )
     if scenario.signals:
-        print_table(_signals(scenario))
-    print_table(_vehicles(scenario))
+        print_table(_signals(scenario, config))
+    print_table(_vehicles(scenario, config))
+    for note in takeover_notes(config):
+        say(note)
     for section in ("control", "safety", "plant", "sensors", "network"):
         if changed := getattr(scenario, section).model_dump(mode="json", exclude_defaults=True):
             say(f"{section}: {', '.join(_assignments(changed))}")
@@ -66,7 +66,7 @@ def print_warnings(scenario: Scenario, stderr: bool = True) -> None:
         say(f"Warning: {warning}", stderr=stderr)
 
 
-def _signals(scenario: Scenario) -> Table:
+def _signals(scenario: Scenario, config: OnboardConfig) -> Table:
     rows = [
         [
             f"{signal.position:g} m",
@@ -78,11 +78,22 @@ def _signals(scenario: Scenario) -> Table:
             f"{signal.offset:g} s",
             signal.shows(0.0).value,
             str(len(signal.overrides)),
+            amber_cover(config, signal.position, min(signal.on_the_map().ambers, default=0.0)),
         ]
         for signal in sorted(scenario.signals, key=lambda signal: signal.position)
     ]
     return Table(
-        ["Stop line", "Phases (s)", "Cycle", "Junction", "Offset", "At time 0", "Overrides"], rows
+        [
+            "Stop line",
+            "Phases (s)",
+            "Cycle",
+            "Junction",
+            "Offset",
+            "At time 0",
+            "Overrides",
+            "If cut short",
+        ],
+        rows,
     )
 
 
@@ -90,8 +101,7 @@ def _gap(envelope: Envelope) -> str:
     return f"{envelope.standstill_gap:.1f} m + {envelope.time_gap:.2f} s"
 
 
-def _vehicles(scenario: Scenario) -> Table:
-    config = scenario.known_to(1)
+def _vehicles(scenario: Scenario, config: OnboardConfig) -> Table:
     rows = [
         [
             str(number),
@@ -148,12 +158,8 @@ def _warnings(scenario: Scenario) -> list[str]:
     ):
         span = f"{road.elevation[0][0]:g} to {road.elevation[-1][0]:g} m"
         warnings.append(f"the elevation covers only {span}; the rest of the road is level.")
-    plant, safety = scenario.plant, scenario.safety
-    warnings += [
-        f"plant.{error} is beyond safety.{tolerance}, so nothing is promised."
-        for error, tolerance in TOLERANCES.items()
-        if abs(getattr(plant, error)) > getattr(safety, tolerance)
-    ]
+    safety = scenario.safety
+    warnings += broken_assumptions(scenario)
     config = scenario.known_to(1)
     sight_speed = min(Envelope.of(member).sight_speed for member in config.from_here_back())
     if sight_speed < road.top_speed:
@@ -167,5 +173,5 @@ def _warnings(scenario: Scenario) -> list[str]:
     ):
         warnings.append("network.delay outlasts safety.signal_timeout, so no light can be passed.")
     if not safety.enabled:
-        warnings.append("the safety layer is off.")
+        warnings.append("the safety filter is off.")
     return warnings

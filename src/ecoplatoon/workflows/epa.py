@@ -55,7 +55,7 @@ def fitted_text(car: ListedCar, from_label: bool) -> tuple[str, list[str]]:
             )
     notes.append("The engine was fitted to those two tests, so they are no independent check.")
     assumed = "Length, traction and brakes" if car.horsepower else "Length, power and brakes"
-    notes.append(f"{assumed} are assumed. Check max_brake: the safety layer relies on it.")
+    notes.append(f"{assumed} are assumed. Check max_brake: the safety filter relies on it.")
     comments = "".join(f"# {note}\n" for note in (*notes, *warnings))
     return comments + yaml.safe_dump({"vehicles": [entry]}, sort_keys=False), warnings
 

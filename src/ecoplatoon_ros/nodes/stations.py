@@ -1,6 +1,7 @@
 """The nodes that wrap a component: traffic lights, planner, leader and followers."""
 
 import json
+import os
 import time
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -17,12 +18,15 @@ from ecoplatoon.core.messages import (
     StopOrder,
     Tick,
     Tuning,
+    VehicleState,
 )
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
+from ecoplatoon.onboard.retained import Retained
 from ecoplatoon.runtime.description import Wiring, controller_wiring, planner_wiring, signals_wiring
 from ecoplatoon.runtime.plugins import ControllerPlugin, plugin_named
 from ecoplatoon.runtime.qos import requested
+from ecoplatoon.runtime.retained_record import RetainedRecord
 from ecoplatoon.runtime.station import Station
 from ecoplatoon.runtime.topics import STOP, Topic, name_in
 from ecoplatoon.runtime.vehicle_component import VehicleComponent
@@ -37,6 +41,7 @@ if TYPE_CHECKING:
 
 SILENCE = 1.0  # s without a step that make a running node report an error.
 TROUBLE_SHOWN = 1.0
+NEW_RUN = 1.0  # s on a plant's clock. No controller restarts as soon as that.
 
 
 class StationNode(BaseNode):
@@ -104,9 +109,17 @@ class StationNode(BaseNode):
             return
         if isinstance(message, Signals):
             self._lights_heard = message.stamp
-        if outputs := self._station.receive(message):
+        resets = self._station.resets
+        outputs = self._station.receive(message)
+        if self._station.resets > resets:
+            self.get_logger().warning("The stamps have stepped back. Starting afresh from them.")
+        self._before_sending()
+        if outputs:
             self.send(outputs)
             self._note(outputs)
+
+    def _before_sending(self) -> None:
+        """Called after each message, for what must be done before its answer is out."""
 
     def _note(self, outputs: list[Message]) -> None:
         self.run_time, self._stepped_at = outputs[-1].stamp, time.monotonic()
@@ -207,8 +220,28 @@ class ControllerNode(StationNode):
         self.facts["adapter"] = str(number in scenario.with_adapter).lower()
         self.advertise([Topic(StopOrder, number)])
         self.create_service(SetBool, self.root + name_in(number, STOP), self._on_stop)
+        self._record: RetainedRecord | None = None
+        self._may_be_new_run, self._is_ordered = not parameters.wall_clock, False
+        if not parameters.lockstep:  # There, a run ends with its controller.
+            graph = f"{os.environ.get('ROS_DOMAIN_ID', 0)} {self.root}"
+            self._record = RetainedRecord.of(scenario, number, graph)
+            if (retained := self._record.read()) != Retained():
+                self._station.start_with(retained)
+
+    def on_message(self, message: Message) -> None:
+        if self._may_be_new_run and isinstance(message, VehicleState):
+            self._may_be_new_run, retained = False, self._station.retained
+            fresh = Retained(retained.stop_reason if self._is_ordered else "")
+            if message.stamp < NEW_RUN and retained != fresh:  # That was another run's vehicle.
+                self._station.start_with(fresh)
+        super().on_message(message)
+
+    def _before_sending(self) -> None:
+        if self._record:
+            self._record.keep(self._station.retained)
 
     def _on_stop(self, request: Any, response: Any) -> Any:
+        self._is_ordered = True
         self.order(order := StopOrder(self.last_stamp(), self._number, request.data))
         response.success, response.message = True, "stopping" if order.stop else "free to drive"
         return response
@@ -220,10 +253,15 @@ class ControllerNode(StationNode):
     def health(self) -> Health:
         health, component = super().health(), self._station.component
         assert isinstance(component, VehicleComponent)
-        if not component.warnings:
+        warnings = component.warnings
+        if self._record and component.retained.brake_share < 1:
+            warnings.append(f"once the brakes are mended, delete {self._record.path} and restart")
+        if self._record and self._record.problem:
+            warnings.append(self._record.problem)
+        if not warnings:
             return health
         own = [health.message] if health.level else []
-        return Health(max(health.level, WARN), "; ".join([*own, *component.warnings]))
+        return Health(max(health.level, WARN), "; ".join([*own, *warnings]))
 
 
 class LeaderNode(ControllerNode):

@@ -1,4 +1,4 @@
-"""A real vehicle must brake as hard as the safety layer counts on."""
+"""A real vehicle must brake as hard as the safety filter counts on."""
 
 import pytest
 

@@ -41,6 +41,10 @@ class Controller(Protocol):
         """Called once per control period."""
 
 
+def uses_contracts(controller: Controller) -> bool:
+    return bool(getattr(controller, "uses_contracts", True))
+
+
 class ConstrainedController(ABC):
     """A controller that reads the world model, and leaves stop or go to the rules."""
 

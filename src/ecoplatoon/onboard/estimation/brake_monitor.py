@@ -1,4 +1,4 @@
-"""Watches whether the brakes give what the safety layer counts on."""
+"""Watches whether the brakes give what the safety filter counts on."""
 
 from ecoplatoon.core.kinematics import WALKING_PACE
 from ecoplatoon.core.messages import VehicleState

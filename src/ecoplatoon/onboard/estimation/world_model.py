@@ -67,7 +67,8 @@ class LineAhead(NamedTuple):
     last_green: float
     """When it was last heard to be green."""
     windows: tuple[Window, ...]
-    """Its next few greens, each allowed `control.late_green`. One that has begun opens at minus infinity."""
+    """Its next few greens, each taken to come `control.late_green` late. One that has begun opens
+    at minus infinity."""
     is_overdue: bool
     """Whether it should be green, and is not."""
     has_no_sure_opening: bool

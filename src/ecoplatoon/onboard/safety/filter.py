@@ -76,7 +76,7 @@ class SafetyFilter:
         return Verdict(safe, source, self._safe_for(braking, safe, room), safe < least)
 
     def has_room_for_contract(self, world: WorldModel, force: float) -> bool:
-        """Whether it could now stop within its limit for the vehicle ahead and for the next line."""
+        """Whether it could now stop within its limit, for the vehicle ahead and the next line."""
         state = world.measured
         error = self._ability.position_error + world.position_uncertainty
         braking = self._ability.braking(state, error, force, self._limit)

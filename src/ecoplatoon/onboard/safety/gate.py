@@ -5,11 +5,12 @@ from dataclasses import replace
 from enum import Enum
 from typing import NamedTuple
 
+from ecoplatoon.core.kinematics import STANDSTILL
 from ecoplatoon.core.messages import Agreement, Command, Fallback, Source, StopOrder, VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.core.vehicle import GRAVITY
 from ecoplatoon.onboard.config import FREE_SPEED, OnboardConfig
-from ecoplatoon.onboard.envelope import STANDSTILL, Envelope
+from ecoplatoon.onboard.envelope import Envelope
 from ecoplatoon.onboard.safety.brake_limiter import BrakeLimiter
 
 KEPT_STATES = 50  # Even at the shortest period, a second in which one may be answered.
@@ -177,6 +178,8 @@ class CommandGate:
         if now < self._bound_until and state.speed > FREE_SPEED and self._knows_speed(now):
             resistance = self._running_limiter().resistance
             force = max(self._least_force * vehicle.mass, force)
+            if self._is_withdrawn and (last := self._command):  # It may be braking for its life.
+                force = min(force, last.traction - last.brake)
         return Command(
             *(state.stamp, state.vehicle, max(force, 0.0), max(-force, 0.0)),
             acceleration=force / vehicle.mass - resistance,

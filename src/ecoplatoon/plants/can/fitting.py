@@ -13,7 +13,7 @@ from ecoplatoon.scenario.schema import Scenario
 
 
 def can_vehicle(scenario: Scenario, number: int) -> tuple[CanProfile, Codec]:
-    """Refuses a vehicle that could not keep the safety layer's promise through its profile."""
+    """Refuses a vehicle that could not keep the safety filter's promise through its profile."""
     vehicle = scenario.vehicle(number)
     if not scenario.safety.enabled:
         raise InputError("safety.enabled is false, which only a simulated plant accepts.")

@@ -1,12 +1,12 @@
 """Where a vehicle last stood, kept on disk so that a restart is not taken for a first start."""
 
-import hashlib
 import json
 import math
 import os
 from pathlib import Path
 from typing import NamedTuple
 
+from ecoplatoon.files.state_folder import state_file
 from ecoplatoon.scenario.schema import Scenario
 
 
@@ -27,11 +27,8 @@ class PositionRecord:
     @classmethod
     def of(cls, scenario: Scenario, number: int, link: str) -> "PositionRecord":
         """One for each vehicle's `link`, scenario name and starting position."""
-        key = repr((link, scenario.name, scenario.vehicle(number).position))
-        digest = hashlib.sha256(key.encode()).hexdigest()[:12]
-        home = os.environ.get("XDG_STATE_HOME") or Path(os.environ.get("HOME", "/"), ".local/state")
-        folder = os.environ.get("STATE_DIRECTORY") or Path(home, "ecoplatoon")  # systemd sets it.
-        return cls(Path(folder, f"vehicle-{number}-{digest}.json"))
+        start = scenario.vehicle(number).position
+        return cls(state_file(f"vehicle-{number}", link, scenario.name, start))
 
     def is_first_start(self) -> bool:
         """False too if no record can be kept, since a restart would then look the same."""
