@@ -66,13 +66,17 @@ def largest_step(config: OnboardConfig) -> float:
     """The m by which two readings of the gap to one vehicle can differ, beyond its motion."""
     vehicle = config.vehicle
     shaken = POSITION_DEVIATIONS * vehicle.process_position_noise
-    return SAME_VEHICLE + SENSOR_DEVIATIONS * vehicle.sensors.gap_noise + shaken
+    return SAME_VEHICLE + _step_noise(config) + shaken
+
+
+def _step_noise(config: OnboardConfig) -> float:
+    sensors = config.vehicle.sensors
+    return SENSOR_DEVIATIONS * (sensors.gap_noise + sensors.speed_noise * config.control.period)
 
 
 def can_tell_vehicles_apart(config: OnboardConfig) -> bool:
     """Whether every cut-in shows as a larger step than that. If not, no contract is relied on."""
-    hidden = SENSOR_DEVIATIONS * config.vehicle.sensors.gap_noise
-    return largest_step(config) + hidden <= config.safety.shortest_vehicle
+    return largest_step(config) + _step_noise(config) <= config.safety.shortest_vehicle
 
 
 def cut_out_share(followed_for: float) -> float:

@@ -14,7 +14,7 @@ from ecoplatoon.core.messages import (
     Source,
     VehicleState,
 )
-from ecoplatoon.onboard.config import NO_LIMIT, DecelerationLimit, OnboardConfig
+from ecoplatoon.onboard.config import NO_LIMIT, OnboardConfig
 from ecoplatoon.onboard.control.inbox import Inbox
 from ecoplatoon.onboard.control.interface import Controller, Decision, uses_contracts
 from ecoplatoon.onboard.control.low_level import LowLevelController
@@ -24,6 +24,7 @@ from ecoplatoon.onboard.estimation.observer import DisturbanceObserver
 from ecoplatoon.onboard.estimation.world_model import WorldModel
 from ecoplatoon.onboard.horizon import Horizon
 from ecoplatoon.onboard.platooning.negotiator import Negotiator
+from ecoplatoon.onboard.retained import UNCOMMITTED, Commitments
 from ecoplatoon.onboard.rules.attribution import holding_back
 from ecoplatoon.onboard.rules.rulebook import Rulebook
 from ecoplatoon.onboard.safety.filter import SafetyFilter, Verdict
@@ -51,25 +52,29 @@ class Pipeline:
     """All the onboard stages of one vehicle. Forces are per unit of stated mass."""
 
     def __init__(
-        self, config: OnboardConfig, controller: Controller, inherited: DecelerationLimit = NO_LIMIT
+        self, config: OnboardConfig, controller: Controller, inherited: Commitments = UNCOMMITTED
     ) -> None:
-        """`inherited` is the braking contract that an earlier life of this node was bound to."""
+        """`inherited` is what an earlier life of this node was bound to."""
         takes_part = config.cooperates and uses_contracts(controller)
-        self._negotiator = Negotiator(config, inherited) if takes_part or inherited else None
+        self._negotiator = (
+            Negotiator(config, inherited) if takes_part or inherited.contract else None
+        )
         self.estimator = Estimator(config, self._negotiator)
         self._rules = Rulebook(config, getattr(controller, "amber_deceleration", None))
         self._controller = controller
         self._horizon = Horizon(config.control.period)
-        self.start_over(config, 1.0)
+        self.start_over(config, 1.0, inherited.crossing)
 
-    def start_over(self, config: OnboardConfig, brake_share: float) -> None:
+    def start_over(
+        self, config: OnboardConfig, brake_share: float, crossing: tuple[float, ...]
+    ) -> None:
         """Forgets what was learnt of the vehicle. Its brakes give `brake_share` of what they are
         asked for, and `config` allows for that."""
         self._config, self._brake_share = config, brake_share
         self.estimator.observer = observer = DisturbanceObserver(config)
         self._low_level = LowLevelController(config, observer)
         limit = self._negotiator.obligation.limit if self._negotiator else NO_LIMIT
-        self._safety = SafetyFilter(config, limit) if config.safety.enabled else None
+        self._safety = SafetyFilter(config, limit, crossing) if config.safety.enabled else None
         self._brake_monitor = BrakeMonitor(config)
         self._request = 0.0
         self._intention: Prediction | None = None
@@ -169,9 +174,12 @@ class Pipeline:
         return self._negotiator.message(world, decision.easing, has_room, verdict.breaks_contract)
 
     @property
-    def bound_to(self) -> DecelerationLimit:
-        """The limit that the vehicle behind may be counting on."""
-        return self._negotiator.obligation.in_force if self._negotiator else NO_LIMIT
+    def commitments(self) -> Commitments:
+        crossing = self._safety.crossing if self._safety else ()
+        if self._negotiator is None:
+            return Commitments(crossing=crossing)
+        obligation = self._negotiator.obligation
+        return Commitments(obligation.in_force, obligation.is_offered, crossing)
 
     def assume_sent(self, command: Command) -> None:
         """In a replay the vehicle obeyed the recorded command, so the model must use that."""

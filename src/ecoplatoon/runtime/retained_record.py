@@ -7,10 +7,15 @@ from pathlib import Path
 
 from ecoplatoon.files.state_folder import state_file
 from ecoplatoon.onboard.config import NO_LIMIT, DecelerationLimit
-from ecoplatoon.onboard.retained import Retained
-from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.onboard.retained import Commitments, Retained
 
 UNREADABLE = "its record of an earlier start cannot be read, and may hold a stop"
+
+
+def _fields(retained: Retained) -> dict[str, object]:
+    reason, share, commitments = retained
+    contract = {"contract": commitments.contract or None}  # JSON has no infinity.
+    return {"stop_reason": reason, "brake_share": share} | commitments._asdict() | contract
 
 
 class RetainedRecord:
@@ -23,10 +28,9 @@ class RetainedRecord:
         self._written: Retained | None = None
 
     @classmethod
-    def of(cls, scenario: Scenario, number: int, graph: str) -> "RetainedRecord":
-        """One for each vehicle of each graph, whatever road it drives."""
-        vehicle = scenario.vehicle(number)
-        return cls(state_file(f"controller-{number}", graph, vehicle.mass, vehicle.max_brake))
+    def of(cls, number: int, graph: str) -> "RetainedRecord":
+        """One for each vehicle of each graph, whatever scenario it drives."""
+        return cls(state_file(f"controller-{number}", graph))
 
     def read(self) -> Retained:
         try:
@@ -35,17 +39,19 @@ class RetainedRecord:
             limit = DecelerationLimit(*map(float, contract)) if contract else NO_LIMIT
             if not (0 < share <= 1 and limit.deceleration > 0 and 0 <= limit.slack < math.inf):
                 raise ValueError
-            return Retained(str(written["stop_reason"]), share, limit)
+            crossing = tuple(map(float, written["crossing"]))
+            commitments = Commitments(limit, bool(limit and written["is_offered"]), crossing)
+            return Retained(str(written["stop_reason"]), share, commitments)
         except (FileNotFoundError, NotADirectoryError):
             return Retained()
-        except (OSError, ValueError, KeyError, TypeError):
+        except (OSError, ValueError, KeyError, TypeError, ArithmeticError, RecursionError):
             return Retained(UNREADABLE)
 
     def keep(self, retained: Retained) -> None:
         """Writes only a change, and all of it or nothing."""
-        if retained == self._written:
+        if retained == self._written and not self.problem:
             return
-        is_urgent = self._written is None or retained[:2] != self._written[:2]
+        is_urgent = self.problem or not self._written or retained[:2] != self._written[:2]
         self._written, self.problem = retained, ""
         try:
             if retained == Retained():
@@ -53,8 +59,8 @@ class RetainedRecord:
                 return
             self.path.parent.mkdir(parents=True, exist_ok=True)
             with (partial := self.path.with_suffix(".partial")).open("w", encoding="utf-8") as file:
-                json.dump(retained._asdict() | {"contract": retained.contract or None}, file)
-                if is_urgent:  # A contract does not outlast a power cut, so it can do without.
+                json.dump(_fields(retained), file)
+                if is_urgent:  # No commitment outlasts a power cut, and a sync takes long.
                     file.flush()
                     os.fsync(file.fileno())
             partial.replace(self.path)

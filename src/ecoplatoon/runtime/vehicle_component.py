@@ -27,7 +27,7 @@ class VehicleComponent:
         self.retained, self._has_driven = retained._replace(brake_share=1.0), False
         self._membership = Membership(scenario, number)
         controller = plugin.controller(scenario, number)
-        self._pipeline = Pipeline(scenario.known_to(number), controller, retained.contract)
+        self._pipeline = Pipeline(scenario.known_to(number), controller, retained.commitments)
         self._wanted_tuning: ControlSettings | None = None
         self._retuned_at, self._gap = -math.inf, math.inf
         self._weaken_brakes(retained.brake_share)
@@ -70,8 +70,8 @@ class VehicleComponent:
         outputs = pipeline.step(trigger, self.retained.stop)
         if is_obeyed:
             self._watch_for_faults()
-        if pipeline.bound_to != self.retained.contract:
-            self.retained = self.retained._replace(contract=pipeline.bound_to)
+        if (commitments := pipeline.commitments) != self.retained.commitments:
+            self.retained = self.retained._replace(commitments=commitments)
         return [message for message in outputs if message]
 
     def _watch_for_faults(self) -> None:
@@ -100,7 +100,11 @@ class VehicleComponent:
         self._wanted_tuning, self._retuned_at = None if control == wanted else wanted, now
 
     def _start_over(self) -> None:
-        self._pipeline.start_over(self._scenario.known_to(self._number), self.retained.brake_share)
+        self._pipeline.start_over(
+            self._scenario.known_to(self._number),
+            self.retained.brake_share,
+            self._pipeline.commitments.crossing,
+        )
         self._build_controller(resume=False)
 
     def _build_controller(self, resume: bool) -> None:

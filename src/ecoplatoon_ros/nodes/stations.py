@@ -224,7 +224,7 @@ class ControllerNode(StationNode):
         self._may_be_new_run, self._is_ordered = not parameters.wall_clock, False
         if not parameters.lockstep:  # There, a run ends with its controller.
             graph = f"{os.environ.get('ROS_DOMAIN_ID', 0)} {self.root}"
-            self._record = RetainedRecord.of(scenario, number, graph)
+            self._record = RetainedRecord.of(number, graph)
             if (retained := self._record.read()) != Retained():
                 self._station.start_with(retained)
 

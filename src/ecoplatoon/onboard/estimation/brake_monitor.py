@@ -20,7 +20,7 @@ class BrakeMonitor:
     def __init__(self, config: OnboardConfig) -> None:
         vehicle, self._safety = config.vehicle, config.safety
         self._grip = sure_grip(config.route.road, config.safety)
-        self._traction = config.control.max_acceleration
+        self._traction, self._period = config.control.max_acceleration, config.control.period
         self._late = self._safety.lag_tolerance + self._safety.command_delay
         process_noise = SPEED_DEVIATIONS * vehicle.process_speed_noise * LONGEST_BRAKING**0.5
         self._noise = SENSOR_DEVIATIONS * vehicle.sensors.speed_noise + process_noise
@@ -37,10 +37,12 @@ class BrakeMonitor:
         """
         last, self._last = self._last, (measured, force)
         braking = -max(force, last[1]) if last else 0.0
-        if last is None or braking < LEAST_BRAKING or measured.speed < WALKING_PACE:
+        safety, elapsed = self._safety, measured.stamp - last[0].stamp if last else 0.0
+        # Over a longer break the command has expired, or the stamp is wrong.
+        is_unbroken = 0 < elapsed <= self._period + safety.command_timeout
+        if not (last and is_unbroken) or braking < LEAST_BRAKING or measured.speed < WALKING_PACE:
             self._start_over()
             return None
-        safety, elapsed = self._safety, measured.stamp - last[0].stamp
         achieved = last[0].speed - measured.speed - resistance * elapsed
         sure = min(braking / (1 + safety.mass_tolerance), self._grip)
         sure -= GRAVITY * safety.grade_tolerance

@@ -93,7 +93,7 @@ class VehicleAheadTracker:
         if last is None:
             self._since, self._is_member = measured.stamp, self._predecessor_length > 0
             return
-        opening = (last.speed_ahead - last.speed + measured.speed_ahead - measured.speed) / 2
+        opening = last.speed_ahead - (last.speed + measured.speed) / 2
         step = measured.gap - last.gap - opening * (measured.stamp - last.stamp)
         if not abs(step) < self._largest_step:
             self._since, self._is_member = measured.stamp, False

@@ -10,6 +10,7 @@ from ecoplatoon.core.messages import Agreement, VehicleState
 from ecoplatoon.onboard.config import FREE_SPEED, NO_LIMIT, DecelerationLimit, OnboardConfig
 from ecoplatoon.onboard.envelope import SENSOR_DEVIATIONS
 from ecoplatoon.onboard.estimation.world_model import Lease
+from ecoplatoon.onboard.retained import Commitments
 
 LEASE = 40.0  # s for which a contract outlasts its message: enough to drop back in comfort.
 FRESH = 1.5  # s for which a message says how things stand.
@@ -52,18 +53,19 @@ class Reliance:
 class Obligation:
     """The side of the one ahead. Its lease is counted in periods, which no clock can shorten."""
 
-    def __init__(self, limit: DecelerationLimit, period: float, is_inherited: bool) -> None:
-        self.limit, self._period = limit, period
+    def __init__(self, limit: DecelerationLimit, period: float, inherited: Commitments) -> None:
+        self.limit, self._period = inherited.contract or limit, period
         self.heard: Agreement | None = None
-        self._remaining = LEASE if is_inherited else 0.0
-        self._is_offered = is_inherited
+        self._remaining = LEASE if inherited.contract else 0.0
+        self.is_offered = inherited.is_offered
         self._last_offered = math.inf  # Until its first step, since an earlier life may have.
 
     def hear(self, message: Agreement) -> None:
         if self.heard is None or message.stamp > self.heard.stamp:
             self.heard = message
-            if message.stamp - message.heard_age > self._last_offered + ROUNDING:
-                self._remaining = 0.0 if not self._is_offered else self._remaining
+            has_seen_more = message.stamp - message.heard_age > self._last_offered + ROUNDING
+            if has_seen_more and not self.is_offered:  # So it has heard the withdrawal.
+                self._remaining = 0.0
 
     @property
     def in_force(self) -> DecelerationLimit:
@@ -76,17 +78,17 @@ class Obligation:
 
     def needs_room(self, now: float) -> bool:
         """Whether it would begin to offer the contract, if it had the room to keep it."""
-        return not self._is_offered and self.is_wanted(now)
+        return not self.is_offered and self.is_wanted(now)
 
     def announce(self, now: float, has_room: bool, is_broken: bool) -> tuple[float, float, float]:
         """Call this once a period. Returns the limit, the slack and the lease to send."""
         is_declined = self.heard is not None and not self.heard.asks
         if is_broken or is_declined:
-            self._is_offered = False
-        elif self.is_wanted(now) and (self._is_offered or has_room):
-            self._is_offered, self._remaining = True, LEASE
+            self.is_offered = False
+        elif self.is_wanted(now) and (self.is_offered or has_room):
+            self.is_offered, self._remaining = True, LEASE
         lasts, self._remaining = self._remaining, max(self._remaining - self._period, 0.0)
-        self._is_offered &= lasts > ROUNDING
-        if self._is_offered or self._last_offered == math.inf:
+        self.is_offered &= lasts > ROUNDING
+        if self.is_offered or self._last_offered == math.inf:
             self._last_offered = now
-        return (*self.limit, lasts) if self._is_offered else (*NO_LIMIT, 0.0)
+        return (*self.limit, lasts) if self.is_offered else (*NO_LIMIT, 0.0)

@@ -9,6 +9,7 @@ from ecoplatoon.onboard.envelope import Envelope, can_tell_vehicles_apart
 from ecoplatoon.onboard.estimation.predecessor import PredecessorIdentity
 from ecoplatoon.onboard.estimation.world_model import Lease, WorldModel
 from ecoplatoon.onboard.platooning.contracts import FRESH, LEASE, Obligation, Reliance
+from ecoplatoon.onboard.retained import Commitments
 
 
 class Standing(NamedTuple):
@@ -23,15 +24,13 @@ class Standing(NamedTuple):
 class Negotiator:
     """In each period: `update` before the world model is made, and `message` after the command."""
 
-    def __init__(self, config: OnboardConfig, inherited: DecelerationLimit = NO_LIMIT) -> None:
-        """`inherited` is the limit that an earlier life of this node was bound to."""
+    def __init__(self, config: OnboardConfig, inherited: Commitments) -> None:
         self._config = config
         self._may_rely = (
             config.vehicle.cooperative and config.number > 1 and can_tell_vehicles_apart(config)
         )
         self._identity, self._reliance = PredecessorIdentity(config), Reliance(config)
-        limit = inherited or config.planned_contracts.own
-        self.obligation = Obligation(limit, config.control.period, bool(inherited))
+        self.obligation = Obligation(config.planned_contracts.own, config.control.period, inherited)
 
     def hear(self, message: Agreement) -> None:
         (self._reliance if message.vehicle < self._config.number else self.obligation).hear(message)

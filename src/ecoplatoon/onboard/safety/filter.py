@@ -29,10 +29,19 @@ class Verdict(NamedTuple):
 class SafetyFilter:
     """In each period, call `filter` and then `note_sent`. `limit` is what its contract would be."""
 
-    def __init__(self, config: OnboardConfig, limit: DecelerationLimit = NO_LIMIT) -> None:
+    def __init__(
+        self,
+        config: OnboardConfig,
+        limit: DecelerationLimit = NO_LIMIT,
+        crossing: tuple[float, ...] = (),
+    ) -> None:
+        """`crossing` are the lines that an earlier life of this filter was clearing."""
         self._config, self._limit, self._period = config, limit, config.control.period
         self._ability = Ability(config)
-        self._vehicle, self._lines = VehicleHazard(config), LineHazard(config, self._ability)
+        self._vehicle, self._lines = (
+            VehicleHazard(config),
+            LineHazard(config, self._ability, crossing),
+        )
         self._limiter: BrakeLimiter | None = None
         self._has_started = False
         self._inherited_since: float | None = None
@@ -83,6 +92,10 @@ class SafetyFilter:
         room = min(self._vehicle.room(state, braking, world.lease), self._lines.room_to_next(world))
         return braking.reach(force, self._period) <= max(room, braking.reserve)
 
+    @property
+    def crossing(self) -> tuple[float, ...]:
+        return self._lines.crossing
+
     def note_sent(self, force: float) -> None:
         self._ability.note_sent(force)
         if self._limiter:
@@ -94,7 +107,8 @@ class SafetyFilter:
         if not (self._has_started and world.is_obeyed):
             most = max(forces.actuator, forces.resistance)  # Whoever was braking may have let go.
             self._ability.start(forces.actuator, most, now)
-            self._lines.forget()
+            if not world.is_obeyed:
+                self._lines.forget()
             if self._limit:
                 self._limiter = BrakeLimiter(self._config, self._limit.deceleration, most)
             self._has_started, self._inherited_since = (

@@ -48,10 +48,16 @@ CLOSED = RedTimes(-math.inf, -math.inf)
 class LineHazard:
     """Remembers each line's last way out, which stays true when noise hides it."""
 
-    def __init__(self, config: OnboardConfig, ability: Ability) -> None:
+    def __init__(
+        self, config: OnboardConfig, ability: Ability, crossing: tuple[float, ...]
+    ) -> None:
         self._ability, self._period = ability, config.control.period
         self._road, self._envelope = config.route.road, Envelope.of(config)
-        self._ways_out: dict[float, WayOut] = {}
+        self._ways_out = dict.fromkeys(crossing, WayOut.CROSS)
+
+    @property
+    def crossing(self) -> tuple[float, ...]:
+        return tuple([line for line, way in self._ways_out.items() if way is WayOut.CROSS])
 
     def forget(self) -> None:
         self._ways_out = {}
@@ -184,10 +190,7 @@ class LineHazard:
         """
         state, ability = world.measured, self._ability
         distance, error = line.position - state.position, self._error(world)
-        last, window = self._ways_out.get(line.position), line.open_window
-        if last is None:  # After a restart, how it moves shows what it was doing.
-            is_halting = state.speed**2 <= -2 * state.acceleration * (distance + error)
-            last = WayOut.STOP if is_halting or going.speed < WALKING_PACE else WayOut.CROSS
+        last, window = self._ways_out.get(line.position, WayOut.STOP), line.open_window
         red = window.lasting(math.inf).red if window else math.inf
         fastest = state.speed + ability.speed_error
         might_cross = line.state is not Light.RED and distance - error < fastest * (
