@@ -58,9 +58,9 @@ def _at_line(first: Event, second: Event | None = None) -> Family:
     # Stop or go is decided for the light, so its events get most of the runs.
     of_the_light = len(events.OF_THE_LIGHT.intersection(happening))
     is_central = second in (None, events.unannounced_amber) and first is events.v2i_outage
-    count = 6 if is_central or (of_the_light and not second) else 2
+    count = 8 if is_central or (of_the_light and not second) else 4
     if events.brake_and_release in happening:
-        controllers, count = PUSHING, 3 * count if of_the_light else count
+        controllers, count = PUSHING, 2 * count if of_the_light else count
     else:
         controllers = (*BUILT_IN, *WORST) if of_the_light else ON_OPEN_ROAD
     fleets = CLOSE if events.v2v_outage in happening else formations()

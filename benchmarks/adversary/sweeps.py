@@ -45,7 +45,9 @@ def _times_at_line(scene: Scene, event: Event, step: float) -> list[float]:
         points = points + [arrival - scene.amber for arrival in scene.arrivals]
     if event is events.scheduled_amber:
         points = points + scene.arrivals
-    return swept(scene.lead_in, max(scene.arrivals) + step, points, step, COARSE * step)
+    # Of a cut-in's times, most of those near a decision point are outside the assumptions.
+    coarse = (2 if event is events.cut_in else COARSE) * step
+    return swept(scene.lead_in, max(scene.arrivals) + step, points, step, coarse)
 
 
 def at_line(
@@ -58,6 +60,9 @@ def at_line(
     happening = {first, second or first}
     scene = _scene(setup, happening, "green" if happening & events.OF_THE_LIGHT else "red")
     others, draw = _times_at_line(scene, second, PERIOD) if second else [], Random(seed)
+    if second is events.cut_in:  # It may come only while there is still room before the line.
+        latest = max(min(scene.last_stops, default=others[-1]), others[0])
+        others, apart = [time for time in others if time <= latest], True
     for time in _times_at_line(scene, first, step):
         partner = [(second, draw.choice(others) if apart else time)] if second else []
         yield _script(scene, seed, (first, time), *partner)
