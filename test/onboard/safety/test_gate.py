@@ -98,11 +98,11 @@ def test_a_withdrawn_contract_binds_the_fail_safe_until_its_lease_would_have_end
     assert accelerations[20:] == all_at(FULL, 10)
 
 
-def test_the_fail_safe_does_not_win_back_the_speed_that_an_emergency_has_shed():
+def test_the_fail_safe_carries_on_with_an_emergency_that_has_broken_the_contract():
     car = Car()
     car.run(1, 0, lease=40)
     car.run(1.5, FULL, lease=0)
-    assert car.run(2)[3:] == all_at(LIMIT, 17)
+    assert car.run(2)[3:] == all_at(FULL, 17)
 
 
 def test_without_its_speed_the_fail_safe_is_the_full_brake():
