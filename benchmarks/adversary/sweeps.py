@@ -101,7 +101,7 @@ def through_lease(by_leader: bool, setup: Setup, seed: str, step: float) -> Iter
 
 
 def behind_predecessor(setup: Setup, seed: str, step: float) -> Iterator[Script]:
-    """Before the platoon has closed up, a stranger pulls in right behind the leader.
+    """Before the platoon has closed up, a stranger pulls in right behind the last but one.
 
     It drops back slowly, and stops hard once the follower has had time to close up to it.
     """
@@ -112,7 +112,8 @@ def behind_predecessor(setup: Setup, seed: str, step: float) -> Iterator[Script]
             "gap_noise": draw.choice([0.0, 0.0, 0.2]),
         }
         length, brakes_after = draw.choice([SHORTEST_VEHICLE, 4.5]), draw.randint(15, 50)
-        stranger = CutIn(time, 2, 1.0, brakes_after, length, drops_back=draw.choice([1.0, 2.0]))
+        drops_back = draw.choice([1.0, 2.0])
+        stranger = CutIn(time, setup.size, 1.0, brakes_after, length, drops_back)
         extra = {"sensors": noise, "seed": index}
         yield Script(scene, time + brakes_after, cut_in=stranger, extra=extra)
 
