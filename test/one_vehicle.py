@@ -1,9 +1,12 @@
-"""One vehicle's config and inbox, for tests of a single rule."""
+"""One vehicle's scenario and pipeline, for tests that feed it states and messages."""
 
 import pytest
 
-from ecoplatoon.core.messages import Signals
+from ecoplatoon.core.messages import Command, Signals, Source
+from ecoplatoon.onboard.config import NO_LIMIT
+from ecoplatoon.onboard.control.interface import Decision
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
+from ecoplatoon.onboard.pipeline import Pipeline
 from ecoplatoon.runtime.broadcaster import timing_of
 from ecoplatoon.scenario.schema import Scenario
 
@@ -32,11 +35,44 @@ def exact(*signals, vehicles=1, **changes):
     return scenario.changed({key.replace("__", "."): value for key, value in changes.items()})
 
 
+def broadcast(scenario, now):
+    return Signals(now, tuple(timing_of(signal, now) for signal in scenario.signals))
+
+
+def force_of(command: Command):
+    """Per unit of `CAR`'s mass, and negative for the brake."""
+    return (command.traction - command.brake) / CAR["mass"]
+
+
+class Puppet:
+    """A controller that asks for whatever `wanted` is, and keeps what it was shown."""
+
+    def __init__(self, wanted=0.0):
+        self.wanted = wanted
+
+    def step(self, state, forces, inbox):
+        self.world, self.constraints = inbox.world, inbox.constraints
+        return Decision(self.wanted)
+
+
+class Onboard(Puppet):
+    """The real pipeline around a puppet."""
+
+    def __init__(self, config, inherited=NO_LIMIT):
+        super().__init__()
+        self.pipeline = Pipeline(config, self, inherited)
+
+    def answer(self, state, *heard, wanted=0.0):
+        self.wanted = wanted
+        for message in heard:
+            self.pipeline.estimator.hear(message, state.stamp)
+        return self.pipeline.step(state, Source.NONE)
+
+
 def hear(tracker, scenario, start, end, delay=0.0):
     """The broadcasts of every tenth of a second, both ends included."""
     for step in range(round(10 * start), round(10 * end) + 1):
-        timings = tuple(timing_of(signal, step / 10) for signal in scenario.signals)
-        tracker.hear(Signals(step / 10, timings), step / 10 + delay)
+        tracker.hear(broadcast(scenario, step / 10), step / 10 + delay)
     return tracker
 
 

@@ -1,4 +1,4 @@
-"""The modes of `eco`, through the whole controller."""
+"""The modes of `eco`, through the whole pipeline."""
 
 import math
 import re
@@ -6,12 +6,11 @@ import re
 import numpy as np
 import pytest
 
-from ecoplatoon.core.messages import Prediction, VehicleState
+from ecoplatoon.core.messages import PlannerStatus, Prediction, Source, VehicleState
 from ecoplatoon.onboard.control.eco import EcoController
-from ecoplatoon.onboard.control.interface import Forces, Inbox
 from ecoplatoon.onboard.control.modes import TRANSITIONS, DrivingMode
-from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
-from one_vehicle import exact, hear
+from ecoplatoon.onboard.pipeline import Pipeline
+from one_vehicle import broadcast, exact
 from support import ROOT, light
 
 PLANNED, SELF_PLANNED, CACC, ACC = DrivingMode
@@ -25,19 +24,21 @@ class Ride:
         follower = {"unconnected_time_gap": 0}
         self.scenario = exact(*signals, vehicles=2, control={"time_gap": 2, "follower": follower})
         config = self.scenario.known_to(number)
-        self.controller, self.inbox = EcoController(config), Inbox(SignalTracker(config))
+        self.controller = EcoController(config)
+        self.pipeline = Pipeline(config, self.controller)
         self.number, self.steps = number, 0
 
     def mode_after(self, seconds, gap=math.inf, radio=True):
         for _ in range(round(10 * seconds)):
             now, position = self.steps / 10, float(self.steps)
-            hear(self.inbox.signals, self.scenario, now, now)
+            hear = self.pipeline.estimator.hear
+            hear(broadcast(self.scenario, now), now)
             if radio:
                 fronts = position + min(gap, 999) + 4 + 5.0 * np.arange(13)
-                self.inbox.predictions[1] = Prediction(now, 1, 0.5, fronts, np.full(13, 10.0))
-                self.inbox.planner_heard = now
+                hear(Prediction(now, 1, 0.5, fronts, np.full(13, 10.0)), now)
+                hear(PlannerStatus(now, 1, 0.0), now)
             state = VehicleState(now, self.number, position, 10, gap=gap, speed_ahead=10)
-            self.decision = self.controller.step(state, Forces(0, 0, 0), self.inbox)
+            self.sent = self.pipeline.step(state, Source.NONE)
             self.steps += 1
         return self.controller.modes.mode
 
@@ -46,7 +47,7 @@ def test_the_leader_plans_for_itself_while_the_planner_is_silent():
     ride = Ride(1)
     assert ride.mode_after(3.1, radio=False) is PLANNED
     assert ride.mode_after(0.1, radio=False) is SELF_PLANNED
-    assert (ride.decision.plan.reason, ride.decision.fallback) == ("start", "planner_silent")
+    assert (ride.sent.plan.reason, ride.sent.command.fallback) == ("start", "planner_silent")
     assert ride.mode_after(0.1) is PLANNED
 
 
@@ -55,7 +56,7 @@ def test_cacc_falls_back_to_acc_and_returns():
     assert ride.mode_after(1, DESIRED_GAP) is CACC
     assert ride.mode_after(0.9, DESIRED_GAP, radio=False) is CACC
     assert ride.mode_after(0.2, DESIRED_GAP, radio=False) is ACC
-    assert (ride.decision.mode, ride.decision.fallback) == ("sensor", "radio_silent")
+    assert (ride.sent.command.mode, ride.sent.command.fallback) == ("sensor", "radio_silent")
     assert ride.mode_after(0.1, DESIRED_GAP) is CACC
 
 
@@ -68,7 +69,7 @@ def test_a_follower_leaves_and_joins_with_hysteresis(radio, following):
     assert ride.mode_after(1, DESIRED_GAP + 16, radio) is SELF_PLANNED
     assert ride.mode_after(0.1, DESIRED_GAP + 14, radio) is following
     assert ride.mode_after(0.1, math.inf, radio) is SELF_PLANNED
-    assert ride.decision.plan.reason == "start"
+    assert ride.sent.plan.reason == "start"
 
 
 @pytest.mark.parametrize("radio", [True, False])
@@ -76,7 +77,7 @@ def test_a_follower_does_not_follow_through_a_red_light(radio):
     ride = Ride(2, light(100, red=90))
     assert ride.mode_after(2, DESIRED_GAP, radio) is not SELF_PLANNED
     assert ride.mode_after(2, DESIRED_GAP, radio) is SELF_PLANNED
-    assert ride.decision.prediction.head == 2
+    assert ride.sent.prediction.head == 2
 
 
 def test_the_manual_draws_every_transition():
