@@ -4,9 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from ecoplatoon.control.eco import EcoController
 
-from ecoplatoon.api import Family, load_scenario, simulate, summarise
+from ecoplatoon.api import load_scenario, simulate, summarise
 
 CASES = Path(__file__).parents[1] / "data" / "cases"
 
@@ -83,30 +82,25 @@ def test_the_row_at_which_a_vehicle_brakes_for_a_cut_in_names_it():
     assert (track.fallback[row], track.limited_by[row]) == ("radio_silent", "vehicle_ahead")
 
 
+OWN_CONTROLLERS = """
+from ecoplatoon.control.eco import EcoController
+
+class Subclass(EcoController):
+    def __init__(self, scenario, number):
+        super().__init__(scenario.known_to(number))
+
 class Wrapper:
     def __init__(self, scenario, number):
         self.inner = EcoController(scenario.known_to(number))
 
     def step(self, state, forces, inbox):
         return self.inner.step(state, forces, inbox)
-
-
-SUBCLASS = """
-from ecoplatoon.control.eco import EcoController
-
-class Same(EcoController):
-    def __init__(self, scenario, number):
-        super().__init__(scenario.known_to(number))
 """
 
 
-@pytest.mark.parametrize(
-    ("name", "plugin"),
-    [("eco", None), ("own_subclass:Same", None), ("eco", Family(Wrapper))],
-    ids=["by name", "subclass", "wrapper"],
-)
-def test_the_same_controller_holds_the_same_gap_under_any_name(name, plugin, monkeypatch):
-    Path("own_subclass.py").write_text(SUBCLASS)
+@pytest.mark.parametrize("name", ["eco", "around_eco:Subclass", "around_eco:Wrapper"])
+def test_the_same_controller_holds_the_same_gap_under_any_name(name, monkeypatch):
+    Path("around_eco.py").write_text(OWN_CONTROLLERS)
     monkeypatch.syspath_prepend(Path.cwd())
-    run = simulate(case("agreement-needs-name-eco", {"controller": name}), plugin)
-    assert summarise(run).vehicles[1].time_gap == pytest.approx(0.6, abs=0.02)
+    summary = summary_of("agreement-needs-name-eco", {"controller": name})
+    assert summary.vehicles[1].time_gap == pytest.approx(0.6, abs=0.02)

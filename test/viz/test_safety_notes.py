@@ -13,7 +13,7 @@ from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.viz.check import print_resolved
 from support import corridor, green_light
 
-TAKEOVER = 60  # s, by when the platoon has closed up.
+TAKEOVER = 35  # s, by when a pair of cars has closed up.
 
 
 @pytest.fixture
@@ -26,9 +26,10 @@ def check(capsys):
 
 
 def platoon(*profiles):
+    """The first is a car that can brake at 8 m/s²."""
     first, *others = ({"profile": profile} for profile in profiles)
     return corridor(
-        vehicles=[first | {"speed": 24}, *others],
+        vehicles=[first | {"speed": 24, "max_brake": 11_360}, *others],
         limit=24.4,
         length=3_000,
         duration=TAKEOVER + 9,
@@ -51,7 +52,7 @@ def least_gap_after_a_full_brake_of(number, scenario):
 
 
 @pytest.mark.parametrize(
-    "profiles", [("petrol_car", "lorry"), ("petrol_car", "petrol_car", "lorry")], ids="-".join
+    "profiles", [("petrol_car", "petrol_car"), ("petrol_car", "petrol_car", "lorry")], ids="-".join
 )
 def test_the_gap_that_is_named_for_a_drivers_full_brake_suffices_with_the_radio_dead(
     check, profiles
@@ -65,7 +66,7 @@ def test_the_gap_that_is_named_for_a_drivers_full_brake_suffices_with_the_radio_
 
 
 def test_the_gap_under_the_contract_does_not_suffice():
-    assert least_gap_after_a_full_brake_of(1, platoon("petrol_car", "lorry")) <= 0
+    assert least_gap_after_a_full_brake_of(1, platoon("petrol_car", "petrol_car")) <= 0
 
 
 def test_nothing_is_said_of_a_driver_where_no_contract_is_made(check):

@@ -191,6 +191,12 @@ def test_no_sequence_of_requests_crosses_on_red(announced, event):
     assert CASES / 10 < sum(approach.crossed < math.inf for approach in driven) < CASES
 
 
+def test_noise_that_puts_a_silent_line_out_of_reach_for_a_moment_does_not_open_it():
+    approach = Approach(469, announced=False)  # One of the few in which the readings do that.
+    approach.falling_silent()
+    assert not approach.drive().ran_a_red
+
+
 def test_without_the_filter_these_requests_do_cross_on_red():
     driven = approaches(True, Approach.alone, safety__enabled=False)
     assert {approach.style for approach in driven if approach.ran_a_red} == set(STYLES)
