@@ -3,10 +3,10 @@
 import pytest
 
 from ecoplatoon.core.messages import Command, Signals, Source
-from ecoplatoon.onboard.config import NO_LIMIT
 from ecoplatoon.onboard.control.interface import Decision
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.pipeline import Pipeline
+from ecoplatoon.onboard.retained import UNCOMMITTED
 from ecoplatoon.runtime.broadcaster import timing_of
 from ecoplatoon.scenario.schema import Scenario
 
@@ -58,7 +58,7 @@ class Puppet:
 class Onboard(Puppet):
     """The real pipeline around a puppet."""
 
-    def __init__(self, config, inherited=NO_LIMIT):
+    def __init__(self, config, inherited=UNCOMMITTED):
         super().__init__()
         self.pipeline = Pipeline(config, self, inherited)
 

@@ -1,6 +1,7 @@
 """An operator's stop, weak brakes and a contract outlive a wrong clock and a restart."""
 
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -13,7 +14,8 @@ from ecoplatoon.core.messages import (
     StopOrder,
     VehicleState,
 )
-from ecoplatoon.onboard.retained import Retained
+from ecoplatoon.onboard.config import DecelerationLimit
+from ecoplatoon.onboard.retained import Commitments, Retained
 from ecoplatoon.runtime.description import controller_wiring
 from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.retained_record import RetainedRecord
@@ -33,6 +35,7 @@ class Leader:
         self.puppet, self.brakes = Puppet(wanted), brakes
         self.car = TrueVehicle(SCENARIO.road, Errors(lag=0.4), 0.0, 20.0)
         self.clock, self.speeds, self.sent = 100.0, [], {}
+        self.rear, self.offers = math.inf, []
         self.start()
 
     def start(self):
@@ -45,7 +48,9 @@ class Leader:
         for _ in range(round(10 * seconds)):
             stamp = round(self.clock + car.time, 6)
             state = VehicleState(stamp, 1, car.position, car.speed, car.acceleration)
+            state.gap = self.rear - car.position
             self.sent |= {type(message): message for message in self.station.receive(state)}
+            self.offers.append(self.sent[Agreement].lasts)
             force = force_of(self.sent[Command])
             self.speeds += [s for _, _, s in car.drive(max(force, force * self.brakes), 0.1)]
         return self
@@ -60,9 +65,9 @@ class Leader:
         assert self.drive(0.3).station.resets == 1
 
     def restart(self):
-        RetainedRecord.of(SCENARIO, 1, "graph").keep(self.station.retained)
+        RetainedRecord.of(1, "graph").keep(self.station.retained)
         self.start()
-        self.station.start_with(RetainedRecord.of(SCENARIO, 1, "graph").read())
+        self.station.start_with(RetainedRecord.of(1, "graph").read())
 
 
 upsets = pytest.mark.parametrize(
@@ -113,6 +118,18 @@ def test_a_contract_is_kept_though_nobody_asks_for_it_any_more(upset):
     assert shed_beyond(contract.limit, leader.speeds) <= contract.slack
 
 
+@upsets
+def test_a_withdrawn_contract_is_not_offered_again_without_room(upset):
+    leader = Leader().drive(1)
+    leader.station.receive(Agreement(leader.clock + 0.9, 2, -30.0, 20.0, asks=False))
+    assert leader.drive(0.1).sent[Agreement].lasts == 0
+    leader.rear = leader.car.position + 66  # Too near for a new contract, but no emergency.
+    leader.offers.clear()
+    upset(leader)
+    leader.drive(0.3)
+    assert set(leader.offers) == {0}
+
+
 STOPPED = Retained("an operator has ordered a stop")
 
 
@@ -126,13 +143,20 @@ def test_the_file_exists_only_while_there_is_something_to_retain():
 
 
 def test_each_vehicle_of_each_graph_has_its_own_record():
-    paths = {RetainedRecord.of(SCENARIO, n, graph).path for n in (1, 2) for graph in "ab"}
-    assert len(paths) == 4
-    assert RetainedRecord.of(SCENARIO.changed({"road.length": 500}), 1, "a").path in paths
+    assert len({RetainedRecord.of(number, graph).path for number in (1, 2) for graph in "ab"}) == 4
+
+
+EVERYTHING = Retained("", 0.6, Commitments(DecelerationLimit(3.5, 0.5), True, (250.0, 270.5)))
 
 
 def written(**changes):
-    return json.dumps({"stop_reason": "", "brake_share": 1, "contract": None} | changes).encode()
+    fields = {"stop_reason": "", "brake_share": 0.6, "contract": [3.5, 0.5], "is_offered": True}
+    return json.dumps(fields | {"crossing": [250.0, 270.5]} | changes).encode()
+
+
+def test_all_that_is_retained_is_written_and_read_back():
+    (record := RetainedRecord(Path("record.json"))).keep(EVERYTHING)
+    assert (record.path.read_bytes(), record.read()) == (written(), EVERYTHING)
 
 
 @pytest.mark.parametrize(
@@ -141,8 +165,9 @@ def written(**changes):
         *(b"", b"[]", b"{}", b"\xff\xfe", written()[:20]),
         *(written(brake_share=share) for share in (0, 2, float("nan"), "weak", 10**400)),
         *(written(contract=contract) for contract in ([-1, 0], [3, -1], [3, 0, 0], 3)),
+        written(crossing=None),
     ],
-    ids=lambda content: repr(content[-40:]),
+    ids=lambda content: f"{len(content)} bytes",
 )
 def test_a_damaged_record_stops_the_vehicle(content):
     (path := Path("record.json")).write_bytes(content)

@@ -176,7 +176,10 @@ def test_no_lease_outlasts_its_obligation_whatever_the_radio_and_the_nodes_do(se
         for message, node, loss, delay in zip(sent, nodes[::-1], losses, delays, strict=True):
             if draw.random() >= loss:
                 node.on_air.append((now + draw.uniform(0.01, delay), message))
-        lease, bound_to = follower.puppet.world.lease, leader.component.retained.contract
+        lease, bound_to = (
+            follower.puppet.world.lease,
+            leader.component.retained.commitments.contract,
+        )
         if lease and lease.lasts > 0.1 + 1e-6:  # What is retained holds for the next period.
             assert bound_to.deceleration <= lease.deceleration, now
             leased += 1

@@ -146,7 +146,8 @@ class Approach:
         while car.time < self.red + 3 or (car.speed > 0.3 and car.time < self.red + 10):
             heard = [broadcast(scenario, car.time)] * (car.time < self.silent_from)
             if car.time >= self.restarts_at:  # A new node's first state may beat the broadcast.
-                onboard, heard, self.restarts_at = Onboard(scenario.known_to(1)), [], math.inf
+                onboard = Onboard(scenario.known_to(1), onboard.pipeline.commitments)
+                heard, self.restarts_at = [], math.inf
             self.wanted = self.style(self)
             command = onboard.answer(self.reading(), *heard, wanted=self.wanted).command
             for time, position, _ in car.drive(force_of(command), PERIOD):
@@ -208,9 +209,10 @@ def test_a_restart_at_any_moment_of_a_stop_for_red_does_not_end_that_stop(deaf_f
     config, overruns = scenario.known_to(1), []
     for restart in range(1, 16):
         car = TrueVehicle(scenario.road, Errors(mass=0.15, lag=0.3), LINE - 36, 14.0)
+        onboard = Onboard(config)
         for step in range(50):
-            if step in (0, restart):
-                onboard = Onboard(config)
+            if step == restart:
+                onboard = Onboard(config, onboard.pipeline.commitments)
             is_deaf = restart <= step < restart + 10 * deaf_for
             state = VehicleState(car.time, 1, car.position, car.speed, car.acceleration)
             sent = onboard.answer(state, *[broadcast(scenario, car.time)] * (not is_deaf))
