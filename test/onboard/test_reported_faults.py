@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ecoplatoon.api import load_scenario, simulate, summarise
+from ecoplatoon.api import Decision, Family, load_scenario, simulate, summarise
 
 CASES = Path(__file__).parents[1] / "data" / "cases"
 
@@ -104,3 +104,19 @@ def test_the_same_controller_holds_the_same_gap_under_any_name(name, monkeypatch
     monkeypatch.syspath_prepend(Path.cwd())
     summary = summary_of("agreement-needs-name-eco", {"controller": name})
     assert summary.vehicles[1].time_gap == pytest.approx(0.6, abs=0.02)
+
+
+@pytest.mark.parametrize("lets_go", [2.0, 2.5, 3.0])
+def test_a_contract_does_not_win_back_the_speed_that_was_shed_before_it(lets_go):
+    class BrakesAndCoasts:
+        def __init__(self, scenario, number):
+            self.braking = -9.0 if number == 1 else 0.0
+
+        def step(self, state, forces, inbox):
+            return Decision(self.braking if 0.5 < state.stamp < lets_go else 0.0)
+
+    # At first the car ahead is too near for the leader to promise anything.
+    near = {"traffic": [{"position": 50, "speeds": [[0, 24]]}], "duration": 8}
+    speeds = {f"vehicles.{i}.speed": 24 for i in (0, 1)} | {"vehicles.1.position": -100}
+    scenario = case("silent-green-breaks-promise", near | speeds)
+    assert simulate(scenario, Family(BrakesAndCoasts)).tracks[0].acceleration.max() < 0.5

@@ -40,6 +40,8 @@ class BrakeLimiter:
             self.debt += self._last[1] - coming - self.deceleration * elapsed
         if self._command > self._least + 1e-9:
             self.debt = max(self.debt, 0.0)
+        elif self._command < self._least - 1e-6:
+            self.debt = 0.0  # No contract bound it, or one was broken. Traction would mend neither.
         self._last = state.stamp, coming
         full_brake = -self._vehicle.max_brake / self._vehicle.mass
         unsaturated = (full_brake - resistance + self.deceleration) / self._gain

@@ -86,7 +86,9 @@ class SafetyFilter:
 
     def has_room_for_contract(self, world: WorldModel, force: float) -> bool:
         """Whether it could now stop within its limit, for the vehicle ahead and the next line."""
-        state = world.measured
+        state, forces = world.measured, world.forces
+        if min(forces.actuator, force) - forces.resistance < -self._limit.deceleration:
+            return False  # The lag would go on to shed more than the limit allows.
         error = self._ability.position_error + world.position_uncertainty
         braking = self._ability.braking(state, error, force, self._limit)
         room = min(self._vehicle.room(state, braking, world.lease), self._lines.room_to_next(world))
