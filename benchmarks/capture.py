@@ -53,7 +53,9 @@ def capture(*scenarios: Scenario) -> dict[str, list[Captured]]:
 
     with ExitStack() as stack:
         for caller in CALLERS:
-            stack.enter_context(mock.patch(f"ecoplatoon.onboard.{caller}.solve", partial(spy, solve)))
+            stack.enter_context(
+                mock.patch(f"ecoplatoon.onboard.{caller}.solve", partial(spy, solve))
+            )
         stack.enter_context(mock.patch.object(long_term, "solve_plan", partial(spy, solve_plan)))
         for scenario in scenarios:
             simulate(scenario)

@@ -219,7 +219,7 @@ def build_workspace(on_pinned_wheels: bool) -> None:
     # The solver takes one core for as long as the messages take the other.
     (library,) = (ROOT / "install" / "ecoplatoon").glob("lib/*/*/ecoplatoon")
     environment = os.environ | {"PYTHONPATH": str(library.parent)}
-    warm_up = [PYTHON, "-c", "from ecoplatoon.solver import warm_up; warm_up()"]
+    warm_up = [PYTHON, "-c", "from ecoplatoon.runtime.components import compile_all; compile_all()"]
     with subprocess.Popen(warm_up, cwd=ROOT, env=environment) as solver:
         # Other releases of rosidl may write files that clash when they are compiled as one.
         unity = f"--cmake-args --no-warn-unused-cli {UNITY_BUILD}" if on_pinned_wheels else ""

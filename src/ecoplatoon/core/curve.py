@@ -58,7 +58,14 @@ class Curve:
     def _plain_coefficients(self) -> list[float]:
         return [float(value) for value in self.coefficients]
 
+    @cached_property
+    def _level(self) -> float | None:
+        """The value of a curve that is the same everywhere, as most speed ceilings are."""
+        return None if np.ptp(self.coefficients) else self._plain_coefficients[0]
+
     def __call__(self, position: float) -> float:
+        if (level := self._level) is not None:
+            return level
         return spline_at(self._plain_coefficients, self.start, self.spacing, position)[0]
 
     def least_between(self, start: float, end: float) -> float:

@@ -205,13 +205,20 @@ class Motion:
         return self.stamp + self.step * (len(self.positions) - 1)
 
     @property
+    def offsets(self) -> Floats:
+        """The s from the stamp to each point."""
+        return _offsets(self.step, len(self.positions))
+
+    @property
     def times(self) -> Floats:
-        return self.stamp + _offsets(self.step, len(self.positions))
+        return self.stamp + self.offsets
 
     def at(self, now: float, ahead: Floats) -> tuple[Floats, Floats]:
-        """Positions and speeds at rising times after `now`."""
-        offsets, wanted = _offsets(self.step, len(self.positions)), ahead + (now - self.stamp)
-        return held_beyond(wanted, offsets, self.positions, self.speeds)
+        """Positions and speeds at rising times after `now`. The last speed is held at the end."""
+        offsets, wanted = self.offsets, ahead + (now - self.stamp)
+        beyond = self.speeds[-1] * np.maximum(wanted - offsets[-1], 0.0)
+        positions = np.interp(wanted, offsets, self.positions) + beyond
+        return positions, np.interp(wanted, offsets, self.speeds)
 
     def is_valid(self) -> bool:
         shaped = self.step > 0 and len(self.positions) == len(self.speeds) > 1
@@ -220,21 +227,9 @@ class Motion:
     is_sound = is_valid  # Its released name.
 
 
-@functools.lru_cache(maxsize=64)
+@functools.lru_cache(maxsize=1_024)
 def _offsets(step: float, count: int) -> Floats:
     return step * np.arange(count, dtype=float)
-
-
-def held_beyond(
-    wanted: Floats, times: Floats, positions: Floats, speeds: Floats
-) -> tuple[Floats, Floats]:
-    """Positions and speeds at the `wanted` times, with the last speed held after the end."""
-    found = np.interp(wanted, times, positions)
-    index, end = len(wanted) - 1, times[-1]
-    while index >= 0 and wanted[index] > end:  # Seldom more than one, so a loop is quickest.
-        found[index] += speeds[-1] * (wanted[index] - end)
-        index -= 1
-    return found, np.interp(wanted, times, speeds)
 
 
 @dataclass(slots=True, eq=False)

@@ -9,7 +9,6 @@ import math
 from dataclasses import dataclass
 
 from ecoplatoon.core.curve import Curve
-from ecoplatoon.core.drafting import Values
 from ecoplatoon.core.kinematics import (
     WALKING_PACE,
     closing_distance,
@@ -184,12 +183,11 @@ class Envelope:
     def stopping_distance(self, speed: float) -> float:
         return stopping_distance(speed, self.deceleration, self.reaction_time)
 
-    def stops_within(self, speed_ahead: Values) -> Values:
+    def stops_within(self, speed_ahead: float) -> float:
         """The least that whatever is ahead still drives."""
-        speed = speed_ahead - self.ahead_slack
-        return (speed > 0) * speed**2 / (2 * self.ahead_deceleration)
+        return stopping_distance(max(speed_ahead - self.ahead_slack, 0.0), self.ahead_deceleration)
 
-    def clear_beyond(self, speed_ahead: Values) -> Values:
+    def clear_beyond(self, speed_ahead: float) -> float:
         """The road that is surely empty beyond the rear of a vehicle that cuts out."""
         return self.shortest_vehicle + self.cut_out_time * speed_ahead
 

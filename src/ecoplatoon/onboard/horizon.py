@@ -1,11 +1,13 @@
 """The controllers' time grid, and motions on it."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ecoplatoon.core.arrays import Floats
-from ecoplatoon.core.messages import Prediction, VehicleState
+from ecoplatoon.core.messages import Motion, Prediction, VehicleState
+from ecoplatoon.onboard.kernels import kernel
 
 # The paper's horizon, which is also the grid of every prediction.
 STEP = 0.5
@@ -43,38 +45,83 @@ class Horizon:
         self.steps: Floats = np.diff(self.times)
         self.unbounded: Floats = np.full(len(self.times), np.inf)
         self._uniform = np.searchsorted(self.times, UNIFORM_TIMES)
-        self._lag = 0.0
-        # The trapezoid rule as one matrix: it turns speeds into distances covered.
-        earlier = np.tril(np.ones((len(self.times), len(self.steps))), -1) * self.steps / 2
-        self._integral = np.pad(earlier, ((0, 0), (0, 1))) + np.pad(earlier, ((0, 0), (1, 0)))
+
+    def sampled(self, motion: Motion, now: float) -> Path:
+        """A plan or a prediction, from now on."""
+        positions, speeds = np.asarray(motion.positions, float), np.asarray(motion.speeds, float)
+        return Path(*resampled(self.times, now - motion.stamp, motion.offsets, positions, speeds))
 
     def path(self, position: float, speeds: Floats) -> Path:
-        return Path(self._integral.dot(speeds) + position, speeds)
+        return Path(*_capped(self.times, position, speeds, math.inf, 0.0))
 
     def reachable(self, state: VehicleState, speeds: Floats, acceleration: float) -> Path:
         """The path from here along `speeds`, as far as `acceleration` can reach them."""
-        quickest = state.speed + acceleration * self.times
-        return self.path(state.position, np.minimum(speeds, quickest))
+        return Path(*_capped(self.times, state.position, speeds, state.speed, acceleration))
 
     def lagged(self, start: float, speeds: Floats, lag: float) -> Floats:
         """The speeds after a first-order lag that begins at `start`."""
-        if lag != self._lag:
-            self._lag, self._filter = lag, np.zeros((len(self.times), len(self.times)))
-            for index, kept in enumerate(np.exp(-self.steps / lag)):
-                self._filter[index + 1] = kept * self._filter[index]
-                self._filter[index + 1, index : index + 2] += (1 - kept) / 2
-            self._fading_start = np.exp(-self.times / lag)
-        filtered: Floats = self._filter.dot(speeds) + start * self._fading_start
-        return filtered
+        return _lagged(self.times, start, speeds, lag)
 
     def fading(self, position: float, speed: float, acceleration: float) -> Path:
         """The best guess without a plan: the acceleration fades out."""
         lasts = SPEEDING_UP_LASTS if acceleration > 0 else BRAKING_LASTS
-        speeds = speed + acceleration * lasts * (1.0 - np.exp(self.times / -lasts))
-        return self.path(position, np.maximum(speeds, 0.0))
+        return self.path(position, _fading(self.times, speed, acceleration, lasts))
 
     def prediction(self, state: VehicleState, path: Path, head: int) -> Prediction:
         positions, speeds = path.positions.take(self._uniform), path.speeds.take(self._uniform)
         return Prediction(
             state.stamp, state.vehicle, STEP, positions, np.maximum(speeds, 0.0), head
         )
+
+
+@kernel
+def resampled(
+    ahead: Floats, now: float, times: Floats, positions: Floats, speeds: Floats
+) -> tuple[Floats, Floats]:
+    """A motion at rising times after `now`, just as `Motion.at` gives it."""
+    found_positions, found_speeds = np.empty(len(ahead)), np.empty(len(ahead))
+    last, before = len(times) - 1, 0
+    for index in range(len(ahead)):
+        time = max(now + ahead[index], times[0])
+        while before < last and times[before + 1] <= time:
+            before += 1
+        since, position, speed = time - times[before], positions[before], speeds[before]
+        if before == last:
+            found_positions[index], found_speeds[index] = position + speed * since, speed
+        else:
+            share = since / (times[before + 1] - times[before])
+            found_positions[index] = position + share * (positions[before + 1] - position)
+            found_speeds[index] = speed + share * (speeds[before + 1] - speed)
+    return found_positions, found_speeds
+
+
+@kernel
+def _capped(
+    times: Floats, position: float, wanted: Floats, speed: float, acceleration: float
+) -> tuple[Floats, Floats]:
+    positions, speeds = np.empty(len(times)), np.empty(len(times))
+    for index in range(len(times)):
+        speeds[index] = min(wanted[index], speed + acceleration * times[index])
+        if index:
+            position += (times[index] - times[index - 1]) * (speeds[index - 1] + speeds[index]) / 2
+        positions[index] = position
+    return positions, speeds
+
+
+@kernel
+def _lagged(times: Floats, start: float, speeds: Floats, lag: float) -> Floats:
+    lagged = np.empty(len(times))
+    lagged[0] = start
+    for index in range(1, len(times)):
+        kept = math.exp((times[index - 1] - times[index]) / lag)
+        mean = (speeds[index - 1] + speeds[index]) / 2
+        lagged[index] = kept * lagged[index - 1] + (1 - kept) * mean
+    return lagged
+
+
+@kernel
+def _fading(times: Floats, speed: float, acceleration: float, lasts: float) -> Floats:
+    speeds = np.empty(len(times))
+    for index in range(len(times)):
+        speeds[index] = max(speed + acceleration * lasts * (1 - math.exp(times[index] / -lasts)), 0)
+    return speeds

@@ -15,8 +15,7 @@ from ecoplatoon.core.messages import (
     VehicleState,
 )
 from ecoplatoon.onboard.config import NO_LIMIT, OnboardConfig
-from ecoplatoon.onboard.control.inbox import Inbox
-from ecoplatoon.onboard.control.interface import Controller, Decision, uses_contracts
+from ecoplatoon.onboard.control.interface import Controller, Decision, decider, uses_contracts
 from ecoplatoon.onboard.control.low_level import LowLevelController
 from ecoplatoon.onboard.estimation.brake_monitor import BrakeMonitor
 from ecoplatoon.onboard.estimation.estimator import Estimator
@@ -61,7 +60,7 @@ class Pipeline:
         )
         self.estimator = Estimator(config, self._negotiator)
         self._rules = Rulebook(config, getattr(controller, "amber_deceleration", None))
-        self._controller = controller
+        self._controller, self._ask = controller, decider(controller)
         self._horizon = Horizon(config.control.period)
         self.start_over(config, 1.0, inherited.crossing)
 
@@ -89,7 +88,8 @@ class Pipeline:
             take_over(self._controller)
         self.estimator.take_place(config, members)
         amber = getattr(controller, "amber_deceleration", None)
-        self._rules, self._controller = Rulebook(config, amber, self._rules), controller
+        self._rules = Rulebook(config, amber, self._rules)
+        self._controller, self._ask = controller, decider(controller)
 
     def step(self, measured: VehicleState, stop: Source) -> Outputs:
         world = self.estimator.update(measured, self._intention, stop)
@@ -111,7 +111,7 @@ class Pipeline:
         resistance = observer.resistance - observer.disturbance
         self.weak_brakes = self._brake_monitor.update(world.measured, observer.force, resistance)
         constraints = self._rules.constraints(world, self._request)
-        decision = self._controller.step(world.state, world.forces, Inbox.of(world, constraints))
+        decision = self._ask(world, constraints)
         wanted = requested = decision.acceleration
         fallback, brake = decision.fallback, constraints.brake
         if not math.isfinite(wanted):
@@ -177,7 +177,7 @@ class Pipeline:
     def commitments(self) -> Commitments:
         crossing = self._safety.crossing if self._safety else ()
         if self._negotiator is None:
-            return Commitments(crossing=crossing)
+            return Commitments(crossing=crossing) if crossing else UNCOMMITTED
         obligation = self._negotiator.obligation
         return Commitments(obligation.in_force, obligation.is_offered, crossing)
 

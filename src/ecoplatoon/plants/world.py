@@ -178,10 +178,12 @@ class World:
     def _reason_for(self, output: Gated) -> Reason:
         if output.source is Source.COMMAND_EXPIRED:
             return Reason(limited_by=output.source)
-        heard = reversed(self._explanations[output.command.vehicle])
-        given = next((each for each in heard if each.stamp == output.command.stamp), None)
-        reason = Reason(given.requested_acceleration, given.limited_by) if given else Reason()
-        return reason if output.source is Source.NONE else reason._replace(limited_by=output.source)
+        command, source = output
+        for given in reversed(self._explanations[command.vehicle]):
+            if given.stamp == command.stamp:
+                limited_by = given.limited_by if source is Source.NONE else source
+                return Reason(given.requested_acceleration, limited_by)
+        return Reason(limited_by=source)
 
     def _end(self, ending: Ending) -> None:
         self.run.ending, self.over = ending, True

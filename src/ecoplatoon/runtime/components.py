@@ -14,6 +14,7 @@ from ecoplatoon.core.messages import (
 )
 from ecoplatoon.onboard.estimation.estimator import usable_uncertainty
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
+from ecoplatoon.onboard.kernels import load_kernels
 from ecoplatoon.onboard.planning.interface import Planner
 from ecoplatoon.onboard.retained import Retained
 from ecoplatoon.onboard.settings import ControlSettings
@@ -75,6 +76,12 @@ class PlanningComponent:
         self._start_afresh()
 
 
+def compile_all() -> None:
+    """Fills numba's cache on disk."""
+    warm_up()
+    load_kernels()
+
+
 def build_component(
     scenario: Scenario, plugin: ControllerPlugin, wiring: Wiring, retained: Retained
 ) -> Component:
@@ -84,4 +91,5 @@ def build_component(
     if wiring.role is Role.PLANNER:
         assert plugin.planner is not None
         return PlanningComponent(scenario, plugin.planner)
+    load_kernels()
     return VehicleComponent(scenario, plugin, wiring.vehicle, retained)

@@ -52,6 +52,11 @@ class Solution(NamedTuple):
         return self.points[SPEED, :]
 
     @property
+    def first_force(self) -> float:
+        """Traction less brake, during the first step."""
+        return self.points.item(TRACTION, 0) - self.points.item(BRAKE, 0)
+
+    @property
     def traction(self) -> Floats:
         """During each step."""
         return self.points[TRACTION, :-1]

@@ -45,7 +45,7 @@ class EcoController(ConstrainedController):
     def decide(self, world: WorldModel, constraints: Constraints) -> Decision:
         state, forces, ahead = world.state, world.forces, world.ahead
         self._started = min(self._started, state.stamp)
-        if self._mpc is None or self._mpc.envelope != world.envelope:
+        if self._mpc is None or self._mpc.envelope is not world.envelope:
             self._mpc = Mpc(self._config, world.envelope, constraints.speed.ceiling, self._horizon)
         self._headway.aim_for(world.coming_contracts)
         following = None

@@ -63,7 +63,7 @@ class GapKeeping:
 
         trail = self._on_leader_trail(world)
         same_part = lead.prediction and lead.prediction.head == 1
-        if trail and same_part and abs(trail.positions[0] - state.position) <= OFF_TRAIL:
+        if trail and same_part and abs(trail.positions.item(0) - state.position) <= OFF_TRAIL:
             share = settings.leader_share
             speeds = (speeds + share * trail.speeds) / (1 + share)
             weights, path = self._weights_on_trail, Path(trail.positions, speeds)
@@ -79,5 +79,5 @@ class GapKeeping:
             return None
         self._leader_trail.extend(leader)
         distance, delay = self._behind_leader
-        positions, speeds = self._leader_trail.at(state.stamp - delay + self._horizon.times)
+        positions, speeds = self._leader_trail.at(state.stamp - delay, self._horizon.times)
         return Path(positions - distance, speeds)

@@ -1,6 +1,7 @@
 """What every controller is."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -43,6 +44,17 @@ class Controller(Protocol):
 
 def uses_contracts(controller: Controller) -> bool:
     return bool(getattr(controller, "uses_contracts", True))
+
+
+def decider(controller: Controller) -> Callable[[WorldModel, Constraints], Decision]:
+    """How the pipeline asks a controller. One whose `step` only unpacks the inbox is spared it."""
+    if isinstance(controller, ConstrainedController) and (
+        getattr(controller.step, "__func__", None) is ConstrainedController.step
+    ):
+        return controller.decide
+    return lambda world, constraints: controller.step(
+        world.state, world.forces, Inbox.of(world, constraints)
+    )
 
 
 class ConstrainedController(ABC):

@@ -38,7 +38,7 @@ class PlanTracking:
         if plan is None:
             planned, error = np.full(len(horizon.times), state.speed), 0.0
         else:
-            positions, planned = plan.at(state.stamp, horizon.times)
+            positions, planned = horizon.sampled(plan, state.stamp)
             largest = control.leader.max_position_error
             error = min(max(positions.item(0) - state.position, -largest), largest)
 
@@ -61,5 +61,5 @@ class PlanTracking:
             speeds = speeds_before_line(horizon, state, intended.speeds, bounds.conflict, gentle)
             intended = horizon.path(state.position, speeds)
         if error > 0:  # Catching up with the plan gives way to whatever holds the vehicle back.
-            error *= max(0.0, 1.0 - float((planned - intended.speeds).max()) / HELD_BACK)
+            error *= max(0.0, 1.0 - max((planned - intended.speeds).tolist()) / HELD_BACK)
         return Reference(self._weights, Path(intended.positions + error, intended.speeds)), bounds

@@ -14,6 +14,7 @@ from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope
 from ecoplatoon.onboard.estimation.world_model import Forces
 from ecoplatoon.onboard.horizon import Horizon, Path
+from ecoplatoon.onboard.kernels import Written, kernel
 from ecoplatoon.onboard.rules.constraints import FollowConstraint
 from ecoplatoon.solver import (
     BRAKE_REGULARISATION,
@@ -146,7 +147,8 @@ class Mpc:
         problem.drag.fill(self._vehicle.drag_per_mass(state.gap))
         self._set_reference(reference)
         self._set_comfort(state, forces)
-        self._set_room(state, stopping_points, follow)
+        behind = follow.stopping_points if follow else self._horizon.unbounded
+        _write_room(state.position, stopping_points, behind, self._stopping_points)
 
         began = time.perf_counter()
         solution = solve(
@@ -160,7 +162,7 @@ class Mpc:
             return self._brake(state, forces, solve_time)
         self._last, speeds = solution, solution.speeds
 
-        acceleration = solution.traction.item(0) - solution.brake.item(0) - forces.resistance
+        acceleration = solution.first_force - forces.resistance
         if forces.acceleration < -self._max_deceleration:  # Traction must not undo a lagging brake.
             acceleration = min(acceleration, -forces.resistance)
         if state.speed < CREEPING_SPEED:
@@ -196,26 +198,55 @@ class Mpc:
             problem.time_gap = reference.time_gap
 
     def _set_comfort(self, state: VehicleState, forces: Forces) -> None:
-        # A changing grade needs a changing force. Passengers feel only the jerk beyond that.
-        problem, road = self._problem, self._problem.dynamics.resistance
-        ahead = np.interp(
-            state.position + state.speed * self._step_starts, road.knots, road.coefficients
-        )
-        road_jerks = np.divide(ahead[1:] - ahead[:-1], problem.steps, out=self._road_jerks)
-        np.add(road_jerks, self._jerks, out=self._most_jerk)
-        np.subtract(road_jerks, self._jerks, out=self._least_jerk)
+        dynamics = self._problem.dynamics
+        road = dynamics.resistance
         # After emergency braking the brake may come off at once, as far as the comfortable level.
-        if (beyond_comfort := -forces.acceleration - self._max_deceleration) > 0:
-            self._most_jerk += beyond_comfort / self._period
+        release = max(-forces.acceleration - self._max_deceleration, 0.0) / self._period
+        knot, knots_a_second = (
+            (state.position - road.start) / road.spacing,
+            state.speed / road.spacing,
+        )
+        _write_jerks(
+            *(road.coefficients, knot, knots_a_second, self._step_starts, self._problem.steps),
+            *(self._jerks, release, self._road_jerks, self._least_jerk, self._most_jerk),
+        )
         # A vehicle that is too fast is brought back under the ceiling in comfort, not by force.
         self._overspeed.fill(0.0)
-        if (too_fast := state.speed - problem.dynamics.speed_ceiling(state.position)) > 0:
+        if (too_fast := state.speed - dynamics.speed_ceiling(state.position)) > 0:
             np.maximum(too_fast - self._easing_off, 0.0, out=self._overspeed)
 
-    def _set_room(
-        self, state: VehicleState, stopping_points: Floats, follow: FollowConstraint | None
-    ) -> None:
-        if follow:
-            stopping_points = np.minimum(stopping_points, follow.stopping_points)
-        # It cannot back away from what it is already too close to.
-        np.maximum(stopping_points[1:], state.position, out=self._stopping_points)
+
+@kernel
+def _write_jerks(
+    resistances: Floats,
+    knot: float,
+    knots_a_second: float,
+    starts: Floats,
+    steps: Floats,
+    jerks: Floats,
+    release: float,
+    targets: Written,
+    least: Written,
+    most: Written,
+) -> None:
+    """A changing grade needs a changing force. Passengers feel only the jerk beyond that."""
+    last, before = len(resistances) - 1, 0.0
+    for index in range(len(starts)):
+        place = min(max(knot + knots_a_second * starts[index], 0.0), last)
+        left = int(place) if place > 0 else 0  # Written so that NaN never becomes an index.
+        rise = resistances[min(left + 1, last)] - resistances[left]
+        resistance, step = resistances[left] + (place - left) * rise, index - 1
+        if index:
+            targets[step] = (resistance - before) / steps[step]
+            least[step], most[step] = (
+                targets[step] - jerks[step],
+                targets[step] + jerks[step] + release,
+            )
+        before = resistance
+
+
+@kernel
+def _write_room(position: float, lines: Floats, ahead: Floats, stopping_points: Written) -> None:
+    """It cannot back away from what it is already too close to."""
+    for step in range(len(stopping_points)):
+        stopping_points[step] = max(min(lines[step + 1], ahead[step + 1]), position)

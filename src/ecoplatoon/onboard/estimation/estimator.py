@@ -16,7 +16,7 @@ from ecoplatoon.core.messages import (
     VehicleState,
     VehicleStatus,
 )
-from ecoplatoon.onboard.config import OnboardConfig
+from ecoplatoon.onboard.config import Contracts, OnboardConfig
 from ecoplatoon.onboard.envelope import NO_CONTRACTS, Envelope
 from ecoplatoon.onboard.estimation.observer import DisturbanceObserver
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
@@ -60,7 +60,19 @@ class Estimator:
             self._predictions = {}  # They are filed by rank.
         self.ahead.expect(config.predecessor)
         self._config, self._members = config, members
-        self._envelope = NO_CONTRACTS, Envelope.of(config)
+        self._top_speed = config.route.road.top_speed
+        self._adopt(NO_CONTRACTS)
+
+    def _adopt(self, contracts: Contracts) -> None:
+        self._contracts, self._envelope = contracts, Envelope.of(self._config, contracts)
+        self._usual_reach = self._reach_at(self._top_speed, self._envelope)
+
+    def _reach_at(self, speed: float, envelope: Envelope) -> float:
+        """To the end of a gentle stop that begins within the horizon, or as far as `acc` looks."""
+        control = self._config.control
+        braking = min(envelope.deceleration, control.comfort.gentle_deceleration)
+        reach = stopping_distance(speed, braking, HORIZON_TIME + envelope.reaction_time)
+        return max(reach, control.acc.coast_distance)
 
     def hear(self, message: Message, now: float) -> None:
         """Keeps the newest of each kind, since a radio can reorder."""
@@ -111,9 +123,9 @@ class Estimator:
             contracts, coming, lease, easing = self._negotiator.update(
                 measured, is_new, own + theirs
             )
-        if contracts != self._envelope[0]:
-            self._envelope = contracts, Envelope.of(self._config, contracts)
-        envelope = self._envelope[1]
+        if contracts != self._contracts:
+            self._adopt(contracts)
+        envelope = self._envelope
         has_planner = self._number == 1
         return WorldModel(
             measured=measured,
@@ -148,14 +160,14 @@ class Estimator:
         return usable_uncertainty(status) if is_recent else LARGEST_UNCERTAINTY
 
     def _lines_in_reach(self, state: VehicleState, envelope: Envelope) -> tuple[LineAhead, ...]:
-        """From one that it may not have passed, to beyond any stop that begins in the horizon."""
-        config, signals = self._config, self._signals
-        speed = max(state.speed, config.route.road.top_speed)
-        braking = min(envelope.deceleration, config.control.comfort.gentle_deceleration)
-        reach = stopping_distance(speed, braking, HORIZON_TIME + envelope.reaction_time)
-        reach = max(reach, config.control.acc.coast_distance)
+        """From one that it may not have passed yet."""
+        signals, reach = self._signals, self._usual_reach
+        if state.speed > self._top_speed:
+            reach = self._reach_at(state.speed, envelope)
         error = signals.position_doubt + envelope.line_margin
         lines = signals.between(state.position - error, state.position + error + reach)
+        if not lines:
+            return ()
         count = WINDOWS_AT_JUNCTIONS if any(line.junction_length for line in lines) else WINDOWS
         return tuple([self._as_of(state.stamp, line, count) for line in lines])
 

@@ -67,7 +67,7 @@ class VehicleAheadTracker:
         """None if the sensor sees nothing. `uncertainty` is that of both vehicles' positions."""
         tolerance, told = self._position_mismatch + uncertainty, None
         if prediction and state.stamp - prediction.stamp <= self._prediction_timeout:
-            told = Path(*prediction.at(state.stamp, self._horizon.times))
+            told = self._horizon.sampled(prediction, state.stamp)
         self._check_range(state, told, tolerance)
         self._follow_identity(measured)
         if state.gap == math.inf:

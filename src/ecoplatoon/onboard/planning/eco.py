@@ -93,17 +93,20 @@ class EcoPlanner:
         if plan is None:
             return "start"
         ahead = [line for line in lines if line.position > state.position]
-        if any(line.position not in self._revisions for line in ahead):
-            return "new light"
+        for line in ahead:
+            if line.position not in self._revisions:
+                return "new light"
         age = state.stamp - plan.stamp
-        if any(line.has_flickered and line.position in self._overdue for line in ahead):
+        if self._overdue and any(
+            line.has_flickered and line.position in self._overdue for line in ahead
+        ):
             return "light changed"
         if whole_microseconds(age) < settings.min_plan_age:
             return None
         if not plan.solved:
             return "retry"
         for line in ahead:
-            awaited = line.is_overdue and line.position < state.position + OVERDUE_REACH
+            awaited = line.position < state.position + OVERDUE_REACH and line.is_overdue
             if awaited or line.revision != self._revisions[line.position]:
                 return "light changed"
         queue, planned = queue_in_sight(state, ahead), self._queue

@@ -4,10 +4,12 @@ import math
 
 import numpy as np
 
+from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Source
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope, cut_out_share
 from ecoplatoon.onboard.estimation.world_model import WorldModel
+from ecoplatoon.onboard.kernels import kernel
 from ecoplatoon.onboard.rules.constraints import (
     BrakeConstraint,
     Constraints,
@@ -27,14 +29,36 @@ def vehicle_ahead(world: WorldModel) -> FollowConstraint | None:
     state, ahead, envelope = world.state, world.ahead, world.envelope
     if ahead is None:
         return None
-    rear, time_gap = ahead.rear, 0.0
-    travel = envelope.stops_within(rear.speeds)
+    rear, share, time_gap = ahead.rear, 0.0, 0.0
     if not ahead.is_member:
-        clear, time_gap = envelope.clear_beyond(rear.speeds), envelope.stranger_time_gap
-        has_room = envelope.stopping_distance(state.speed) <= state.gap + clear.item(0)
+        clear, time_gap = envelope.clear_beyond(rear.speeds.item(0)), envelope.stranger_time_gap
+        has_room = envelope.stopping_distance(state.speed) <= state.gap + clear
         share = 1.0 if has_room else cut_out_share(state.stamp - ahead.since + CUT_OUT_LEAD)
-        travel -= share * np.maximum(travel - clear, 0.0)
-    return FollowConstraint(rear, rear.positions + travel - envelope.gap_margin, time_gap)
+    stopping_points = _stopping_points(
+        *(*rear, envelope.ahead_deceleration, envelope.ahead_slack, envelope.gap_margin),
+        *(envelope.shortest_vehicle, envelope.cut_out_time, share),
+    )
+    return FollowConstraint(rear, stopping_points, time_gap)
+
+
+@kernel
+def _stopping_points(
+    rears: Floats,
+    speeds: Floats,
+    deceleration: float,
+    slack: float,
+    margin: float,
+    shortest: float,
+    cut_out_time: float,
+    share: float,
+) -> Floats:
+    """`Envelope.stops_within` along a path, with a share of the way to `Envelope.clear_beyond`."""
+    points = np.empty(len(rears))
+    for index in range(len(rears)):
+        travel = max(speeds[index] - slack, 0.0) ** 2 / (2 * deceleration)
+        hidden = max(travel - shortest - cut_out_time * speeds[index], 0.0)
+        points[index] = rears[index] + travel - share * hidden - margin
+    return points
 
 
 class Rulebook:

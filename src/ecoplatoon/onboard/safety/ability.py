@@ -6,7 +6,7 @@ Forces are per unit of stated mass, and negative for the brake.
 import math
 from typing import NamedTuple
 
-from ecoplatoon.core.kinematics import WALKING_PACE, speed_to_cover
+from ecoplatoon.core.kinematics import WALKING_PACE, speed_to_cover, stopping_distance
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.core.vehicle import GRAVITY
@@ -120,7 +120,6 @@ class Ability:
             safety.mass_tolerance, sure_grip(road, safety), -vehicle.max_brake / vehicle.mass
         )
         self._deceleration = Envelope.of(config).deceleration
-        self._steepest = self._pull(road.steepest_descent)
         self.hardest_braking = hardest_braking(vehicle, road, safety)
         self.longest_hold = self._period + safety.command_timeout
         self.position_error = NOISE_BOUND * vehicle.sensors.position_noise
@@ -128,6 +127,9 @@ class Ability:
         actuators = vehicle.actuator_lag, safety.lag_tolerance, safety.command_delay
         # The second is fed the forces with their signs turned, and so bounds them from below.
         self._most, self._least = ActuatorBound(*actuators), ActuatorBound(*actuators)
+        self._longest_reaction = sum(actuators) + self.longest_hold
+        strongest = self._effect.most(vehicle.max_traction / vehicle.mass)
+        self._most_gained = self._longest_reaction * (strongest + self._pull(road.steepest_descent))
 
     def start(self, least: float, most: float, now: float) -> None:
         """What the actuators may be giving before the first command."""
@@ -143,14 +145,21 @@ class Ability:
         self._least.note_sent(-force)
 
     def braking(
-        self, state: VehicleState, error: float, force: float, limit: DecelerationLimit = NO_LIMIT
+        self, state: VehicleState, error: float, limit: DecelerationLimit = NO_LIMIT
     ) -> Braking:
         """With the full brake, or within a limit. The position may be off by `error`."""
-        # How far it can get on the road's steepest descent says which part of the road matters.
-        furthest = self._braking_on(self._steepest, state, limit)
-        reach = furthest.reach(max(force, 0.0), self.longest_hold)
-        grade = self._grade.least_between(state.position - error, state.position + error + reach)
-        return self._braking_on(self._pull(-grade), state, limit)
+        effect, most, reserve = self._effect, self._most, RESERVE if limit else 0.0
+        deceleration = min(self._deceleration, limit.deceleration)
+        speed = max(state.speed + self.speed_error, 0.0)
+        speed += limit.slack if state.speed > WALKING_PACE else 0.0
+        # Only the road that a stop could reach matters, even after full traction down any hill.
+        fastest = speed + self._most_gained
+        reach = error + stopping_distance(fastest, deceleration, self._longest_reaction)
+        grade = self._grade.least_between(state.position - error, state.position + reach)
+        downhill = self._pull(-grade)
+        present, coming = effect.most(most.force), effect.most(most.in_transit())
+        worst = WorstCase.of(speed, present + downhill, coming + downhill, most, deceleration)
+        return Braking(worst, effect, downhill, self._period, reserve)
 
     def going(self, state: VehicleState, start: float, end: float) -> Going:
         """On the road between two positions."""
@@ -168,17 +177,3 @@ class Ability:
     def _pull(self, grade: float) -> float:
         """The most that gravity gives along this slope, in m/s²."""
         return GRAVITY * math.sin(math.atan(grade + self._grade_tolerance))
-
-    def _braking_on(
-        self, downhill: float, state: VehicleState, limit: DecelerationLimit
-    ) -> Braking:
-        effect, most = self._effect, self._most
-        slack = limit.slack if state.speed > WALKING_PACE else 0.0
-        worst = WorstCase.of(
-            max(state.speed + self.speed_error, 0.0) + slack,
-            effect.most(most.force) + downhill,
-            effect.most(most.in_transit()) + downhill,
-            most,
-            min(self._deceleration, limit.deceleration),
-        )
-        return Braking(worst, effect, downhill, self._period, RESERVE if limit else 0.0)

@@ -16,6 +16,9 @@ class Rank(IntEnum):
     EMERGENCY = 4  # At most: be able to stop with the full brake.
 
 
+FLOORS = (Rank.CLEAR_LINE, Rank.CONTRACT)
+
+
 class Bound(NamedTuple):
     rank: Rank
     force: float
@@ -26,7 +29,6 @@ def arbitrate(force: float, bounds: Iterable[Bound]) -> tuple[float, Source]:
     """The force within the bounds, and the source of the last one that moved it."""
     source = Source.NONE
     for bound in sorted(bounds):
-        is_floor = bound.rank in (Rank.CLEAR_LINE, Rank.CONTRACT)
-        if force < bound.force if is_floor else force > bound.force:
+        if force < bound.force if bound.rank in FLOORS else force > bound.force:
             force, source = bound.force, bound.source
     return force, source

@@ -50,7 +50,7 @@ class SafetyFilter:
         state, ability, own = world.measured, self._ability, world.contracts.own
         self._follow_actuators(world)
         error = ability.position_error + world.position_uncertainty
-        braking = ability.braking(state, error, force, own)
+        braking = ability.braking(state, error, own)
 
         room_ahead = self._vehicle.room(state, braking, world.lease)
         room = self._vehicle.room_for_cut_out(world, braking, room_ahead)
@@ -67,7 +67,7 @@ class SafetyFilter:
             least = -math.inf
         elif least > min(force, *(b.force for b in bounds if b.rank is Rank.STOP)):
             bounds.append(Bound(Rank.CONTRACT, least, Source.BRAKING_CONTRACT))
-            full = ability.braking(state, error, least)
+            full = ability.braking(state, error)
             emergency = self._vehicle.room(state, full, world.lease or self._inherited_lease(world))
             bounds.append(
                 Bound(Rank.EMERGENCY, full.force_to_stop_within(emergency), behind.source)
@@ -90,7 +90,7 @@ class SafetyFilter:
         if min(forces.actuator, force) - forces.resistance < -self._limit.deceleration:
             return False  # The lag would go on to shed more than the limit allows.
         error = self._ability.position_error + world.position_uncertainty
-        braking = self._ability.braking(state, error, force, self._limit)
+        braking = self._ability.braking(state, error, self._limit)
         room = min(self._vehicle.room(state, braking, world.lease), self._lines.room_to_next(world))
         return braking.reach(force, self._period) <= max(room, braking.reserve)
 

@@ -57,7 +57,10 @@ class LineHazard:
 
     @property
     def crossing(self) -> tuple[float, ...]:
-        return tuple([line for line, way in self._ways_out.items() if way is WayOut.CROSS])
+        ways_out = self._ways_out
+        return (
+            tuple([line for line in ways_out if ways_out[line] is WayOut.CROSS]) if ways_out else ()
+        )
 
     def forget(self) -> None:
         self._ways_out = {}
@@ -66,8 +69,10 @@ class LineHazard:
         self, world: WorldModel, braking: Braking, force: float, room_ahead: float
     ) -> list[tuple[LineAhead, Judgement]]:
         """The lines that `force` could reach, nearest first."""
-        position, error = world.measured.position, self._error(world)
         judged: list[tuple[LineAhead, Judgement]] = []
+        if not (world.lines or self._ways_out):
+            return judged
+        position, error = world.measured.position, self._error(world)
         reach = braking.reach(max(force, 0.0), self._ability.longest_hold) + LINE_MARGIN
         for line in world.lines:
             if -error <= line.position - position <= error + reach:
