@@ -1,6 +1,7 @@
-"""What `simulate` costs for each vehicle and step, beside an earlier commit's in the same run."""
+"""What `simulate` costs for each vehicle and step: beside an earlier commit, and by stage."""
 
 import argparse
+import importlib
 import os
 import statistics
 import subprocess
@@ -10,15 +11,17 @@ import time
 from pathlib import Path
 
 CHECKOUT = Path(__file__).parents[1]
-FIRST_RELEASE = "f0afaef"
+LAST_RELEASE = "fad1926"
 ROUNDS = 3
 
 
 def cost(vehicles: int) -> float:
     """µs, with whichever ecoplatoon is first on the path."""
     from ecoplatoon.api import simulate
-    from ecoplatoon.scenario.corridors import random_corridor
 
+    package = Path(importlib.import_module("ecoplatoon").__path__[0])
+    home = next(package.glob("*/corridors.py")).parent.name  # It differs between releases.
+    random_corridor = importlib.import_module(f"ecoplatoon.{home}.corridors").random_corridor
     simulate(random_corridor(0).changed({"duration": 1}))  # Loads the solver.
     scenarios = [random_corridor(seed, vehicles=vehicles) for seed in range(1, 1 + 10 // vehicles)]
     began = time.process_time()
@@ -34,13 +37,15 @@ def cost_in(tree: Path, vehicles: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("commit", nargs="?", default=FIRST_RELEASE)
+    parser.add_argument("commit", nargs="?", default=LAST_RELEASE)
     parser.add_argument("--cost", type=int, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.cost:
         print(cost(arguments.cost))
         return
-    from common import print_markdown  # Not at the top: it needs today's ecoplatoon.
+    # Not at the top: these need today's ecoplatoon.
+    from common import print_markdown
+    from stages import stage_costs
 
     with tempfile.TemporaryDirectory() as earlier:
         files = subprocess.check_output(["git", "archive", arguments.commit], cwd=CHECKOUT)
@@ -54,6 +59,7 @@ def main() -> None:
             then, now = map(statistics.median, zip(*turns, strict=True))
             rows.append([vehicles, f"{then:.0f}", f"{now:.0f}", f"{then / now:.2f}"])
     print_markdown(["Vehicles", f"{arguments.commit}, µs", "Now, µs", "Times as fast"], rows)
+    print_markdown(["Stage", "µs"], [[name, f"{us:.0f}"] for name, us in stage_costs().items()])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """The cut-in, cut-out and braking cases of UN Regulation No. 157, driven by each controller.
 
 A case is avoidable if the regulation's criterion or its careful and competent driver avoids it.
-It exits with 1 if any controller collides in such a case.
+It exits with 1 if any controller is at fault in such a case.
 """
 
 import argparse
@@ -10,7 +10,7 @@ import sys
 
 from adversary.workers import mapped
 from regulation.cases import GROUPS, Case, is_avoidable
-from regulation.driving import CONTROLLERS, colliding
+from regulation.driving import CONTROLLERS, at_fault, colliding
 
 SHOWN = 3  # Failed cases that are named for each group.
 COLLISIONS = "Collisions: " + ", ".join(CONTROLLERS)
@@ -48,7 +48,8 @@ def report(name: str, cases: list[Case], processes: int | None) -> list[str]:
         return len(among), ", ".join(map(str, each))
 
     print_row(name, len(cases), len(in_lane), *counts(avoidable), *counts(by_brakes))
-    return [f"{case}: {', '.join(outcomes[case])}" for case in avoidable if outcomes[case]]
+    faults = ((case, at_fault(case, outcomes[case])) for case in avoidable)
+    return [f"{case}: {', '.join(controllers)}" for case, controllers in faults if controllers]
 
 
 def main() -> int:

@@ -3,7 +3,7 @@
 import pytest
 
 from regulation.cases import GROUPS, INTRUSION, KMH, CutIn, CutOut, is_avoidable
-from regulation.driving import colliding
+from regulation.driving import at_fault, colliding
 
 
 def room(case):
@@ -28,7 +28,7 @@ def tightest(cases):
 def test_no_controller_collides_where_the_regulation_says_that_it_need_not(group):
     cases = tightest(GROUPS[group])
     assert cases
-    assert {case: who for case in cases if (who := colliding(case))} == {}
+    assert {case: who for case in cases if (who := at_fault(case, colliding(case)))} == {}
 
 
 def test_a_cut_in_that_no_brake_could_avoid_is_seen_to_collide():

@@ -10,7 +10,7 @@ from adversary.restart import Restart
 from adversary.scene import Scene
 from adversary.script import Script
 from adversary.search import search
-from adversary.setups import PERIOD, Setup, knows_friction
+from adversary.setups import PERIOD, Setup
 from adversary.trial import Trial
 
 MIXED = Setup("car, lorry", close=True)
@@ -32,8 +32,6 @@ SLICE = [
 
 @pytest.mark.parametrize(("family", "setup", "every"), SLICE, ids=str)
 def test_no_timing_leads_to_a_collision_or_a_red_crossing(family, setup, every, tmp_path):
-    if setup.wet and not knows_friction():
-        pytest.skip("scenarios have no friction")
     tally = search(Sweep(family, FAMILIES[family].ways[0], setup, family), every * PERIOD)
     assert len(tally.verdicts) > tally.left_out
     tally.worst.write(worst := tmp_path / "worst.yaml")
