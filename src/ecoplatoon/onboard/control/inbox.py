@@ -11,11 +11,12 @@ from ecoplatoon.onboard.estimation.world_model import Forces, Platoon, WorldMode
 from ecoplatoon.onboard.rules.constraints import Constraints
 
 
-@dataclass(slots=True)
+@dataclass
 class Inbox:
     """The newest of everything that a vehicle has heard.
 
-    It is a copy from the world model, so a controller that changes it misleads only itself.
+    It is filled from the world model before each step. `signals` is the vehicle's own tracker, and
+    is only to be read.
     """
 
     signals: SignalTracker

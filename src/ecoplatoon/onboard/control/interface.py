@@ -52,9 +52,15 @@ def decider(controller: Controller) -> Callable[[WorldModel, Constraints], Decis
         getattr(controller.step, "__func__", None) is ConstrainedController.step
     ):
         return controller.decide
-    return lambda world, constraints: controller.step(
-        world.state, world.forces, Inbox.of(world, constraints)
-    )
+    kept: Inbox | None = None  # Always the same object, since a controller may hold on to it.
+
+    def ask(world: WorldModel, constraints: Constraints) -> Decision:
+        nonlocal kept
+        inbox = Inbox.of(world, constraints)
+        vars(kept := kept or inbox).update(vars(inbox))
+        return controller.step(world.state, world.forces, kept)
+
+    return ask
 
 
 class ConstrainedController(ABC):
