@@ -9,7 +9,8 @@ from scipy.stats import beta
 from common import print_markdown
 from ecoplatoon.viz.terminal import progress_bar
 from ecoplatoon.workflows.drivers import is_safe
-from ecoplatoon.workflows.sweep import Case, sweep
+from ecoplatoon.workflows.sweep import sweep
+from ecoplatoon.workflows.sweep_cases import Case, queued
 from scenarios import motorway, streets
 
 KINDS = (streets, motorway)
@@ -28,6 +29,11 @@ def upper_bound(failures: int, runs: int) -> float:
     return float(beta.ppf(CONFIDENCE, failures + 1, runs - failures)) if failures < runs else 1.0
 
 
+def case_of(seed: int) -> Case:
+    scenario = (kind := KINDS[seed % len(KINDS)])(seed)
+    return Case(scenario.controller, seed, {"kind": kind.__name__}, scenario, ())
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=25_000)
@@ -36,13 +42,10 @@ def main() -> None:
         "--out", type=Path, default=Path("runs/record"), help="resumed if it exists"
     )
     arguments = parser.parse_args()
-    cases = []
-    for seed in range(arguments.first_seed, arguments.first_seed + arguments.runs):
-        scenario = (kind := KINDS[seed % len(KINDS)])(seed)
-        cases.append(Case(scenario.controller, seed, {"kind": kind.__name__}, scenario, ()))
+    seeds = range(arguments.first_seed, arguments.first_seed + arguments.runs)
     arguments.out.mkdir(parents=True, exist_ok=True)
-    with progress_bar("Runs") as on_progress:
-        results = sweep(cases, arguments.out, None, None, on_progress)
+    with queued(map(case_of, seeds)) as jobs, progress_bar("Runs") as on_progress:
+        results = sweep(jobs, arguments.out, None, None, on_progress)
 
     failed = [result for result in results if result.error or not is_safe(result.figures)]
     for result in failed:
@@ -55,7 +58,7 @@ def main() -> None:
         unsafe = sum(result.values["kind"] == name for result in failed)
         rows.append([f"`{name}`", len(own), unsafe, f"{gap:.2f}", *counts])
     print_markdown(["Kind", "Runs", "Unsafe", "Least gap m", *COUNTED.values()], rows)
-    bound = upper_bound(len(failed), len(results))
+    bound = upper_bound(len(failed), len(seeds))
     print(f"With {CONFIDENCE:.0%} confidence, fewer than {bound:.3%} of such runs fail.")
     sys.exit(bool(failed))
 

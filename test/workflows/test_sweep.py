@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+import weakref
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -19,7 +20,9 @@ from scipy import stats
 
 from ecoplatoon.readers.scenario_file import scenario_to_text
 from ecoplatoon.workflows.drivers import drive_with, figures_of
-from ecoplatoon.workflows.sweep import Result, plan_cases, read_results, sweep
+from ecoplatoon.workflows.sweep import JOBS_PER_THREAD, sweep
+from ecoplatoon.workflows.sweep_cases import plan_cases, queued
+from ecoplatoon.workflows.sweep_results import Result, Results
 from ecoplatoon.workflows.sweep_table import sweep_table
 
 FAILING = """
@@ -37,8 +40,18 @@ def rows(folder):
         return list(csv.DictReader(file))
 
 
+def stored():
+    path = Path("out/results.jsonl")
+    return path.read_text().count("\n") if path.exists() else 0
+
+
+def swept(cases, scheduler, on_progress=lambda share: None):
+    with queued(cases) as jobs:
+        return list(sweep(jobs, Path(), scheduler, None, on_progress))
+
+
 def wait_for_results(process, count):
-    while len(read_results(Path("out"))) < count:
+    while stored() < count:
         assert process.poll() is None
         time.sleep(0.02)
 
@@ -86,7 +99,7 @@ def test_an_interrupted_sweep_resumes_and_repeats_nothing():
     with subprocess.Popen([*ECOPLATOON, *arguments], stderr=subprocess.DEVNULL) as process:
         wait_for_results(process, 2)
         process.send_signal(signal.SIGINT)
-    assert len(read_results(Path("out"))) < 16
+    assert stored() < 16
     cli(*arguments)
     assert len(Path("out/results.jsonl").read_text().split('"key"')) - 1 == len(rows("out")) == 16
 
@@ -133,20 +146,57 @@ def test_a_sweep_on_a_real_scheduler_survives_a_killed_worker():
     assert [row["finished"] for row in rows("out")] == ["1"] * 16
 
 
+def cluster_of(threads):
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+    local["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
+    return LocalCluster(n_workers=1, threads_per_worker=threads, processes=False, **local)
+
+
+def test_only_a_few_cases_are_held_at_a_time_and_a_double_runs_once():
+    scenarios, held = [], []
+
+    def scenario_for(seed):
+        assert sum(made() is not None for made in scenarios) <= 2
+        scenarios.append(weakref.ref(scenario := corridor(duration=0.2, seed=seed)))
+        return scenario
+
+    cases = plan_cases(scenario_for, ["acc"], range(40), {"control.time_gap": [1, 1]}, [], False)
+    with cluster_of(threads=1) as cluster:
+        tasks = cluster.scheduler.tasks
+        results = swept(cases, cluster.scheduler_address, lambda _: held.append(len(tasks)))
+    assert [result.seed for result in results] == sorted([*range(40)] * 2)
+    assert len(held) == 40
+    assert max(held) <= 3 * JOBS_PER_THREAD  # The scheduler forgets a moment after the client.
+
+
+def test_the_newest_result_counts_and_a_line_that_was_cut_short_does_not():
+    def result(key, error=None):
+        return Result(key, "acc", 0, {"name": "é"}, {}, error)
+
+    before = Results(Path(), list("abcd"))
+    for each in (result("b", "lost"), result("a"), result("b"), result("a", "lost"), result("z")):
+        before.add(each)
+    with Path("results.jsonl").open("a") as file:
+        file.write('{"key": "c", "dri')
+    resumed = Results(Path(), list("abcd"))
+    assert resumed.open == set("acd")
+    resumed.add(result("d"))
+    expected = [result("a", "lost"), result("b"), result("d")]
+    assert list(resumed) == list(Results(Path(), list("abcd"))) == expected
+
+
 @pytest.fixture
 def threaded_scheduler():
     """One worker with several threads, as `dask worker` has by default."""
     require("libsumo")
-    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
-    local["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=1, threads_per_worker=4, processes=False, **local) as cluster:
+    with cluster_of(threads=4) as cluster:
         yield cluster.scheduler_address
 
 
 def test_sumo_runs_on_threaded_workers_equal_those_made_one_by_one(threaded_scheduler):
     scenario = corridor(light(red=10, green=10), plant={"kind": "sumo"}, duration=20)
-    cases = plan_cases(lambda seed: scenario, ["sumo", "acc"], range(2), {}, [], True)
-    results = sweep(cases, Path(), threaded_scheduler, None, lambda share: None)
+    cases = list(plan_cases(lambda seed: scenario, ["sumo", "acc"], range(2), {}, [], True))
+    results = swept(cases, threaded_scheduler)
     assert [result.error for result in results] == [None] * 4
     assert [r.figures for r in results] == [
         figures_of(drive_with(case.scenario, case.driver)) for case in cases
@@ -155,7 +205,7 @@ def test_sumo_runs_on_threaded_workers_equal_those_made_one_by_one(threaded_sche
 
 def test_resuming_repeats_the_sumo_runs_from_before_threads_took_turns(threaded_scheduler):
     cases = [
-        plan_cases(lambda _, s=scenario: s, [driver], range(1), {}, [], False)[0]
+        next(plan_cases(lambda _, s=scenario: s, [driver], range(1), {}, [], False))
         for driver, kind in (("acc", "sim"), ("acc", "sumo"), ("sumo", "sim"))
         for scenario in [corridor(plant={"kind": kind}, duration=1)]
     ]
@@ -165,7 +215,7 @@ def test_resuming_repeats_the_sumo_runs_from_before_threads_took_turns(threaded_
             key = hashlib.sha256(text.encode()).hexdigest()[:20]
             stored = {"key": key, "driver": case.driver, "seed": 0, "values": {}}
             print(json.dumps(stored | {"figures": {"collisions": 1}}), file=file)
-    results = sweep(cases, Path(), threaded_scheduler, None, lambda share: None)
+    results = swept(cases, threaded_scheduler)
     assert [result.figures["collisions"] for result in results] == [1, 0, 0]
 
 

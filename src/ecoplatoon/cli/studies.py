@@ -128,6 +128,7 @@ def sweep(
     from ecoplatoon.workflows import sweep as workflow
     from ecoplatoon.workflows.choices import choose_scenario
     from ecoplatoon.workflows.drivers import check_drivers
+    from ecoplatoon.workflows.sweep_cases import plan_cases, queued
     from ecoplatoon.workflows.sweep_table import conclude_sweep
 
     require("sweep", "A sweep")
@@ -139,7 +140,7 @@ def sweep(
     grid = dict(parse_assignment(text, "--vary", as_list=True) for text in vary or ())
     if not all(grid.values()) or {"controller", "seed"} & set(grid):
         raise InputError("--vary needs values, and cannot do what --controller and --seeds do.")
-    cases = workflow.plan_cases(
+    cases = plan_cases(
         lambda seed: choose(seed=seed),
         drivers,
         range(seed, seed + seeds),
@@ -147,8 +148,9 @@ def sweep(
         _names(meters),
         random_offsets,
     )
-    folder = claim_folder(out, f"{first.name}-sweep")
-    say(f"{len(cases)} runs. If interrupted, add --out {folder} to resume.", stderr=True)
-    with progress_bar("Sweep") as on_progress:
-        results = workflow.sweep(cases, folder, scheduler, workers, on_progress)
+    with queued(cases) as jobs:
+        folder = claim_folder(out, f"{first.name}-sweep")
+        say(f"{len(jobs.keys)} runs. If interrupted, add --out {folder} to resume.", stderr=True)
+        with progress_bar("Sweep") as on_progress:
+            results = workflow.sweep(jobs, folder, scheduler, workers, on_progress)
     raise typer.Exit(conclude_sweep(results, folder))

@@ -9,7 +9,7 @@ import math
 import re
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -173,10 +173,17 @@ def write_events(folder: Path, run: Run) -> None:
 
 
 def write_whole(path: Path, text: str) -> None:
+    with writing_whole(path) as file:
+        file.write(text)
+
+
+@contextmanager
+def writing_whole(path: Path) -> Iterator[TextIO]:
     """Readers find the old file or the new one, and never a part."""
     partial = path.with_name(f".{path.name}.partial")
     try:
-        partial.write_text(text, encoding="utf-8")
+        with partial.open("w", encoding="utf-8") as file:
+            yield file
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)

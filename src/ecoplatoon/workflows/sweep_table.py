@@ -1,20 +1,24 @@
 """A sweep's results as means and paired differences, with 95 % confidence intervals."""
 
+import itertools
 import json
 import math
 import statistics
-from collections.abc import Sequence
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from ecoplatoon.files.csv_out import to_csv
-from ecoplatoon.recording.run_folder import write_whole
+from ecoplatoon.files.csv_out import columns_of, to_csv, write_csv
+from ecoplatoon.recording.run_folder import write_whole, writing_whole
 from ecoplatoon.viz.tables import Table
 from ecoplatoon.viz.terminal import print_table, say
 from ecoplatoon.workflows.compare import COLUMNS
-from ecoplatoon.workflows.drivers import Figures, is_safe
-from ecoplatoon.workflows.sweep import Result
+from ecoplatoon.workflows.drivers import is_safe
+from ecoplatoon.workflows.sweep_results import Result, Results
 
+COMPARED = [name for name, (_, _, relative) in COLUMNS.items() if relative]
 NOTE = (
     "Means over the finished runs, ± their 95 % confidence interval (Student's t). "
     "Δ is the difference to the first row, paired by seed."
@@ -46,60 +50,77 @@ def label(result: Result) -> str:
     return " ".join([result.driver, *values])
 
 
-def sweep_table(results: Sequence[Result]) -> Table:
-    groups: dict[str, list[Result]] = {}
+class _Group:
+    """What the table needs of the runs with one label."""
+
+    def __init__(self) -> None:
+        self.runs = self.failed = self.unsafe = 0
+        self.seeds = array("q")
+        """Of the finished runs."""
+        self._figures = {name: array("d") for name in COMPARED}
+
+    def add(self, result: Result) -> None:
+        self.runs += 1
+        self.failed += result.error is not None
+        self.unsafe += not result.error and not is_safe(result.figures)
+        if result.figures.get("finished"):
+            self.seeds.append(result.seed)
+            for name, column in self._figures.items():
+                column.append(result.figures.get(name, math.nan))
+
+    def by_seed(self, name: str) -> dict[int, float]:
+        pairs = zip(self.seeds, self._figures[name], strict=True)
+        return {seed: value for seed, value in pairs if not math.isnan(value)}
+
+
+def sweep_table(results: Iterable[Result]) -> Table:
+    groups: defaultdict[str, _Group] = defaultdict(_Group)
+    measured: set[str] = set()
     for result in results:
-        groups.setdefault(label(result), []).append(result)
-    finished: dict[str, dict[int, Figures]] = {
-        name: {r.seed: r.figures for r in group if r.figures.get("finished")}
-        for name, group in groups.items()
-    }
-    first = next(iter(finished.values()))
-    names = [
-        n
-        for n, (_, _, relative) in COLUMNS.items()
-        if relative and any(n in r.figures for r in results)
-    ]
+        groups[label(result)].add(result)
+        measured.update(result.figures)
+    first = next(iter(groups.values()))
+    names = [name for name in COMPARED if name in measured]
     columns = ["Case", "Finished", "Failed", "Unsafe"]
     for name in names:
         columns += [COLUMNS[name][0], f"Δ {COLUMNS[name][0]}"][: 1 + (len(groups) > 1)]
     rows = []
     for case, group in groups.items():
-        failed = sum(result.error is not None for result in group)
-        unsafe = sum(not is_safe(result.figures) for result in group if not result.error)
-        row, own = (
-            [case, f"{len(finished[case])}/{len(group)}", str(failed), str(unsafe)],
-            finished[case],
-        )
+        row = [case, f"{len(set(group.seeds))}/{group.runs}", str(group.failed), str(group.unsafe)]
         for name in names:
-            style = COLUMNS[name][1]
-            values = {seed: figures[name] for seed, figures in own.items() if name in figures}
+            style, values, base = COLUMNS[name][1], group.by_seed(name), first.by_seed(name)
             row.append(format(estimate(list(values.values())), style) if values else "-")
-            changes = [v - first[s][name] for s, v in values.items() if name in first.get(s, {})]
+            changes = [value - base[seed] for seed, value in values.items() if seed in base]
             if len(groups) > 1:
-                row.append(
-                    format(estimate(changes), f"+{style}") if changes and own is not first else "-"
-                )
+                is_compared = changes and group is not first
+                row.append(format(estimate(changes), f"+{style}") if is_compared else "-")
         rows.append(row)
     return Table(columns, rows)
 
 
-def conclude_sweep(results: Sequence[Result], folder: Path) -> int:
+def _runs(results: Results) -> Iterator[dict[str, object]]:
+    for r in results:
+        yield {
+            "controller": r.driver,
+            "seed": r.seed,
+            **r.values,
+            **r.figures,
+            "error": r.error or "",
+        }
+
+
+def conclude_sweep(results: Results, folder: Path) -> int:
     """Write runs.csv and means.csv, print the table, and return the exit code."""
     table = sweep_table(results)
-    runs = [
-        {"controller": r.driver, "seed": r.seed, **r.values, **r.figures, "error": r.error or ""}
-        for r in results
-    ]
-    write_whole(folder / "runs.csv", to_csv(runs))
+    with writing_whole(folder / "runs.csv") as file:
+        write_csv(file, columns_of(_runs(results)), _runs(results))
     write_whole(
         folder / "means.csv",
         to_csv([dict(zip(table.columns, row, strict=True)) for row in table.rows]),
     )
     print_table(table)
     say(NOTE)
-    failures = [result for result in results if result.error]
-    for result in failures[:5]:
+    for result in itertools.islice((result for result in results if result.error), 5):
         say(f"Failed: {label(result)}, seed {result.seed}: {result.error}")
     say(f"Every run: {folder / 'runs.csv'}")
-    return 1 if failures or not all(is_safe(result.figures) for result in results) else 0
+    return 1 if any(result.error or not is_safe(result.figures) for result in results) else 0

@@ -33,7 +33,7 @@ from ecoplatoon.viz.figures import phase_traces
 from ecoplatoon.workflows.drivers import PEERS, drive_with, figures_of, is_safe
 from ecoplatoon.workflows.plants import open_plant
 from ecoplatoon.workflows.simulate import simulate_into
-from ecoplatoon.workflows.sweep import plan_cases
+from ecoplatoon.workflows.sweep_cases import plan_cases
 
 # A light at B. At C the route gives way to the street from X, and only its left lane goes on.
 NODES = {"A": (0, 0), "B": (160, 0), "C": (280, 0), "D": (340, 0), "N": (160, 80), "S": (160, -80)}
@@ -311,7 +311,9 @@ def test_a_sweep_does_not_reuse_results_from_before_the_demand_changed(town):
     folder = moved(town)
 
     def key():
-        return plan_cases(lambda seed: scenario_in(folder), ["acc"], range(1), {}, [], False)[0].key
+        return next(
+            plan_cases(lambda seed: scenario_in(folder), ["acc"], range(1), {}, [], False)
+        ).key
 
     first, again = key(), key()
     (folder / "demand.rou.xml").write_text("<routes/>")
