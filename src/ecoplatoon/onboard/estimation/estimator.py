@@ -1,6 +1,5 @@
 """The first stage of the pipeline: from measurements and messages to the world model."""
 
-import itertools
 import math
 
 from ecoplatoon.core.kinematics import stopping_distance
@@ -169,7 +168,7 @@ class Estimator:
             is_fresh=line.is_fresh(now),
             is_silent=self._signals.is_silent(line, now),
             last_green=line.last_green,
-            windows=tuple(itertools.islice(line.expected_windows(now), windows)),
+            windows=line.next_windows(now, windows),
             is_overdue=line.is_overdue,
             has_no_sure_opening=line.has_no_sure_opening,
             has_flickered=line.has_flickered,

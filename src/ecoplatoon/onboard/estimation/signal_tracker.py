@@ -1,13 +1,15 @@
 """What one vehicle believes about the lights and the stop signs along its route."""
 
 import bisect
+import itertools
 import math
+from operator import is_not
 
-from ecoplatoon.core.messages import LikelyEnds, Signals, VehicleState
+from ecoplatoon.core.messages import LikelyEnds, Signals, SignalTiming, VehicleState
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope
-from ecoplatoon.onboard.estimation.stop_line import StopLine, StopSign
+from ecoplatoon.onboard.estimation.stop_line import Series, StopLine, StopSign
 
 SAME_LINE = 1e-3  # m between a broadcast's position and the map's.
 LATENCY_DECAY = 0.01  # s per second with which a long wait for a message is forgotten.
@@ -35,6 +37,10 @@ class SignalTracker:
         self._positions = [line.position for line in self.lines]
         self._by_position = {line.position: line for line in self.lines}
         self._newest, self._first_asked = -math.inf, math.inf
+        self._series = Series()
+        self._lines_of_series: list[StopLine | None] = []
+        self._timings: tuple[SignalTiming, ...] = ()  # Of the newest broadcast.
+        self._changed: list[int] = []  # The places of those that differed from the one before.
         self.latency = 0.0
         """How long a change of state has lately taken to become known, at worst."""
         self._position = math.inf
@@ -44,18 +50,57 @@ class SignalTracker:
         """m by which each line may be nearer or further than the vehicle's position says."""
 
     def hear(self, message: Signals, now: float) -> None:
-        if message.stamp > self._newest:
-            wait = now - self._newest - self._period
-            if wait <= self._timeout:
-                forgotten = LATENCY_DECAY * (message.stamp - self._newest)
-                self.latency = max(wait, self.latency - forgotten)
-            self._newest = message.stamp
-        for timing in message.signals:
+        stamp, timings = message.stamp, message.signals
+        interval = stamp - self._newest
+        if interval <= 0:  # Overtaken on the way, or from a second sender.
+            self._tell_all(stamp, timings)
+            return
+        wait = now - self._newest - self._period
+        if wait <= self._timeout:
+            remembered = self.latency - LATENCY_DECAY * interval
+            self.latency = wait if wait > remembered else remembered
+        self._newest = stamp
+        is_repeat = timings is self._timings and not self._changed
+        if interval > self._timeout or not (is_repeat or self._tell_changes(stamp, timings)):
+            self._start_series(stamp, timings)
+        self._series.newest = stamp
+
+    def _tell_changes(self, stamp: float, timings: tuple[SignalTiming, ...]) -> bool:
+        """False if these are not the lights of the series."""
+        before, lines = self._timings, self._lines_of_series
+        if len(timings) != len(before):
+            return False
+        changed = []
+        for index in itertools.compress(itertools.count(), map(is_not, timings, before)):
+            if timings[index].position != before[index].position:
+                return False
+            if timings[index] != before[index]:
+                changed.append(index)
+        for index in {*changed, *self._changed}:  # A schedule counts when it is heard again.
+            if line := lines[index]:
+                line.hear(stamp, timings[index])
+        self._timings, self._changed = timings, changed
+        return True
+
+    def _start_series(self, stamp: float, timings: tuple[SignalTiming, ...]) -> None:
+        self._timings, self._changed = timings, list(range(len(timings)))
+        self._series, self._lines_of_series = Series(), self._tell_all(stamp, timings)
+        for line in filter(None, self._lines_of_series):
+            line.join(self._series)
+
+    def _tell_all(self, stamp: float, timings: tuple[SignalTiming, ...]) -> list[StopLine | None]:
+        """Returns the line that each was news to, if any."""
+        told: list[StopLine | None] = []
+        for timing in timings:
             line = self._by_position.get(timing.position) or self._near(timing.position)
-            if line is not None:
-                if line.state is None and line.position > self._position:
-                    self.reach = line.position - self._position
-                line.hear(message.stamp, timing)
+            if line is None or stamp <= line.heard:
+                told.append(None)
+                continue
+            if line.state is None and line.position > self._position:
+                self.reach = line.position - self._position
+            line.hear(stamp, timing)
+            told.append(line)
+        return told
 
     def hear_likely(self, message: LikelyEnds) -> None:
         for likely in message.signals:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from ecoplatoon.core.messages import Schedule
@@ -52,14 +53,17 @@ class Timetable:
     def _guessed(self, cycles: int) -> list[Window]:
         return _windows(_continued(_phases(self.schedule, 0.0), self._mapped, cycles), -math.inf)
 
+    @cached_property
+    def _later(self) -> list[Window]:
+        return self._guessed(GUESSED_CYCLES)[NEAR_CYCLES:]
+
     def after(self, time: float) -> Iterator[Window]:
         """The windows whose red comes after `time`, in order. Endless for a repeating schedule."""
         if self.always_green:
             yield ALWAYS
         elif not self.cycle:
             yield from (window for window in self._windows if window.red > time)
-            later = self._guessed(GUESSED_CYCLES)[NEAR_CYCLES:]
-            yield from (window for window in later if window.red > time)
+            yield from (window for window in self._later if window.red > time)
         elif self._windows:
             for turn in itertools.count(math.floor((time - self.schedule.start) / self.cycle) - 1):
                 shift = turn * self.cycle
@@ -69,6 +73,8 @@ class Timetable:
 
     def agrees_with(self, other: "Timetable", time: float, tolerance: float) -> bool:
         """Whether both promise much the same for the next two windows."""
+        if other is self:
+            return True
         mine, theirs = (list(itertools.islice(t.after(time), 2)) for t in (self, other))
         return len(mine) == len(theirs) and all(
             a == b or abs(max(a, time) - max(b, time)) <= tolerance
