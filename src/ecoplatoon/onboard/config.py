@@ -6,6 +6,7 @@ planning and control may not import: plant errors, faults, traffic, and what the
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from ecoplatoon.core.route_map import RouteMap
@@ -84,8 +85,16 @@ class OnboardConfig:
 
     def of(self, number: int) -> "OnboardConfig":
         """What another vehicle of the platoon knows."""
-        return replace(self, number=number)
+        return self._members[number - 1]
+
+    @cached_property
+    def _members(self) -> tuple["OnboardConfig", ...]:
+        """All share these, so that what follows from one is worked out once for the platoon."""
+        members = tuple(replace(self, number=n) for n in range(1, len(self.platoon) + 1))
+        for member in members:
+            member.__dict__["_members"] = members
+        return members
 
     def from_here_back(self) -> list["OnboardConfig"]:
         """That of this vehicle, and of each behind it."""
-        return [self.of(number) for number in range(self.number, len(self.platoon) + 1)]
+        return list(self._members[self.number - 1 :])

@@ -16,6 +16,7 @@ from ecoplatoon.core.kinematics import (
     speed_to_stop_within,
     stopping_distance,
 )
+from ecoplatoon.core.memo import once_for_each
 from ecoplatoon.core.road import Road, SpeedZone
 from ecoplatoon.core.sensors import NOISE_BOUND
 from ecoplatoon.core.vehicle import GRAVITY, VehicleFigures
@@ -242,10 +243,17 @@ def platoon_offsets(head: OnboardConfig) -> list[tuple[float, float]]:
     A follower is about where the head was that long ago, less that distance.
     """
     offsets = [(0.0, 0.0)]
-    members = head.from_here_back()
-    for predecessor, follower in itertools.pairwise(members):
-        envelope = Envelope.of(follower, follower.planned_contracts)
+    for spacing, time_gap in _spacings(head.of(1))[head.number - 1 :]:
         distance, time = offsets[-1]
-        spacing = predecessor.vehicle.length + envelope.standstill_gap
-        offsets.append((distance + spacing, time + envelope.time_gap))
+        offsets.append((distance + spacing, time + time_gap))
     return offsets
+
+
+@once_for_each
+def _spacings(leader: OnboardConfig) -> list[tuple[float, float]]:
+    """By what distance and time each follower trails its predecessor."""
+    spacings = []
+    for predecessor, follower in itertools.pairwise(leader.from_here_back()):
+        envelope = Envelope.of(follower, follower.planned_contracts)
+        spacings.append((predecessor.vehicle.length + envelope.standstill_gap, envelope.time_gap))
+    return spacings

@@ -9,6 +9,7 @@ from typing import Any
 from pydantic import Field, field_validator, model_validator
 from typing_extensions import Self
 
+from ecoplatoon.core.memo import once_for_each
 from ecoplatoon.core.road import Road
 from ecoplatoon.core.route_map import RouteMap
 from ecoplatoon.core.sensors import SensorSettings
@@ -205,6 +206,10 @@ class Scenario(Settings):
 
     def known_to(self, number: int) -> OnboardConfig:
         """The part of the scenario that this vehicle's planner and controllers may be told."""
+        return self._known_to_leader().of(number)
+
+    @once_for_each
+    def _known_to_leader(self) -> OnboardConfig:
         signals = sorted(self.signals, key=lambda signal: signal.position)
         flow = self.plant.background_flow
         route = RouteMap(self.road, tuple(signal.on_the_map(flow) for signal in signals))
@@ -214,8 +219,8 @@ class Scenario(Settings):
             hardest = (hardest_braking(vehicle, self.road, safety) for vehicle in self.vehicles)
             ahead = {"ahead_deceleration": max(safety.ahead_deceleration, *hardest)}
             safety = safety.model_copy(update=ahead)
-        config = OnboardConfig(number, route, platoon, self.control, safety, self.paper)
-        return replace(config, limits=planned_limits(config.of(1)))
+        config = OnboardConfig(1, route, platoon, self.control, safety, self.paper)
+        return replace(config, limits=planned_limits(config))
 
     @property
     def has_likely_ends(self) -> bool:
