@@ -1,13 +1,33 @@
-"""Each library's conversion of a whole broadcast is the judge of the one made light by light."""
+"""Each library's conversion is the judge of those that are made without it."""
 
+import dataclasses
 import itertools
+import math
 
+import numpy as np
 import pytest
 
-from ecoplatoon.core.messages import LikelyEnds, Schedule, Signals, SignalTiming
+from ecoplatoon.core.messages import (
+    Agreement,
+    Command,
+    Explanation,
+    Fallback,
+    Hazard,
+    LikelyEnds,
+    Mode,
+    PlannerStatus,
+    Prediction,
+    Schedule,
+    Signals,
+    SignalTiming,
+    Source,
+    Tick,
+    VehicleState,
+)
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.recording.bag_types import BagTypes, type_store
-from ecoplatoon.runtime.codec import SignalsDecoder, SignalsEncoder, decoder
+from ecoplatoon.runtime import cdr
+from ecoplatoon.runtime.codec import SignalsDecoder, SignalsEncoder, decoder, encoder
 from ecoplatoon.runtime.wire import from_wire, to_wire, type_name
 from support import require
 
@@ -61,7 +81,14 @@ def test_a_bag_reads_what_either_library_wrote_with_empty_lists(types, message):
 
 def test_only_a_light_that_has_changed_is_decoded_again(types):
     encoder, decoder = SignalsEncoder(types), SignalsDecoder(types)
-    before, after = (decoder.decode(encoder.encode(m)).signals for m in broadcasts()[1:3])
+    lights = broadcasts()[0].signals
+    changed = (*lights[:3], timing(400.0, 4, Light.GREEN), *lights[4:])
+    before, repeated, after = (
+        decoder.decode(encoder.encode(Signals(0.0, each))).signals
+        for each in (lights, lights, changed)
+    )
+    assert repeated is before
+    assert after == changed
     assert [index for index in range(10) if before[index] is not after[index]] == [3]
 
 
@@ -79,3 +106,48 @@ def test_a_broadcast_that_breaks_off_is_refused_and_the_next_is_read(types):
         assert decoder.decode(data) == broadcasts()[0]
         with pytest.raises(ValueError, match="not a "):
             decoder.decode(data[:length])
+
+
+def of_each_period():
+    """Numbers of one to five digits give the frame's name every padding."""
+    yield Tick(-0.25)
+    for number in (1, 12, 123, 1234, 12345):
+        yield VehicleState(0.1, number, 1.5, 2.5, -3.5, math.inf, 5.5)
+        reasons = Mode.FOLLOW, Fallback.RADIO_SILENT, Hazard.STOP_LINE
+        yield Command(1e5 + 0.2, number, 1.5, 2.5, 3.5, 4.5, *reasons, 5.5)
+        yield Agreement(0.3, number, 1.5, 2.5, 3.5, 4.5, 5.5, number == 1, 6.5, 7.5)
+        yield Prediction(0.4, number, 0.5, np.arange(6.0)[::2], np.arange(3.0) + 7, number + 1)
+        yield PlannerStatus(0.5, number, 0.3)
+    yield from (Explanation(0.6, 2, -1.5, source) for source in Source)
+
+
+def fields(message):
+    return [np.asarray(value).tolist() for value in dataclasses.astuple(message)]
+
+
+def test_the_messages_of_each_period_are_written_and_read_as_the_library_does(types):
+    assert {type(message) for message in of_each_period()} == {*cdr.WRITERS} == {*cdr.READERS}
+    for message in of_each_period():
+        kind = type(message)
+        written = types.deserialise(type_name(kind), cdr.WRITERS[kind](message))
+        assert fields(from_wire(kind, written)) == fields(message)
+        if kind is not Tick:
+            assert written.header.frame_id == to_wire(message, types).header.frame_id
+        if kind is Prediction:
+            message.positions = message.positions.copy()  # rosbags needs it contiguous.
+        read = cdr.READERS[kind](types.serialise(to_wire(message, types)))
+        assert fields(read) == fields(message)
+
+
+def test_what_is_unusual_is_left_to_the_library(types):
+    state = VehicleState(0.1, 2, 1.5, 2.5)
+    swapped = type_store().serialize_cdr(
+        to_wire(state, BagTypes()), type_name(VehicleState), little_endian=False
+    )
+    assert decoder(VehicleState, types)(bytes(swapped)) == state
+    empty = Prediction(0.0, 1, 0.5, np.zeros(0), np.zeros(0), 3)
+    assert fields(decoder(Prediction, types)(encoder(Prediction, types)(empty))) == fields(empty)
+    for message in of_each_period():
+        data = encoder(type(message), types)(message)
+        with pytest.raises(ValueError, match="not a "):
+            decoder(type(message), types)(data[:-4])

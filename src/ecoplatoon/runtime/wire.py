@@ -60,7 +60,7 @@ _OF_THE_VEHICLE = (
 )
 
 # An enum's number on the wire is its place in its class. Tests hold that to msg/.
-_LIGHTS, _MODES, _FALLBACKS, _HAZARDS = list(Light), list(Mode), list(Fallback), list(Hazard)
+LIGHTS, MODES, FALLBACKS, HAZARDS = list(Light), list(Mode), list(Fallback), list(Hazard)
 
 
 class Types(Protocol):
@@ -135,7 +135,7 @@ def to_wire(message: Message, types: Types) -> Any:
 
 def _fields(message: Message, types: Types) -> dict[str, Any]:
     if isinstance(message, Signals):
-        return {"signals": [timing_to_wire(timing, types) for timing in message.signals]}
+        return {"signals": [_timing_to_wire(timing, types) for timing in message.signals]}
     if isinstance(message, LikelyEnds):
         return {
             "positions": types.floats([likely.position for likely in message.signals]),
@@ -162,7 +162,7 @@ def _fields(message: Message, types: Types) -> dict[str, Any]:
 
 
 def _with_numbers(fields: dict[str, Any]) -> dict[str, Any]:
-    enums: dict[str, list[Any]] = {"mode": _MODES, "fallback": _FALLBACKS, "hazard": _HAZARDS}
+    enums: dict[str, list[Any]] = {"mode": MODES, "fallback": FALLBACKS, "hazard": HAZARDS}
     return fields | {name: enums[name].index(fields[name]) for name in enums if name in fields}
 
 
@@ -172,17 +172,17 @@ def _sample_to_wire(name: str, fields: dict[str, Any], types: Types) -> Any:
 
 
 def _reasons(wire: Any) -> tuple[Mode, Fallback, Hazard, float]:
-    return _MODES[wire.mode], _FALLBACKS[wire.fallback], _HAZARDS[wire.hazard], wire.solve_time
+    return MODES[wire.mode], FALLBACKS[wire.fallback], HAZARDS[wire.hazard], wire.solve_time
 
 
-def timing_to_wire(timing: SignalTiming, types: Types) -> Any:
+def _timing_to_wire(timing: SignalTiming, types: Types) -> Any:
     schedule = timing.schedule
     return types.make(
         TIMING_TYPE,
         position=timing.position,
-        state=_LIGHTS.index(timing.state),
+        state=LIGHTS.index(timing.state),
         start=schedule.start + CLOCK_ORIGIN,
-        phases=types.octets([_LIGHTS.index(state) for state in schedule.states]),
+        phases=types.octets([LIGHTS.index(state) for state in schedule.states]),
         earliest_ends=types.floats([end + CLOCK_ORIGIN for end in schedule.earliest_ends]),
         latest_ends=types.floats([end + CLOCK_ORIGIN for end in schedule.latest_ends]),
         cycle=schedule.cycle,
@@ -195,7 +195,7 @@ def from_wire(kind: type[Message], wire: Any) -> Message:
         return Tick(time_of(wire.clock))
     stamp = time_of(wire.header.stamp)
     if kind is Signals:
-        return Signals(stamp, tuple(map(timing_from_wire, wire.signals)))
+        return Signals(stamp, tuple(map(_timing_from_wire, wire.signals)))
     if kind is VehicleState:
         motion = wire.position, wire.speed, wire.acceleration
         return VehicleState(stamp, wire.vehicle, *motion, wire.gap, wire.speed_ahead)
@@ -258,12 +258,12 @@ def _run_times(values: Any) -> tuple[float, ...]:
     return tuple(whole_microseconds(value - CLOCK_ORIGIN) for value in values.tolist())
 
 
-def timing_from_wire(wire: Any) -> SignalTiming:
+def _timing_from_wire(wire: Any) -> SignalTiming:
     schedule = Schedule(
         start=whole_microseconds(wire.start - CLOCK_ORIGIN),
-        states=tuple(_LIGHTS[state] for state in wire.phases),
+        states=tuple(LIGHTS[state] for state in wire.phases),
         earliest_ends=_run_times(wire.earliest_ends),
         latest_ends=_run_times(wire.latest_ends),
         cycle=wire.cycle,
     )
-    return SignalTiming(wire.position, _LIGHTS[wire.state], schedule)
+    return SignalTiming(wire.position, LIGHTS[wire.state], schedule)

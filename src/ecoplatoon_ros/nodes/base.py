@@ -1,23 +1,22 @@
 """What all nodes share: the platoon's namespace, typed topics, the time and a health report."""
 
-import functools
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
-from ecoplatoon.core.messages import Message, Signals, Tick
+from ecoplatoon.core.messages import Message, Tick
 from ecoplatoon.errors import InputError
 from ecoplatoon.readers.scenario_file import with_changes
-from ecoplatoon.runtime.codec import SignalsDecoder, SignalsEncoder
+from ecoplatoon.runtime.codec import decoder, encoder
 from ecoplatoon.runtime.digest import digest
 from ecoplatoon.runtime.qos import LATEST, Qos, offered, requested
 from ecoplatoon.runtime.retuning import is_live, is_tuning, tuning_of
 from ecoplatoon.runtime.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, Topic, root_of
-from ecoplatoon.runtime.wire import from_wire, run_time, to_wire, type_name
+from ecoplatoon.runtime.wire import run_time, type_name
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.choices import choose_scenario
 from ecoplatoon_ros.nodes.declaring import Parameters, declare, given
@@ -30,6 +29,12 @@ from ecoplatoon_ros.rosidl_types import TYPES, message_class
 HEALTH_INTERVAL = 1.0
 WALL_CLOCK_POLL = 0.004
 REFUSAL_SHOWN = 2.0  # s for which a message that was dropped shows in the health report.
+
+
+class _Sender(NamedTuple):
+    publisher: Any
+    name: str
+    encode: Callable[[Message], bytes]
 
 
 class BaseNode(Node):  # type: ignore[misc]
@@ -48,8 +53,7 @@ class BaseNode(Node):  # type: ignore[misc]
         self.tuning: dict[str, Any] = {}
         """Where the node's parameters depart from the scenario's file."""
         self._lockstep, self._command_life = False, 0.0
-        self._senders: dict[Topic, Any] = {}
-        self._signals = SignalsEncoder(TYPES)
+        self._senders: dict[Topic, _Sender] = {}
         self._needed: list[str] = []
         self._refusal, self._refused_at = "", 0.0
         self._reported: tuple[bool, Health] | None = None
@@ -126,20 +130,16 @@ class BaseNode(Node):  # type: ignore[misc]
     def advertise(self, topics: Iterable[Topic]) -> None:
         for topic in topics:
             qos = offered(topic.kind, self._lockstep, self._command_life)
-            self._senders[topic] = self.offer(topic.name, type_name(topic.kind), qos)
+            publisher = self.offer(topic.name, type_name(topic.kind), qos)
+            self._senders[topic] = _Sender(publisher, topic.name, encoder(topic.kind, TYPES))
 
     def send(self, messages: Iterable[Message]) -> None:
         for message in messages:
-            topic = Topic.of(message)
-            wire = (
-                self._signals.encode(message)
-                if isinstance(message, Signals)
-                else to_wire(message, TYPES)
-            )
-            self._journal.publish(self._senders[topic], topic.name, wire)
+            publisher, name, encode = self._senders[Topic.of(message)]
+            self._journal.publish(publisher, name, encode(message))
 
     def is_heard(self, topic: Topic) -> bool:
-        return bool(self._senders[topic].get_subscription_count())
+        return bool(self._senders[topic].publisher.get_subscription_count())
 
     def full_name(self, topic: Topic) -> str:
         """With the namespace, and as the user has remapped it."""
@@ -152,12 +152,11 @@ class BaseNode(Node):  # type: ignore[misc]
         self, topic: Topic, qos: Qos, callback: Callable[[Message], None], needed: bool = True
     ) -> Any:
         """The node is not ready until each topic that it needs has a publisher."""
-        raw = topic.kind is Signals  # Then only the lights that have changed are converted.
-        read = SignalsDecoder(TYPES).decode if raw else functools.partial(from_wire, topic.kind)
+        decode = decoder(topic.kind, TYPES)
 
-        def convert(wire: Any) -> None:
+        def convert(data: bytes) -> None:
             try:
-                message = read(wire)
+                message = decode(data)
             except (IndexError, ValueError):
                 self.refuse(topic, "malformed", "a value that its field does not have")
                 return
@@ -167,7 +166,7 @@ class BaseNode(Node):  # type: ignore[misc]
                 number = f"vehicle: {sent_for.vehicle}, where {topic.vehicle} belongs"
                 self.refuse(topic, "another vehicle's", number)
 
-        subscription = self.subscribe(topic.name, type_name(topic.kind), qos, convert, raw)
+        subscription = self.subscribe(topic.name, type_name(topic.kind), qos, convert, raw=True)
         if needed:
             self.need(subscription)
         return subscription
@@ -212,4 +211,4 @@ class BaseNode(Node):  # type: ignore[misc]
         values = {"ready": str(ready).lower(), **self.facts, "wall_time": time.time()}
         stamp = self.clock_time() if self.run_time is None else self.run_time
         report = diagnostics(self.get_fully_qualified_name(), health, values | self.counts, stamp)
-        self._journal.publish(self._diagnostics, DIAGNOSTICS, report)
+        self._journal.publish(self._diagnostics, DIAGNOSTICS, TYPES.serialise(report))

@@ -8,7 +8,6 @@ from collections import OrderedDict
 from typing import Any
 
 from rclpy.duration import Duration
-from rclpy.serialization import serialize_message
 
 from ecoplatoon.runtime.qos import BACKLOG
 from ecoplatoon.runtime.topics import JOURNAL, JOURNAL_TYPE
@@ -23,14 +22,10 @@ class Journal:
         self._entry = message_class(JOURNAL_TYPE)
         self._publisher = node.create_publisher(self._entry, JOURNAL, profile(BACKLOG))
 
-    def publish(self, publisher: Any, topic: str, wire: Any) -> None:
-        """`wire` is a message, or its bytes."""
-        if not self._publisher.get_subscription_count():
-            publisher.publish(wire)
-            return
-        data = wire if isinstance(wire, bytes) else serialize_message(wire)
+    def publish(self, publisher: Any, topic: str, data: bytes) -> None:
         publisher.publish(data)
-        self._publisher.publish(self._entry(topic=topic, data=array.array("B", data)))
+        if self._publisher.get_subscription_count():
+            self._publisher.publish(self._entry(topic=topic, data=array.array("B", data)))
 
     def hand_over(self) -> bool:
         """Wait for a recorder that is behind, since only a live publisher can send again."""

@@ -18,7 +18,6 @@ from ecoplatoon.core.messages import (
     StopOrder,
     Tick,
     Tuning,
-    VehicleState,
 )
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
@@ -41,6 +40,8 @@ if TYPE_CHECKING:
 
 SILENCE = 1.0  # s without a step that make a running node report an error.
 TROUBLE_SHOWN = 1.0
+# In real time, what is not needed before the next period waits for this share of one, or these s.
+GIVE_WAY_SHARE, LONGEST_GIVE_WAY = 0.05, 0.005
 NEW_RUN = 1.0  # s on a plant's clock. No controller restarts as soon as that.
 
 
@@ -75,10 +76,10 @@ class StationNode(BaseNode):
                 )
         assert wiring.trigger is not None
         if wiring.trigger.kind is Tick:
-            self.on_each_tick(parameters, scenario.control.period, self.on_message)
+            self.on_each_tick(parameters, scenario.control.period, self._on_trigger)
         else:
             self.listen(
-                wiring.trigger, requested(wiring.trigger.kind, lockstep, True), self.on_message
+                wiring.trigger, requested(wiring.trigger.kind, lockstep, True), self._on_trigger
             )
 
     def _offer_tuning(self, scenario: Scenario) -> None:
@@ -103,6 +104,16 @@ class StationNode(BaseNode):
         self.on_message(message)
         self.send([message])
 
+    def _on_trigger(self, message: Message) -> None:
+        self._give_way()
+        self.on_message(message)
+
+    def _give_way(self) -> None:
+        """To the controllers, which all wake at this instant and may share the cores."""
+        if not self._lockstep and self._stepped_at is not None:
+            period = time.monotonic() - self._stepped_at  # A plant may run faster than real time.
+            time.sleep(min(GIVE_WAY_SHARE * period, LONGEST_GIVE_WAY))
+
     def on_message(self, message: Message) -> None:
         if not message.is_valid():
             self.refuse(Topic.of(message), "malformed", "a value that is not a finite number")
@@ -113,13 +124,13 @@ class StationNode(BaseNode):
         outputs = self._station.receive(message)
         if self._station.resets > resets:
             self.get_logger().warning("The stamps have stepped back. Starting afresh from them.")
-        self._before_sending()
+        self._answer(outputs)
         if outputs:
-            self.send(outputs)
             self._note(outputs)
 
-    def _before_sending(self) -> None:
-        """Called after each message, for what must be done before its answer is out."""
+    def _answer(self, outputs: list[Message]) -> None:
+        """Called after each message, with whatever it has set off."""
+        self.send(outputs)
 
     def _note(self, outputs: list[Message]) -> None:
         self.run_time, self._stepped_at = outputs[-1].stamp, time.monotonic()
@@ -181,7 +192,7 @@ class TrafficLightsNode(StationNode):
 
     def send(self, messages: Iterable[Message]) -> None:
         for message in messages:
-            if isinstance(message, Signals):
+            if isinstance(message, Signals) and self._by_spat:
                 if self._spat:
                     self._spat.send(message)
                 direct = (light for light in message.signals if light.position not in self._by_spat)
@@ -228,17 +239,23 @@ class ControllerNode(StationNode):
             if (retained := self._record.read()) != Retained():
                 self._station.start_with(retained)
 
-    def on_message(self, message: Message) -> None:
-        if self._may_be_new_run and isinstance(message, VehicleState):
+    def _on_trigger(self, message: Message) -> None:
+        if self._may_be_new_run:
             self._may_be_new_run, retained = False, self._station.retained
             fresh = Retained(retained.stop_reason if self._is_ordered else "")
             if message.stamp < NEW_RUN and retained != fresh:  # That was another run's vehicle.
                 self._station.start_with(fresh)
-        super().on_message(message)
+        self.on_message(message)
 
-    def _before_sending(self) -> None:
-        if self._record:
-            self._record.keep(self._station.retained)
+    def _answer(self, outputs: list[Message]) -> None:
+        if self._record is None:  # In lockstep the plant steps on the command, so the order stands.
+            self.send(outputs)
+            return
+        self.send([output for output in outputs if isinstance(output, Command)])
+        self._record.keep(self._station.retained)  # Before any contract in it is announced.
+        if outputs:
+            self._give_way()
+            self.send([output for output in outputs if not isinstance(output, Command)])
 
     def _on_stop(self, request: Any, response: Any) -> Any:
         self._is_ordered = True
