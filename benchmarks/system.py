@@ -3,6 +3,7 @@
 import argparse
 import functools
 import gc
+import itertools
 import os
 import re
 import subprocess
@@ -90,6 +91,10 @@ def growth() -> Iterator[Row]:
         _, _, usage = os.wait4(start("simulate", scenario)[0].pid, 0)
         return np.array([usage.ru_utime + usage.ru_stime, usage.ru_maxrss])
 
+    def least_cost(scenario: Scenario) -> np.ndarray:
+        return np.min([cost(scenario) for _ in range(3)], axis=0)
+
+    start_up = [least_cost(random_corridor(1, vehicles=1).changed({"duration": 0.1}))[0], 0]
     vehicles = [
         random_corridor(1, vehicles=count).changed({"duration": 200}) for count in (10, 100)
     ]
@@ -98,8 +103,11 @@ def growth() -> Iterator[Row]:
         ("10 to 100 vehicles, for 200 s", vehicles),
         (f"{roads[0].road.length:.0f} to {roads[1].road.length:.0f} m", roads),
     ):
-        time_ratio, memory_ratio = cost(large) / cost(small)
-        yield name, f"{time_ratio:.1f} times the time, {memory_ratio:.1f} times the memory"
+        time_ratio, memory_ratio = (cost(large) - start_up) / (least_cost(small) - start_up)
+        yield (
+            name,
+            f"{time_ratio:.1f} times the time beyond start-up, {memory_ratio:.1f} times the memory",
+        )
 
 
 def driving(scenario: Scenario) -> tuple[subprocess.Popen[bytes], Path]:
@@ -112,22 +120,37 @@ def driving(scenario: Scenario) -> tuple[subprocess.Popen[bytes], Path]:
 
 
 def with_lights(scenario: Scenario, kind: str, duration: float) -> Scenario:
-    actuation, lights = 10 if kind == "actuated" else 0, range(len(scenario.signals))
-    changes = {f"signals.{index}.actuation": actuation for index in lights}
+    actuation, indices = 10 if kind == "actuated" else 0, range(len(scenario.signals))
+    changes = {f"signals.{index}.actuation": actuation for index in indices}
     return scenario.changed(changes | {"duration": duration})
 
 
+def few_and_many_lights() -> Iterator[tuple[str, Scenario]]:
+    for kind, count in itertools.product(("fixed", "actuated"), (5, 120)):
+        yield f"{count} {kind} lights", with_lights(random_corridor(0, lights=count), kind, 200)
+
+
+def lights() -> Iterator[Row]:
+    """A planner has more to do with more lights in its lookahead, so that is given apart."""
+    for name, scenario in few_and_many_lights():
+        began = time.process_time()
+        run = simulate(scenario)
+        each = 1e6 / len(run.samples)
+        took, planning = time.process_time() - began, sum(plan.solve_time for plan in run.plans)
+        yield (
+            f"`simulate`, three vehicles, {name}",
+            f"{each * took:.0f} µs for each vehicle and step, {each * planning:.0f} in plans",
+        )
+
+
 def lockstep() -> Iterator[Row]:
-    for lights, kind in ((5, "fixed"), (120, "fixed"), (5, "actuated"), (120, "actuated")):
-        process, folder = driving(with_lights(random_corridor(0, lights=lights), kind, 200))
+    for name, scenario in few_and_many_lights():
+        process, folder = driving(scenario)
         began = time.time()
         process.wait()
         took = (folder / "trajectory.csv").stat().st_mtime - began
         rate = read_run(folder).samples[-1].time / took
-        yield (
-            f"Lockstep graph, three vehicles, {lights} {kind} lights",
-            f"{rate:.0f} times real time",
-        )
+        yield (f"Lockstep graph, three vehicles, {name}", f"{rate:.0f} times real time")
 
 
 def memory() -> Iterator[Row]:
@@ -154,25 +177,25 @@ def use_private_domain() -> None:
     os.environ.update(environment_for(16, private_domain()))
 
 
-def real_time() -> Iterator[Row]:
+def real_time(platoons: tuple[int, ...] = (3, 10), seconds: int = 60) -> Iterator[Row]:
     from stopwatch import latencies
 
     def graph(vehicles: int) -> None:
-        scenario = random_corridor(1, vehicles=vehicles).changed({"duration": 60})
+        scenario = random_corridor(1, vehicles=vehicles).changed({"duration": seconds})
         start("run", scenario, "--realtime")[0].wait()
 
     def echo(vehicles: int) -> None:
         script = [sys.executable, Path(__file__).with_name("bare_echo.py")]
         echoes = [subprocess.Popen([*script, "answer", str(n + 1)]) for n in range(vehicles)]
         try:
-            subprocess.run([*script, "send", str(vehicles)], check=True)
+            subprocess.run([*script, "send", str(vehicles), f"--seconds={seconds}"], check=True)
         finally:
             for process in echoes:
                 process.kill()
                 process.wait()
 
     use_private_domain()
-    for count in (3, 10):
+    for count in platoons:
         for name, run in (("Real-time graph", graph), ("A bare rclpy echo", echo)):
             times = latencies(count, functools.partial(run, count))
             median, tail = np.percentile(times, [50, 99], method="higher")
@@ -181,6 +204,10 @@ def real_time() -> Iterator[Row]:
                 f"{median:.1f} ms at the median, {tail:.1f} ms at the 99th percentile; "
                 f"{(times > 100).sum()} of {len(times):,} periods missed",
             )
+
+
+def real_time_briefly() -> Iterator[Row]:
+    return real_time((3,), 40)
 
 
 def clocks() -> np.ndarray:
@@ -268,16 +295,25 @@ def bags() -> Iterator[Row]:
         yield f"`{name}` on one vehicle's bag", "{} for 10 minutes, {} for 10 hours".format(*costs)
 
 
-PARTS = {
-    part.__name__: part
-    for part in (commands, in_process, growth, lockstep, memory, real_time, replans, bags)
-}
+def sweep() -> Iterator[Row]:
+    """Of the process that holds the cases, the results and the scheduler. The runs are short."""
+    command = [*ECOPLATOON, "sweep", "random", "--controller", "acc", "--set", "duration=0.1"]
+    for cases in (200, 2_000):
+        yield f"`sweep` of {cases:,} cases", peak_memory(*command, "--seeds", str(cases))
+
+
+USUAL = commands, in_process, growth, lights, lockstep, memory, real_time, replans, bags, sweep
+PARTS = {part.__name__: part for part in (*USUAL, real_time_briefly)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", default=list(PARTS), metavar="PART", help=", ".join(PARTS)
+        "parts",
+        nargs="*",
+        default=[part.__name__ for part in USUAL],
+        metavar="PART",
+        help=", ".join(PARTS),
     )
     names = parser.parse_args().parts
     if unknown := set(names) - set(PARTS):
