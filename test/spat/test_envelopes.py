@@ -11,7 +11,7 @@ require("pycrate_asn1dir")
 from pycrate_asn1dir.ITS_IEEE1609_2 import Ieee1609Dot2
 
 from ecoplatoon.spat import frames
-from ecoplatoon.spat.envelopes import LARGEST_FRAME, Frame, Kind, unwrap
+from ecoplatoon.spat.envelopes import LARGEST_FRAME, Frame, FrameKind, unwrap
 from ecoplatoon.spat.feed import SpatReader
 
 SCENARIO = corridor(light(spat={"intersection": 7, "group": 1}))
@@ -86,7 +86,7 @@ def test_a_wrapped_frame_is_read_like_the_bare_one(name):
 @given(wrappings, st.integers(1, LARGEST_FRAME - 100), st.randoms(use_true_random=True))
 def test_a_body_of_any_length_comes_out_whole(wrap, length, random):
     body = random.randbytes(length)
-    assert unwrap(wrap(body))[:2] == (Kind.SPAT, body)
+    assert unwrap(wrap(body))[:2] == (FrameKind.SPAT, body)
 
 
 @pytest.mark.parametrize("name", WRAPPINGS)
@@ -95,7 +95,7 @@ def test_a_packet_that_is_cut_anywhere_never_gives_another_frame(name):
     for length in range(len(packet)):
         with contextlib.suppress(ValueError):
             frame = unwrap(packet[:length])
-            assert frame.kind is Kind.OTHER or frames.decode(frame)["intersections"] == [STATE]
+            assert frame.kind is FrameKind.OTHER or frames.decode(frame)["intersections"] == [STATE]
 
 
 @settings(max_examples=400)
@@ -133,4 +133,4 @@ def test_a_refusal_names_its_cause(packet, cause):
 
 def test_encrypted_data_and_a_beacon_are_other_messages():
     beacon = b"\x11\0\5\1\x00\x10" + bytes(30)
-    assert unwrap(b"\x03\x82" + bytes(40)) == unwrap(beacon) == Frame(Kind.OTHER)
+    assert unwrap(b"\x03\x82" + bytes(40)) == unwrap(beacon) == Frame(FrameKind.OTHER)

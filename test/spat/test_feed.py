@@ -19,7 +19,7 @@ from ecoplatoon.core.route_map import Light
 from ecoplatoon.onboard.estimation.windows import Timetable
 from ecoplatoon.runtime.broadcaster import timing_of
 from ecoplatoon.spat import frames
-from ecoplatoon.spat.envelopes import Kind, unwrap
+from ecoplatoon.spat.envelopes import FrameKind, unwrap
 from ecoplatoon.spat.feed import PER_SENDER, SpatReader, SpatWriter
 
 SOURCE = {"intersection": 1, "group": 2}
@@ -179,7 +179,7 @@ def test_any_damaged_packet_is_read_or_counted_and_never_raises(junk, place):
 
 
 def test_a_flood_is_dropped_without_drowning_another_sender():
-    reader, most = SpatReader(SCENARIO), PER_SENDER[Kind.SPAT]
+    reader, most = SpatReader(SCENARIO), PER_SENDER[FrameKind.SPAT]
     for packet in itertools.repeat(b"\x00\x13\x01x", 1000):
         reader.read(packet, "flooder", 0.0, NEW_YEAR)
     assert reader.counts == {"dropped, malformed": most, "dropped, flood": 1000 - most}

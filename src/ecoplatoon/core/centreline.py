@@ -30,7 +30,9 @@ def distances_along(places: Sequence[tuple[float, float]]) -> Floats:
 
 
 class Centreline:
-    """In the frame `map`: x east and y north, in metres from the first point.
+    """The road's line on the ground.
+
+    In the frame `map`: x east and y north, in metres from the first point.
 
     Beyond its ends, it runs straight on.
     """

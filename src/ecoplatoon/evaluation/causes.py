@@ -27,7 +27,7 @@ OF_LIGHTS = (Source.RED_LIGHT, Source.AMBER_LIGHT, Source.CLEARING_LINE)
 LINK_OF_FALLBACK: dict[str, str] = {Fallback.RADIO_SILENT: "v2v", Fallback.SIGNAL_SILENT: "v2i"}
 
 
-class VehicleAhead(NamedTuple):
+class HeldByVehicle(NamedTuple):
     """The vehicle ahead as a cause: it stood, slowed, or was slower."""
 
     number: int | None
@@ -37,14 +37,14 @@ class VehicleAhead(NamedTuple):
     limited_by: Source
 
 
-class LightAhead(NamedTuple):
+class HeldByLight(NamedTuple):
     """A light as a cause: the phase that it showed, or for a green one the phase to come."""
 
     position: float
     phase: Phase
 
 
-Cause = Event | VehicleAhead | LightAhead
+Cause = Event | HeldByVehicle | HeldByLight
 
 
 class Moment:
@@ -162,7 +162,7 @@ class Moment:
         outages = (e for e in self._events if e.event is Kind.RADIO_OUTAGE and e.cause == link)
         return next((e for e in outages if time <= (e.end or 0.0) + REACTION), None)
 
-    def _vehicle_ahead(self) -> VehicleAhead | None:
+    def _vehicle_ahead(self) -> HeldByVehicle | None:
         track, row = self.track, self.row
         cut = self._newest(Kind.CUT_IN, Kind.CUT_OUT)
         first = row_at(track, max(self.time - LOOK_BACK, cut.time if cut else 0.0))
@@ -178,7 +178,7 @@ class Moment:
                 number, source = other.number, Source(other.limited_by[row])
                 speeds = other.speed[first : row + 1]
         speed, fastest = max(float(speeds[-1]), 0.0), float(speeds.max())
-        return VehicleAhead(
+        return HeldByVehicle(
             number, speed, fastest if fastest > speed + NOTICEABLE else None, source
         )
 
@@ -205,4 +205,4 @@ class Moment:
         begun = tuple(override for override in signal.overrides if override.start <= self.time)
         spans = signal.model_copy(update={"overrides": begun}).spans(0.0, self.time + signal.cycle)
         closed = (s for s in spans if s.end > self.time + 1e-6 and s.light is not Light.GREEN)
-        return LightAhead(signal.position, phase) if (phase := next(closed, None)) else None
+        return HeldByLight(signal.position, phase) if (phase := next(closed, None)) else None

@@ -79,6 +79,8 @@ class VehicleSummary:
 
 @dataclass(frozen=True)
 class Summary:
+    """The figures of a whole run."""
+
     format_version: int
     scenario: str
     controller: str

@@ -18,7 +18,9 @@ OPEN_ROAD = 800.0  # m with no stop line. On less, it is not worth waiting for a
 
 
 class DecelerationLimit(NamedTuple):
-    """From any moment on, the speed stays above a line of this slope that starts `slack` lower.
+    """How hard a vehicle may brake under its contract.
+
+    From any moment on, the speed stays above a line of this slope that starts `slack` lower.
 
     That holds down to `FREE_SPEED`.
     """

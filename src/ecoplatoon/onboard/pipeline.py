@@ -38,7 +38,10 @@ HAZARDS = {
 
 
 class Outputs(NamedTuple):
-    """In the order of sending. A plant in lockstep steps once it has the command."""
+    """What a vehicle sends in one period.
+
+    In the order of sending. A plant in lockstep steps once it has the command.
+    """
 
     plan: Plan | None
     agreement: Agreement | None

@@ -37,7 +37,9 @@ HEEDED = frozenset({Agreement, Command, Explanation, Plan, StopOrder, VehicleSta
 
 
 class World:
-    """Call `sense`, then `receive` the commands, then `advance`, until it is `over`.
+    """A plant with its clock, its sensors, its command gates and the record of the run.
+
+    Call `sense`, then `receive` the commands, then `advance`, until it is `over`.
 
     Then call `wind_down` until it is done.
     """

@@ -58,7 +58,10 @@ class Period:
 
 @dataclass(frozen=True)
 class Recording:
-    """Each reading comes from the disk again, in order of the stamps."""
+    """A bag's messages, with its scenario.
+
+    Each reading comes from the disk again, in order of the stamps.
+    """
 
     bag: Bag
     scenario: Scenario

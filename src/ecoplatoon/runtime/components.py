@@ -36,7 +36,10 @@ class Component(Protocol):
 
 
 class PlanningComponent:
-    """It plans only while the leader obeys, and afresh each time that it begins to."""
+    """The planner's node.
+
+    It plans only while the leader obeys, and afresh each time that it begins to.
+    """
 
     def __init__(self, scenario: Scenario, build: Callable[[Scenario], Planner]) -> None:
         self._scenario, self._build = scenario, build

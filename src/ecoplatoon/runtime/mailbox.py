@@ -31,6 +31,8 @@ CAPACITY = 4_000
 
 
 class Mailbox:
+    """A node's incoming messages, each held until it is due."""
+
     def __init__(self, scenario: Scenario, wiring: Wiring, lockstep: bool) -> None:
         self._lockstep = lockstep
         self._period = scenario.control.period

@@ -5,7 +5,10 @@ from ecoplatoon.scenario.schema import Scenario
 
 
 class Membership:
-    """A controller knows only the platoon as it now is, in which the leader is 1."""
+    """One vehicle's view of who is in its platoon.
+
+    A controller knows only the platoon as it now is, in which the leader is 1.
+    """
 
     def __init__(self, scenario: Scenario, number: int) -> None:
         self._number, self._numbers = number, scenario.numbers

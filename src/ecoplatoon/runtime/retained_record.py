@@ -19,7 +19,10 @@ def _fields(retained: Retained) -> dict[str, object]:
 
 
 class RetainedRecord:
-    """The file exists only while there is something to retain."""
+    """A file with what one controller retains.
+
+    The file exists only while there is something to retain.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path

@@ -152,7 +152,10 @@ class Track:
 
 @dataclass(eq=False)
 class Run:
-    """Filled while the run goes on. `tracks` is for afterwards."""
+    """The record of one run.
+
+    Filled while the run goes on. `tracks` is for afterwards.
+    """
 
     scenario: Scenario
     samples: list[Sample] = field(default_factory=list)

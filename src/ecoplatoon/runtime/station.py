@@ -19,7 +19,10 @@ JUMP_EVIDENCE = 3
 
 
 class Station:
-    """In lockstep, a step waits for all its inputs. In real time it waits for nothing."""
+    """A component with its mailbox.
+
+    In lockstep, a step waits for all its inputs. In real time it waits for nothing.
+    """
 
     def __init__(
         self,

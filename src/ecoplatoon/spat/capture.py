@@ -12,7 +12,7 @@ from ecoplatoon.scenario.spat_settings import SpatSettings
 from ecoplatoon.spat import timing
 from ecoplatoon.spat.capture_file import FIRST_EPOCH, Packet, is_capture, read_frames
 from ecoplatoon.spat.clocks import SAME_OFFSET
-from ecoplatoon.spat.envelopes import Kind
+from ecoplatoon.spat.envelopes import FrameKind
 from ecoplatoon.spat.reading import IntersectionReader
 
 __all__ = ["is_capture", "read_capture"]
@@ -69,7 +69,7 @@ def read_capture(
     found: defaultdict[int, set[int]] = defaultdict(set)
     timeline, reader, chosen = _Timeline(settings), None, (intersection, group)
     stamp, heard, gaps, fresh, stale = -math.inf, -math.inf, list[float](), 0, 0
-    for packet, _, spat in read_frames(path, Kind.SPAT, notes):
+    for packet, _, spat in read_frames(path, FrameKind.SPAT, notes):
         utc = packet.time if (packet.time or 0) > FIRST_EPOCH else None
         for state in spat["intersections"]:
             number, now = state["id"]["id"], timeline.time_of(packet, spat, state)

@@ -14,7 +14,7 @@ from pydantic import TypeAdapter
 
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
-from ecoplatoon.spat.envelopes import Frame, Kind, unwrap
+from ecoplatoon.spat.envelopes import Frame, FrameKind, unwrap
 
 LARGEST_FILE = 128 * 2**20
 MOST_FRAMES = 200_000
@@ -49,7 +49,7 @@ def is_capture(path: Path) -> bool:
 
 
 def read_frames(
-    path: Path, kind: Kind, notes: list[str]
+    path: Path, kind: FrameKind, notes: list[str]
 ) -> Iterator[tuple[Packet, Frame, dict[str, Any]]]:
     """Each frame of that kind, decoded. At the end, `notes` say what else the file holds."""
     require("spat", f"Reading {path}")

@@ -16,18 +16,18 @@ _EXTENDED_HEADERS = {2: 48, 3: 44, 4: 44, 5: 28}
 _PAYLOAD = re.compile(rb"(?:\A|[\r\n])[ \t]*payload[ \t]*=([^\r\n]*)", re.IGNORECASE)
 
 
-class Kind(Enum):
+class FrameKind(Enum):
     SPAT = "SPaT"
     MAP = "MAP"
     OTHER = "other"
 
 
-_J2735_KINDS = {18: Kind.MAP, 19: Kind.SPAT}
-_ETSI_KINDS = {4: Kind.SPAT, 5: Kind.MAP}
+_J2735_KINDS = {18: FrameKind.MAP, 19: FrameKind.SPAT}
+_ETSI_KINDS = {4: FrameKind.SPAT, 5: FrameKind.MAP}
 
 
 class Frame(NamedTuple):
-    kind: Kind
+    kind: FrameKind
     body: bytes = b""
     """In UPER."""
     is_etsi: bool = False
@@ -94,13 +94,13 @@ def _layer_of(data: bytes) -> _Layer:
 
 
 def _j2735(cursor: _Cursor) -> Frame:
-    kind = _J2735_KINDS.get(cursor.number(2), Kind.OTHER)
+    kind = _J2735_KINDS.get(cursor.number(2), FrameKind.OTHER)
     return Frame(kind, cursor.take(cursor.length()))
 
 
 def _etsi(cursor: _Cursor) -> Frame:
     _version, message, *_station = cursor.take(6)
-    return Frame(_ETSI_KINDS.get(message, Kind.OTHER), cursor.rest, is_etsi=True)
+    return Frame(_ETSI_KINDS.get(message, FrameKind.OTHER), cursor.rest, is_etsi=True)
 
 
 def _ieee_1609_2(cursor: _Cursor) -> Frame | None:
@@ -121,7 +121,7 @@ def _ieee_1609_2(cursor: _Cursor) -> Frame | None:
             return _ieee_1609_2(cursor)
     elif content > 0x84:
         raise ValueError("its IEEE 1609.2 content is of no known kind")
-    return Frame(Kind.OTHER)  # Encrypted, a request for a certificate, or only a hash.
+    return Frame(FrameKind.OTHER)  # Encrypted, a request for a certificate, or only a hash.
 
 
 def _wsmp(cursor: _Cursor) -> None:
@@ -150,7 +150,7 @@ def _geonetworking(cursor: _Cursor) -> Frame | None:
     common = cursor.take(8)
     extended = _EXTENDED_HEADERS.get(common[1] >> 4)
     if common[0] >> 4 not in (1, 2) or extended is None:  # Not BTP, as in a beacon.
-        return Frame(Kind.OTHER)
+        return Frame(FrameKind.OTHER)
     cursor.take(extended)
     cursor.keep(int.from_bytes(common[4:6], "big"))
     return _btp(cursor)
@@ -158,7 +158,7 @@ def _geonetworking(cursor: _Cursor) -> Frame | None:
 
 def _btp(cursor: _Cursor) -> Frame:
     cursor.take(4)
-    return _etsi(cursor) if cursor.rest[:1] in (b"\1", b"\2") else Frame(Kind.OTHER)
+    return _etsi(cursor) if cursor.rest[:1] in (b"\1", b"\2") else Frame(FrameKind.OTHER)
 
 
 def _rsu_text(cursor: _Cursor) -> None:

@@ -7,13 +7,13 @@ from ecoplatoon.core.messages import LikelyEnds, Signals
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.spat import frames, timing
 from ecoplatoon.spat.clocks import SAME_OFFSET
-from ecoplatoon.spat.envelopes import Kind, unwrap
+from ecoplatoon.spat.envelopes import FrameKind, unwrap
 from ecoplatoon.spat.map_check import MapCheck
 from ecoplatoon.spat.reading import IntersectionReader, Program
 
 # Decoding takes milliseconds. An intersection sends 10 SPaT frames a second, and one MAP.
-PER_SENDER = {Kind.SPAT: 150, Kind.MAP: 20}
-IN_ALL = {Kind.SPAT: 300, Kind.MAP: 40}
+PER_SENDER = {FrameKind.SPAT: 150, FrameKind.MAP: 20}
+IN_ALL = {FrameKind.SPAT: 300, FrameKind.MAP: 40}
 TROUBLE_SHOWN = 2.0  # s
 
 
@@ -31,7 +31,7 @@ class SpatReader:
         self._readers = {n: IntersectionReader(n, scenario.spat) for n in self._groups}
         self._maps = MapCheck(scenario)
         self._troubles: dict[str, float] = {}
-        self._second, self._senders = 0, defaultdict[Kind, Counter[object]](Counter)
+        self._second, self._senders = 0, defaultdict[FrameKind, Counter[object]](Counter)
 
     def read(
         self, packet: bytes, sender: object, now: float, utc: float
@@ -39,7 +39,7 @@ class SpatReader:
         """A broadcast for each of the scenario's intersections in it, and any likely ends."""
         try:
             frame = unwrap(packet)
-            if frame.kind is Kind.OTHER:
+            if frame.kind is FrameKind.OTHER:
                 self.counts["not SPaT"] += 1
                 return []
             if not self._admits(frame.kind, sender, utc):
@@ -52,7 +52,7 @@ class SpatReader:
             return []
         if frame.is_signed:
             self.counts["signed, not verified"] += 1
-        if frame.kind is Kind.MAP:
+        if frame.kind is FrameKind.MAP:
             self.counts["MAP frames"] += 1
             self._maps.hear(body, frame.is_etsi)
             return []
@@ -65,7 +65,7 @@ class SpatReader:
         recent = [text for text, time in self._troubles.items() if utc - time < TROUBLE_SHOWN]
         return recent + self._maps.disagreements
 
-    def _admits(self, kind: Kind, sender: object, utc: float) -> bool:
+    def _admits(self, kind: FrameKind, sender: object, utc: float) -> bool:
         if int(utc) != self._second:
             self._second = int(utc)
             self._senders.clear()

@@ -6,14 +6,14 @@ from pycrate_asn1dir import ITS_IS
 from pycrate_asn1rt.asnobj import ASN1Obj
 from pycrate_core.utils import PycrateErr
 
-from ecoplatoon.spat.envelopes import Frame, Kind
+from ecoplatoon.spat.envelopes import Frame, FrameKind
 
 J2735_SPAT = 19
 
 # J2735 of 2020 writes an unknown TimeMark as 36111, beyond ETSI's range. `timing` checks ranges.
 ASN1Obj._SAFE_BND = False
 ASN1Obj._SILENT = True
-_BODIES = {Kind.SPAT: ITS_IS.DSRC.SPAT, Kind.MAP: ITS_IS.DSRC.MapData}
+_BODIES = {FrameKind.SPAT: ITS_IS.DSRC.SPAT, FrameKind.MAP: ITS_IS.DSRC.MapData}
 
 
 def decode(frame: Frame) -> dict[str, Any]:
@@ -28,6 +28,6 @@ def decode(frame: Frame) -> dict[str, Any]:
 
 def encode(spat: dict[str, Any]) -> bytes:
     """As a J2735 MessageFrame."""
-    body = bytes(_BODIES[Kind.SPAT].to_uper(spat))
+    body = bytes(_BODIES[FrameKind.SPAT].to_uper(spat))
     length = bytes([len(body)]) if len(body) < 0x80 else (0x8000 | len(body)).to_bytes(2, "big")
     return J2735_SPAT.to_bytes(2, "big") + length + body

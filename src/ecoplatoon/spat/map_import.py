@@ -8,7 +8,7 @@ from ecoplatoon.errors import InputError
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.scenario.signal import USUAL_PHASES
 from ecoplatoon.spat.capture_file import read_frames
-from ecoplatoon.spat.envelopes import Kind
+from ecoplatoon.spat.envelopes import FrameKind
 from ecoplatoon.spat.lanes import Intersection, add_map
 from ecoplatoon.spat.map_check import differences
 from ecoplatoon.spat.matching import REACH, MappedStopLine, pair_up, stop_lines
@@ -19,7 +19,7 @@ def find_stop_lines(road: Road, capture: Path) -> tuple[list[MappedStopLine], li
     if road.shape is None:
         raise InputError("The scenario needs road.centreline, to match the MAP's lanes to.")
     notes, known = list[str](), dict[int, Intersection]()
-    for _, frame, body in read_frames(capture, Kind.MAP, notes):
+    for _, frame, body in read_frames(capture, FrameKind.MAP, notes):
         add_map(known, body, frame.is_etsi)
     lines, elsewhere = list[MappedStopLine](), list[str]()
     for number, intersection in sorted(known.items()):

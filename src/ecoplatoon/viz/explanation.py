@@ -4,7 +4,7 @@ import math
 
 from ecoplatoon.core.messages import Fallback, Mode, Source
 from ecoplatoon.errors import InputError
-from ecoplatoon.evaluation.causes import SLOWING, Cause, LightAhead, Moment, VehicleAhead
+from ecoplatoon.evaluation.causes import SLOWING, Cause, HeldByLight, HeldByVehicle, Moment
 from ecoplatoon.evaluation.events import STOPPED
 from ecoplatoon.evaluation.timeline import Event, Kind, tenths
 from ecoplatoon.runtime.run import Run
@@ -131,9 +131,9 @@ def _limit(moment: Moment) -> str:
 
 
 def _told(moment: Moment, cause: Cause) -> str:
-    if isinstance(cause, VehicleAhead):
+    if isinstance(cause, HeldByVehicle):
         return _of_vehicle_ahead(moment.run, cause)
-    if isinstance(cause, LightAhead):
+    if isinstance(cause, HeldByLight):
         light, (colour, start, _) = f"the light at {cause.position:g} m", cause.phase
         if start > moment.time + 1e-6:
             return f"{light} was green, and would turn {colour.value} at {_seconds(start)}"
@@ -142,7 +142,7 @@ def _told(moment: Moment, cause: Cause) -> str:
     return _of_event(cause)
 
 
-def _of_vehicle_ahead(run: Run, ahead: VehicleAhead) -> str:
+def _of_vehicle_ahead(run: Run, ahead: HeldByVehicle) -> str:
     who = f"vehicle {run.number_in_platoon(ahead.number)}" if ahead.number else "the vehicle"
     if ahead.speed < STOPPED:
         doing = "was standing"

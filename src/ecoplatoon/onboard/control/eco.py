@@ -8,7 +8,7 @@ from ecoplatoon.onboard.control.follower import GapKeeping
 from ecoplatoon.onboard.control.headway import Headway
 from ecoplatoon.onboard.control.interface import ConstrainedController, Decision
 from ecoplatoon.onboard.control.leader import PlanTracking
-from ecoplatoon.onboard.control.modes import FOLLOWING, DrivingMode, Event, ModeMachine
+from ecoplatoon.onboard.control.modes import FOLLOWING, DrivingMode, ModeEvent, ModeMachine
 from ecoplatoon.onboard.control.mpc import Mpc, Reference
 from ecoplatoon.onboard.control.regrouping import Regrouping
 from ecoplatoon.onboard.control.stop_bounds import StopBounds
@@ -72,7 +72,7 @@ class EcoController(ConstrainedController):
             time_gap = self._headway.wanted
             reference, bounds = self._plan_tracking.reference(world, constraints, plan, time_gap)
             mode = Mode.PLAN if plan else Mode.CRUISE
-        self._regrouping.is_split |= event is Event.HELD_BY_LIGHT
+        self._regrouping.is_split |= event is ModeEvent.HELD_BY_LIGHT
         easing = max(easing, self._regrouping.easing(world, self._headway, plan))
 
         if bounds.false_alarm and forces.acceleration < 0:  # Let go of the brake with no ramp.
@@ -89,13 +89,13 @@ class EcoController(ConstrainedController):
             outcome.acceleration, prediction, new_plan, mode, fallback, outcome.solve_time, easing
         )
 
-    def _watch_planner(self, world: WorldModel) -> tuple[Event, Fallback]:
+    def _watch_planner(self, world: WorldModel) -> tuple[ModeEvent, Fallback]:
         if not world.platoon.has_planner:
-            return Event.PLANNER_SILENT, Fallback.NONE
+            return ModeEvent.PLANNER_SILENT, Fallback.NONE
         silence = world.state.stamp - max(world.platoon.planner_heard, self._started)
         if silence > self._config.control.leader.planner_timeout:
-            return Event.PLANNER_SILENT, Fallback.PLANNER_SILENT
-        return Event.PLANNER_HEARD, Fallback.NONE
+            return ModeEvent.PLANNER_SILENT, Fallback.PLANNER_SILENT
+        return ModeEvent.PLANNER_HEARD, Fallback.NONE
 
     def _watch_radio(self, world: WorldModel, constraints: Constraints) -> Fallback:
         state = world.state
@@ -110,14 +110,14 @@ class EcoController(ConstrainedController):
 
     def _try_following(
         self, world: WorldModel, constraints: Constraints
-    ) -> tuple[Event, tuple[Reference, StopBounds] | None]:
+    ) -> tuple[ModeEvent, tuple[Reference, StopBounds] | None]:
         ahead = world.ahead
         if ahead is None or not self._is_near(world, is_connected=ahead.prediction is not None):
-            return Event.LEFT_BEHIND, None
+            return ModeEvent.LEFT_BEHIND, None
         reference, bounds = self._gap_keeping.reference(world, constraints, ahead)
         if bounds.conflict:
-            return Event.HELD_BY_LIGHT, None
-        event = Event.PREDECESSOR_NEAR if ahead.prediction else Event.UNCONNECTED_NEAR
+            return ModeEvent.HELD_BY_LIGHT, None
+        event = ModeEvent.PREDECESSOR_NEAR if ahead.prediction else ModeEvent.UNCONNECTED_NEAR
         return event, (reference, bounds)
 
     def _is_near(self, world: WorldModel, is_connected: bool) -> bool:

@@ -13,7 +13,10 @@ CLOSED_UP = 1.0  # m beyond its gap within which a follower asks nobody to wait.
 
 
 class Headway:
-    """It moves at a limited rate, so that no change of contracts or of radio is felt."""
+    """The time gap that a follower aims for.
+
+    It moves at a limited rate, so that no change of contracts or of radio is felt.
+    """
 
     def __init__(self, config: OnboardConfig) -> None:
         self._config, self._settings = config, config.control.follower

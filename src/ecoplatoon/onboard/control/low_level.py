@@ -16,7 +16,10 @@ LAST_DECELERATION = 0.12
 
 
 class LowLevelController:
-    """Forces are per unit of stated mass, and negative for the brake."""
+    """Turns a wanted acceleration into a force.
+
+    Forces are per unit of stated mass, and negative for the brake.
+    """
 
     def __init__(self, config: OnboardConfig, observer: DisturbanceObserver) -> None:
         self._vehicle, self._safety = config.vehicle, config.safety

@@ -11,7 +11,7 @@ class DrivingMode(Enum):
     ACC = auto()  # Follows whatever is ahead by range sensor.
 
 
-class Event(Enum):
+class ModeEvent(Enum):
     PLANNER_HEARD = auto()
     PLANNER_SILENT = auto()
     PREDECESSOR_NEAR = auto()  # Near enough to follow, with a prediction that fits the sensor.
@@ -23,17 +23,17 @@ class Event(Enum):
 FOLLOWING = frozenset({DrivingMode.CACC, DrivingMode.ACC})
 
 # An event changes nothing in a mode that it is not listed for.
-TRANSITIONS: dict[tuple[DrivingMode, Event], DrivingMode] = {
-    (DrivingMode.PLANNED, Event.PLANNER_SILENT): DrivingMode.SELF_PLANNED,
-    (DrivingMode.SELF_PLANNED, Event.PLANNER_HEARD): DrivingMode.PLANNED,
-    (DrivingMode.SELF_PLANNED, Event.PREDECESSOR_NEAR): DrivingMode.CACC,
-    (DrivingMode.SELF_PLANNED, Event.UNCONNECTED_NEAR): DrivingMode.ACC,
-    (DrivingMode.CACC, Event.UNCONNECTED_NEAR): DrivingMode.ACC,
-    (DrivingMode.CACC, Event.LEFT_BEHIND): DrivingMode.SELF_PLANNED,
-    (DrivingMode.CACC, Event.HELD_BY_LIGHT): DrivingMode.SELF_PLANNED,
-    (DrivingMode.ACC, Event.PREDECESSOR_NEAR): DrivingMode.CACC,
-    (DrivingMode.ACC, Event.LEFT_BEHIND): DrivingMode.SELF_PLANNED,
-    (DrivingMode.ACC, Event.HELD_BY_LIGHT): DrivingMode.SELF_PLANNED,
+TRANSITIONS: dict[tuple[DrivingMode, ModeEvent], DrivingMode] = {
+    (DrivingMode.PLANNED, ModeEvent.PLANNER_SILENT): DrivingMode.SELF_PLANNED,
+    (DrivingMode.SELF_PLANNED, ModeEvent.PLANNER_HEARD): DrivingMode.PLANNED,
+    (DrivingMode.SELF_PLANNED, ModeEvent.PREDECESSOR_NEAR): DrivingMode.CACC,
+    (DrivingMode.SELF_PLANNED, ModeEvent.UNCONNECTED_NEAR): DrivingMode.ACC,
+    (DrivingMode.CACC, ModeEvent.UNCONNECTED_NEAR): DrivingMode.ACC,
+    (DrivingMode.CACC, ModeEvent.LEFT_BEHIND): DrivingMode.SELF_PLANNED,
+    (DrivingMode.CACC, ModeEvent.HELD_BY_LIGHT): DrivingMode.SELF_PLANNED,
+    (DrivingMode.ACC, ModeEvent.PREDECESSOR_NEAR): DrivingMode.CACC,
+    (DrivingMode.ACC, ModeEvent.LEFT_BEHIND): DrivingMode.SELF_PLANNED,
+    (DrivingMode.ACC, ModeEvent.HELD_BY_LIGHT): DrivingMode.SELF_PLANNED,
 }
 
 
@@ -41,7 +41,7 @@ class ModeMachine:
     def __init__(self, mode: DrivingMode) -> None:
         self.mode, self.since = mode, -math.inf
 
-    def handle(self, event: Event, now: float) -> bool:
+    def handle(self, event: ModeEvent, now: float) -> bool:
         """Returns whether the mode has changed."""
         entered = TRANSITIONS.get((self.mode, event))
         if entered is None:

@@ -23,7 +23,10 @@ SOLVER_TOLERANCE = 1e-6
 
 
 class PublishedController(ConstrainedController):
-    """It heeds no constraint, as in the paper. Only the safety filter stops it at a light."""
+    """The paper's leader or follower MPC.
+
+    It heeds no constraint, as in the paper. Only the safety filter stops it at a light.
+    """
 
     uses_contracts = False
 

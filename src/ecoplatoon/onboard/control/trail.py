@@ -13,6 +13,8 @@ SPARE_MEMORY = 1.0  # s, for a first prediction that is newer than the state tha
 
 
 class Trail:
+    """One vehicle's recent past and its prediction, as a single motion."""
+
     def __init__(self, memory: float, period: float) -> None:
         self._memory = memory
         self._kept = math.ceil(memory / period) + 2

@@ -17,7 +17,10 @@ FULL_TRACTION = 0.99  # The share of its limit that a lagging drive counts as ha
 
 
 class DisturbanceObserver:
-    """Forces are per unit of stated mass, and negative for the brake."""
+    """Estimates the vehicle's state, its actuators' force, and the resistance that its model lacks.
+
+    Forces are per unit of stated mass, and negative for the brake.
+    """
 
     def __init__(self, config: OnboardConfig) -> None:
         self._vehicle = vehicle = config.vehicle

@@ -31,6 +31,8 @@ def alternating(phases: Iterable[tuple[Light, float]]) -> list[float]:
 
 
 class PhaseHistory:
+    """The lengths of one light's past phases."""
+
     def __init__(self, mapped: MappedLight) -> None:
         self._lengths = list(mapped.history)
         lights = [light is Light.GREEN for light, _ in mapped.program]

@@ -11,7 +11,9 @@ KEPT = 1.5  # s of readings, against which a message that is that late can still
 
 
 class PredecessorIdentity:
-    """Each message's position is checked against the reading of the same instant.
+    """Tells the predecessor from a stranger.
+
+    Each message's position is checked against the reading of the same instant.
 
     A stranger's rear is at least `safety.shortest_vehicle` nearer than the predecessor's. So a
     match counts only if it rules that out with every error at its bound, and any mismatch ends it.

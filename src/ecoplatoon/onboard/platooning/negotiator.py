@@ -22,7 +22,10 @@ class Standing(NamedTuple):
 
 
 class Negotiator:
-    """In each period: `update` before the world model is made, and `message` after the command."""
+    """Makes, keeps and ends a vehicle's braking contracts.
+
+    In each period: `update` before the world model is made, and `message` after the command.
+    """
 
     def __init__(self, config: OnboardConfig, inherited: Commitments) -> None:
         self._config = config

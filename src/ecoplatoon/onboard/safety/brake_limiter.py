@@ -8,7 +8,9 @@ from ecoplatoon.onboard.platooning.limits import limiter_gain
 
 
 class BrakeLimiter:
-    """Forces are per unit of stated mass, and negative for the brake.
+    """Gives the least force that keeps a deceleration limit.
+
+    Forces are per unit of stated mass, and negative for the brake.
 
     It watches the speed that the lag will lead to, so the lag itself does not make it overshoot.
     """

@@ -27,7 +27,10 @@ class Verdict(NamedTuple):
 
 
 class SafetyFilter:
-    """In each period, call `filter` and then `note_sent`. `limit` is what its contract would be."""
+    """Changes a force by as little as keeps the vehicle safe.
+
+    In each period, call `filter` and then `note_sent`. `limit` is what its contract would be.
+    """
 
     def __init__(
         self,

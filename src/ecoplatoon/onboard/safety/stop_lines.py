@@ -46,7 +46,10 @@ CLOSED = RedTimes(-math.inf, -math.inf)
 
 
 class LineHazard:
-    """Remembers each line's last way out, which stays true when noise hides it."""
+    """Judges the stop lines within reach.
+
+    It remembers each line's last way out, which stays true when noise hides it.
+    """
 
     def __init__(
         self, config: OnboardConfig, ability: Ability, crossing: tuple[float, ...]

@@ -13,7 +13,10 @@ from ecoplatoon.onboard.safety.worst_case import WorstCase
 
 
 class VehicleHazard:
-    """Rooms count from the front bumper, and end `GAP_MARGIN` before a collision."""
+    """Gives the room behind whatever is ahead.
+
+    Rooms count from the front bumper, and end `GAP_MARGIN` before a collision.
+    """
 
     def __init__(self, config: OnboardConfig) -> None:
         sensors, self._envelope = config.vehicle.sensors, Envelope.of(config)

@@ -24,7 +24,10 @@ FAULTS = get_args(Fault)
 
 
 class EmulatedVehicle:
-    """It keeps the scenario's starting state until it is first enabled. Its time starts then."""
+    """A simulated vehicle behind CAN frames.
+
+    It keeps the scenario's starting state until it is first enabled. Its time starts then.
+    """
 
     def __init__(self, scenario: Scenario, number: int, profile: CanProfile, codec: Codec) -> None:
         self._profile, self._codec, self._vehicle = profile, codec, scenario.vehicle(number)

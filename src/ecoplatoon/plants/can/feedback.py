@@ -17,7 +17,10 @@ ODOMETER_SLACK = 2.0  # m by which an odometer may lead or trail the speed, beyo
 
 
 class Feedback:
-    """Times called `now` are this computer's monotonic ones."""
+    """What a vehicle's frames have last said of it.
+
+    Times called `now` are this computer's monotonic ones.
+    """
 
     def __init__(self, profile: CanProfile, codec: Codec) -> None:
         self._profile, self._codec = profile, codec

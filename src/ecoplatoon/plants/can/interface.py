@@ -23,6 +23,8 @@ LONGEST_BLOCKAGE = 0.2  # s in which no frame could be sent. The vehicle's own t
 
 
 class CanInterface(VehicleInterface):
+    """The adapter for a vehicle on a CAN bus."""
+
     def __init__(
         self,
         scenario: Scenario,

@@ -45,6 +45,8 @@ def open_bus(settings: CanSettings, fd: bool = False) -> can.BusABC:
 
 
 class Port:
+    """One open CAN bus."""
+
     def __init__(self, opener: Callable[[], can.BusABC]) -> None:
         self._opener = opener
         self._bus: can.BusABC | None = None

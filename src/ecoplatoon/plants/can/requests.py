@@ -47,6 +47,8 @@ def _forces_at(pedal: Pedal, speed: float) -> list[float]:
 
 
 class Requests:
+    """Turns commands into the values of a vehicle's request signals."""
+
     def __init__(self, scenario: Scenario, number: int, profile: CanProfile, codec: Codec) -> None:
         self._vehicle, self._profile, self._codec = scenario.vehicle(number), profile, codec
         road, vehicle = scenario.road, self._vehicle

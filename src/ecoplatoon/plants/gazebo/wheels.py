@@ -22,6 +22,8 @@ ACCELERATION_SMOOTHING = 0.1
 
 
 class Wheels:
+    """The adapter for one vehicle in Gazebo."""
+
     def __init__(self, scenario: Scenario, number: int) -> None:
         self._number, self._vehicle = number, (vehicle := scenario.vehicle(number))
         self._mass = vehicle.mass * (1 + scenario.plant.mass_error)

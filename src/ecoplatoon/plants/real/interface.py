@@ -16,7 +16,10 @@ STOP_LATCHED = "an operator's stop holds until `engage`"
 
 
 class VehicleInterface(ABC):
-    """Times called `now` are this computer's monotonic ones, which no plant can stop."""
+    """The adapter between a controller and a real vehicle.
+
+    Times called `now` are this computer's monotonic ones, which no plant can stop.
+    """
 
     def __init__(self, scenario: Scenario, number: int, record: PositionRecord | None) -> None:
         self.number, self._max_uncertainty = number, scenario.safety.max_position_doubt

@@ -27,7 +27,7 @@ LANE_OFFSET = 1.5  # m beside the centreline, which makes each radian of a bend 
 SAME_PLACE = 0.25  # m within which a vehicle counts as not having moved.
 
 
-class Source(str, Enum):
+class PositionSource(str, Enum):
     NONE = "unknown"
     SCENARIO = "the scenario"
     RECORD = "its last stop"
@@ -61,7 +61,7 @@ class Localiser:
         places, bends = scenario.road.shape.curvature if scenario.road.shape else ([0.0], [0.0])
         self._turning = places, np.cumsum(bends) * SAMPLE_SPACING
         self._growth = 0.0  # m of uncertainty that all the driving so far has added.
-        self.source = Source.NONE
+        self.source = PositionSource.NONE
         self.refusal = ""
         """Why the last fix was refused, if it was."""
         self.is_off_route = False
@@ -97,18 +97,20 @@ class Localiser:
         """Work out where the vehicle is from its first reading. This writes nothing."""
         self._odometry = odometry
         if self._record is None or self._record.is_first_start():
-            self._place(self._start, 0.0, Source.SCENARIO)
+            self._place(self._start, 0.0, PositionSource.SCENARIO)
             return
         self._has_left, stood = True, self._record.read()
         if stood is None:
             return
-        self._place(stood.position, math.inf, Source.NONE)  # A better guess than the scenario's.
+        self._place(
+            stood.position, math.inf, PositionSource.NONE
+        )  # A better guess than the scenario's.
         # An odometer that restarts with the ignition reads 0 wherever the vehicle is.
         if odometry.odometer and abs(odometry.odometer - stood.odometer) < SAME_PLACE:
             self._place(
                 stood.position,
                 stood.doubt + abs(odometry.odometer - stood.odometer),
-                Source.RECORD,
+                PositionSource.RECORD,
             )
 
     def _keep_record(self, odometry: Odometry) -> None:
@@ -126,8 +128,8 @@ class Localiser:
         """Call this before the vehicle is driven. From then on, a start is not the first."""
         if self._record and not self._has_left:
             self._has_left, self._standing = True, False
-            if not self._record.write(None) and self.source is Source.SCENARIO:
-                self._place(self.position, math.inf, Source.NONE)
+            if not self._record.write(None) and self.source is PositionSource.SCENARIO:
+                self._place(self.position, math.inf, PositionSource.NONE)
 
     def note_state(self, stamp: float) -> None:
         """A state with this stamp is about to be sent."""
@@ -142,7 +144,9 @@ class Localiser:
         assert self._odometry is not None
         if not self._is_on_road(position):
             return f"{position:g} m is off the road, which ends at {self._ends[1]:g} m"
-        self._place(position, CONFIRMATION_DELAY * abs(self._odometry.speed), Source.OPERATOR)
+        self._place(
+            position, CONFIRMATION_DELAY * abs(self._odometry.speed), PositionSource.OPERATOR
+        )
         return None
 
     def correct(self, fix: Fix, driving: bool) -> None:
@@ -165,7 +169,7 @@ class Localiser:
                 abs(wanted - self._wanted) <= self._uncertainty + uncertainty + 2 * then.resolution
             )
             # Where the scenario puts a waiting vehicle is only an assumption.
-            if agrees and (driving or self.source is not Source.SCENARIO):
+            if agrees and (driving or self.source is not PositionSource.SCENARIO):
                 weight = weight_of(uncertainty, self._uncertainty)
         if driving and not agrees:
             self._disagreements.append(abs(jump) + uncertainty)
@@ -180,7 +184,7 @@ class Localiser:
         assert self._odometry is not None
         self._uncertainty = max(self._uncertainty, distance)
         if not driving or abs(self._odometry.speed) < STANDSTILL:
-            self._place(self.position, math.inf, Source.NONE)
+            self._place(self.position, math.inf, PositionSource.NONE)
         self.is_off_route, self.refusal = True, f"it is {distance:.0f} m off the route"
 
     def _blend(self, wanted: float, uncertainty: float, weight: float, driving: bool) -> None:
@@ -190,7 +194,7 @@ class Localiser:
             wanted = self._wanted + weight * (wanted - self._wanted)
             uncertainty = self._uncertainty + weight * (uncertainty - self._uncertainty)
         offset = self._offset
-        self._place(self.position + wanted - offset, uncertainty, Source.FIX)
+        self._place(self.position + wanted - offset, uncertainty, PositionSource.FIX)
         if driving:
             self._offset = offset
 
@@ -211,7 +215,7 @@ class Localiser:
         last = max(self._ends[1], self.position)
         return self._ends[0] - ROAD_OVERHANG <= position <= last + ROAD_OVERHANG
 
-    def _place(self, position: float, uncertainty: float, source: Source) -> None:
+    def _place(self, position: float, uncertainty: float, source: PositionSource) -> None:
         assert self._odometry is not None
         # A record need not be written again for each fix that agrees with it.
         self._standing &= source is self.source and abs(position - self.position) < SAME_PLACE

@@ -19,7 +19,10 @@ class Standstill(NamedTuple):
 
 
 class PositionRecord:
-    """The file exists from the moment that the vehicle may have left the scenario's position."""
+    """A file with the place at which a vehicle last stood.
+
+    The file exists from the moment that the vehicle may have left the scenario's position.
+    """
 
     def __init__(self, path: Path) -> None:
         self.path = path

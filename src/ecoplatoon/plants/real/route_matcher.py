@@ -38,7 +38,9 @@ class _Seen(NamedTuple):
 
 
 class RouteMatcher:
-    """Each fix is judged by itself, and the adapter's `Localiser` filters them.
+    """Finds the distance along the route for a place on the ground.
+
+    Each fix is judged by itself, and the adapter's `Localiser` filters them.
 
     What the vehicle believes only chooses between branches, so that it cannot confirm itself.
     """

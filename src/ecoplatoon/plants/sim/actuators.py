@@ -15,7 +15,10 @@ def within_grip(traction: float, brake: float, speed: float, grip: float) -> tup
 
 
 class Actuators:
-    """Each has a limit, a dead time, and then a first-order lag."""
+    """A simulated vehicle's drive and brake.
+
+    Each has a limit, a dead time, and then a first-order lag.
+    """
 
     def __init__(self, scenario: Scenario, number: int, effort: Effort) -> None:
         self._vehicle, self._dead_time = scenario.vehicle(number), scenario.plant.dead_time

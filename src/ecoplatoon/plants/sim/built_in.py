@@ -13,6 +13,8 @@ from ecoplatoon.scenario.schema import Scenario
 
 
 class BuiltInPlant:
+    """Point masses on one lane, among scripted traffic."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._period = scenario.control.period
         outside = scenario.outside

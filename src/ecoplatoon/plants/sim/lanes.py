@@ -9,6 +9,8 @@ from ecoplatoon.scenario.schema import Scenario
 
 
 class Lanes:
+    """Moves vehicles into and out of the platoon at the times that the scenario gives."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self._config = scenario, scenario.known_to(1)
         self._waiting = [n for n in scenario.numbers if scenario.vehicle(n).joins is not None]

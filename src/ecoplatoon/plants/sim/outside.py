@@ -10,7 +10,10 @@ LONGEST_GUESS = 0.5  # s for which a motion is carried on without news.
 
 
 class OutsideVehicle(PointMass):
-    """It is where it says that it is. Its forces are worked out from its acceleration."""
+    """The mirror of a vehicle that moves outside this process.
+
+    It is where it says that it is. Its forces are worked out from its acceleration.
+    """
 
     _unheard = 0.0
 

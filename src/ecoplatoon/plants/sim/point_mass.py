@@ -14,7 +14,10 @@ FULL_NOISE_SPEED = 3.0  # m/s. Below this the noise fades, so that a standing ve
 
 
 class PointMass:
-    """Brakes and rolling resistance oppose motion, and hold at rest. Without them it rolls back."""
+    """One simulated vehicle's true motion.
+
+    Brakes and rolling resistance oppose motion, and hold at rest. Without them it rolls back.
+    """
 
     def __init__(self, scenario: Scenario, number: int) -> None:
         self._vehicle = vehicle = scenario.vehicle(number)

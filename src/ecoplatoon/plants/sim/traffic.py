@@ -23,6 +23,8 @@ class _Scripted:
 
 
 class ScriptedTraffic:
+    """Unconnected vehicles that keep to given speeds."""
+
     def __init__(self, vehicles: Sequence[TrafficVehicle], platoon: Sequence[Body]) -> None:
         self._vehicles = [_Scripted(vehicle) for vehicle in vehicles]
         self.bodies: dict[int, Body] = {}

@@ -46,7 +46,10 @@ class _Reading(NamedTuple):
 
 
 class StackInterface(VehicleInterface):
-    """Only differences between a topic's stamps are used, so they may be on any clock."""
+    """The adapter for a vehicle behind another software stack.
+
+    Only differences between a topic's stamps are used, so they may be on any clock.
+    """
 
     def __init__(
         self,

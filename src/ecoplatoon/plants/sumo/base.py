@@ -16,7 +16,10 @@ from ecoplatoon.scenario.schema import Scenario
 
 
 class PlantInSumo:
-    """With a `driver` from `DRIVERS`, SUMO drives the platoon itself and efforts are ignored."""
+    """A plant whose vehicles SUMO moves.
+
+    With a `driver` from `DRIVERS`, SUMO drives the platoon itself and efforts are ignored.
+    """
 
     _time_zero: float
     """SUMO's time when the run's is 0."""

@@ -29,7 +29,10 @@ def counted_span(scenario: Scenario) -> float:
 
 
 class Trips:
-    """Of those on the road at the start, and of those due to set off until `last_due`."""
+    """The other vehicles' fuel and lost time.
+
+    Of those on the road at the start, and of those due to set off until `last_due`.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / "trips.xml"

@@ -43,7 +43,10 @@ def lockstep_options(scenario: Scenario) -> dict[str, object]:
 
 
 class SumoPlatoon:
-    """With a `driver` from `DRIVERS`, SUMO drives it and efforts are ignored."""
+    """The platoon as vehicles of SUMO.
+
+    With a `driver` from `DRIVERS`, SUMO drives it and efforts are ignored.
+    """
 
     def __init__(self, scenario: Scenario, driver: str | None) -> None:
         self._scenario, self._driver, self._period = scenario, driver, scenario.control.period
