@@ -18,6 +18,7 @@ require("distributed")
 from distributed import Client, LocalCluster
 from scipy import stats
 
+from ecoplatoon.errors import RunError
 from ecoplatoon.readers.scenario_file import scenario_to_text
 from ecoplatoon.workflows.drivers import drive_with, figures_of
 from ecoplatoon.workflows.sweep import JOBS_PER_THREAD, sweep
@@ -167,6 +168,12 @@ def test_only_a_few_cases_are_held_at_a_time_and_a_double_runs_once():
     assert [result.seed for result in results] == sorted([*range(40)] * 2)
     assert len(held) == 40
     assert max(held) <= 3 * JOBS_PER_THREAD  # The scheduler forgets a moment after the client.
+
+
+def test_a_lost_scheduler_ends_the_sweep_with_advice():
+    cases = plan_cases(lambda seed: corridor(duration=0.2), ["acc"], range(40), {}, [], False)
+    with cluster_of(threads=1) as cluster, pytest.raises(RunError, match="scheduler was lost"):
+        swept(cases, cluster.scheduler_address, lambda _: cluster.close())
 
 
 def test_the_newest_result_counts_and_a_line_that_was_cut_short_does_not():
