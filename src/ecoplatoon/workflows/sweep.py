@@ -22,6 +22,8 @@ UNWATCHED = {
     "distributed.admin.tick.interval": "1s",
     "distributed.admin.system-monitor.interval": "10s",
 }
+# It also keeps its last thousand messages on each link, with the scenarios in them.
+UNLOGGED = {"distributed.admin.low-level-log-length": 0}
 
 
 def run_case(data: dict[str, Any], driver: str, meters: tuple[str, ...]) -> Figures:
@@ -37,9 +39,11 @@ def sweep(
     on_progress: Callable[[float], None],
 ) -> Results:
     """Run the cases that the folder lacks, or that failed. Returns the results of all."""
+    import dask.config
+
     results = Results(folder, jobs.keys)
     if left := len(results.open):
-        with _client(scheduler, workers) as client:
+        with dask.config.set(UNLOGGED), _client(scheduler, workers) as client:
             for result in _run(client, _each_once(jobs, set(results.open))):
                 results.add(result)
                 left -= 1
