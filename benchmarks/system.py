@@ -26,6 +26,7 @@ from ecoplatoon.runtime.description import control_graph
 from ecoplatoon.runtime.in_process import LocalGraph
 from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.station import Station
+from ecoplatoon.runtime.topics import Topic
 from ecoplatoon.scenario.corridors import random_corridor
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.solver import warm_up
@@ -219,9 +220,9 @@ class TimedStation(Station):
 
     replans: list[np.ndarray]
 
-    def receive(self, message: Message) -> list[Message]:
+    def receive_valid(self, topic: Topic, message: Message) -> list[Message]:
         began = clocks()
-        outputs = super().receive(message)
+        outputs = super().receive_valid(topic, message)
         if any(isinstance(output, Plan) for output in outputs):
             self.replans.append(clocks() - began)
         return outputs

@@ -68,9 +68,9 @@ class Horizon:
         return self.path(position, _fading(self.times, speed, acceleration, lasts))
 
     def prediction(self, state: VehicleState, path: Path, head: int) -> Prediction:
-        positions, speeds = path.positions.take(self._uniform), path.speeds.take(self._uniform)
+        speeds = np.maximum(path.speeds[self._uniform], 0.0)
         return Prediction(
-            state.stamp, state.vehicle, STEP, positions, np.maximum(speeds, 0.0), head
+            state.stamp, state.vehicle, STEP, path.positions[self._uniform], speeds, head
         )
 
 

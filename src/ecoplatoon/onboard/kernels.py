@@ -20,13 +20,15 @@ _loaders: list[Callable[[], Callable[..., Any]]] = []
 
 
 def kernel(function: Function) -> Function:
-    @functools.cache
+    compiled: Callable[..., Any] | None = None
+
     def load() -> Callable[..., Any]:
-        return _compile(function)
+        nonlocal compiled
+        return (compiled := compiled or _compile(function))
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:
-        return load()(*arguments)
+        return (compiled or load())(*arguments)
 
     _loaders.append(load)
     return cast(Function, call)

@@ -22,7 +22,7 @@ from ecoplatoon.core.messages import (
     whole_microseconds,
 )
 from ecoplatoon.core.route_map import Light
-from ecoplatoon.onboard.safety.gate import CommandGate, Gated, GateInput
+from ecoplatoon.onboard.safety.gate import CommandGate, Gated
 from ecoplatoon.plants.interface import Effort, Plant
 from ecoplatoon.plants.sim.built_in import BuiltInPlant
 from ecoplatoon.plants.sim.lanes import Lanes
@@ -110,7 +110,7 @@ class World:
     def receive(self, message: Message) -> None:
         if type(message) not in HEEDED:
             return
-        if isinstance(message, GateInput):
+        if isinstance(message, (Command, Agreement, StopOrder)):
             if gate := self._gates.get(message.vehicle):
                 gate.hear(message, self.time)
         elif not message.is_valid() or message.stamp > self.time:

@@ -36,7 +36,8 @@ class LocalGraph:
         queue, sent = deque(messages), []
         while queue:
             sent.append(message := queue.popleft())
-            for station in self._subscribers[Topic.of(message)]:
-                if outputs := station.receive(message):
+            stations = self._subscribers[topic := Topic.of(message)]
+            for station in stations if stations and message.is_valid() else ():
+                if outputs := station.receive_valid(topic, message):
                     queue.extendleft(reversed(outputs))
         return sent

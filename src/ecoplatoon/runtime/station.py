@@ -59,10 +59,14 @@ class Station:
 
     def receive(self, message: Message) -> list[Message]:
         """Take one message. Returns whatever is to be published as a result."""
-        topic = Topic.of(message)
-        if not message.is_valid():
-            self.dropped["malformed"] += 1
-        elif isinstance(message, Tuning):
+        if message.is_valid():
+            return self.receive_valid(Topic.of(message), message)
+        self.dropped["malformed"] += 1
+        return []
+
+    def receive_valid(self, topic: Topic, message: Message) -> list[Message]:
+        """For a caller that has looked at the message already."""
+        if isinstance(message, Tuning):
             if message.node == self.wiring.role:
                 self._tunings.append(message)
         elif isinstance(message, StopOrder):  # Not by the mailbox, which a wrong clock can empty.

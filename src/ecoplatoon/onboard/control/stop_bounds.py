@@ -1,13 +1,14 @@
 """The rules' stop constraints as bounds on the MPC's stopping point."""
 
 import itertools
-import math
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Source
+from ecoplatoon.onboard.envelope import Envelope
 from ecoplatoon.onboard.estimation.world_model import WorldModel
 from ecoplatoon.onboard.horizon import Horizon, Path, time_to_reach
 from ecoplatoon.onboard.rules.constraints import StopConstraint
@@ -33,37 +34,41 @@ class StopBounds(NamedTuple):
     """Whether the lines in reach are open, and one of them was red for a moment."""
 
 
+_line, _until, _has_flickered = map(attrgetter, ("line", "until", "has_flickered"))
+
+
+def _stopping_point(path: Path, knot: int, envelope: Envelope) -> float:
+    return path.positions.item(knot) + envelope.stopping_distance(path.speeds.item(knot))
+
+
 def stop_bounds(
     world: WorldModel, stops: tuple[StopConstraint, ...], intended: Path, horizon: Horizon
 ) -> StopBounds:
-    if not world.lines:
+    if not (stops or (world.lines and any(map(_has_flickered, world.lines)))):
         return StopBounds(horizon.unbounded)
     state, envelope, times = world.state, world.envelope, horizon.times
-
-    def stopping_point(knot: int) -> float:
-        speed = intended.speeds.item(knot)
-        return intended.positions.item(knot) + envelope.stopping_distance(speed)
-
-    reach = max(stopping_point(-1), state.position + envelope.stopping_distance(state.speed))
+    reach = _stopping_point(intended, -1, envelope)
+    reach = max(reach, state.position + envelope.stopping_distance(state.speed))
     reach += world.position_uncertainty + SPARE_REACH
-    bounds, conflict, silent = horizon.unbounded.copy(), None, False
-    for line, at_line in itertools.groupby(stops, key=lambda stop: stop.line):
+    bounds, conflict, silent = horizon.unbounded, None, False
+    for line, at_line in itertools.groupby(stops, key=_line):
         if line > reach:
             break
         arrival = state.stamp + time_to_reach(line + world.position_uncertainty, times, intended)
         binding = [stop for stop in at_line if arrival > stop.unless_by]
         if not binding:
             continue
-        stop = max(binding, key=lambda stop: stop.until)
+        stop = max(binding, key=_until)
         until, silent = stop.until - state.stamp, silent or stop.source is Source.SILENT_LIGHT
         # The first knot after the opening stands in for the opening, which falls between two.
-        last = min(int(np.searchsorted(times, until)), len(times) - 1)
-        bound = np.full(last + 1, stop.position)
-        if until < math.inf:
-            release = RELEASE_FACTOR * intended.speeds[last] + RELEASE_SPEED
-            bound[last] += max(times[last] - until, 0.0) * release
-        np.minimum(bounds[: last + 1], bound, out=bounds[: last + 1])
-        if conflict is None and stopping_point(last) - bound[last] > TOLERATED_OVERRUN:
+        last = min(int(times.searchsorted(until)), len(times) - 1)
+        release = RELEASE_FACTOR * intended.speeds.item(last) + RELEASE_SPEED
+        released = stop.position + max(times.item(last) - until, 0.0) * release
+        bound = horizon.unbounded.copy()
+        bound[:last], bound[last] = stop.position, released
+        bounds = np.minimum(bounds, bound)
+        overrun = _stopping_point(intended, last, envelope) - released
+        if conflict is None and overrun > TOLERATED_OVERRUN:
             conflict = stop
     has_flickered = any(line.has_flickered and line.position <= reach for line in world.lines)
     return StopBounds(bounds, conflict, silent, conflict is None and has_flickered)

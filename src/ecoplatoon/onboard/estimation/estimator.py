@@ -59,6 +59,7 @@ class Estimator:
             self._predictions = {}  # They are filed by rank.
         self.ahead.expect(config.predecessor)
         self._config, self._members = config, members
+        self._ranks = {number: rank for rank, number in enumerate(members, start=1)}
         self._top_speed = config.route.road.top_speed
         self._adopt(NO_CONTRACTS)
 
@@ -149,7 +150,7 @@ class Estimator:
 
     def _rank_of(self, number: int) -> int:
         """0 for a vehicle that is no member."""
-        return self._members.index(number) + 1 if number in self._members else 0
+        return self._ranks.get(number, 0)
 
     def _predecessor_uncertainty(self, now: float) -> float:
         """After its restart, its predictions may be heard seconds before its status is."""
