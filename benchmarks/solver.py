@@ -29,7 +29,7 @@ from ecoplatoon.scenario.corridors import started_later
 from ecoplatoon.solver import solve
 from peer_model import Answer
 from peers import casadi_peer
-from race import enter_for_mpc, enter_for_plans, exact_speeds, ours, race
+from race import Peer, enter_for_mpc, enter_for_plans, exact_speeds, ours, race
 
 CONSECUTIVE = 1800
 LEAST_SOLVED = 0.5  # A peer that solves fewer than this share is not "correct", however fast.
@@ -54,12 +54,13 @@ class Result(NamedTuple):
         return np.array([a.seconds if a.converged else np.nan for a in self.answers])
 
 
-def race_mpc(cases: list[Captured], folder: Path) -> dict[str, Result]:
+def race_mpc(cases: list[Captured], folder: Path, quick: bool) -> dict[str, Result]:
     problems, exact = [case.problem for case in cases], exact_speeds(cases)
-    peers = {
-        "acados": Acados(problems, CONVERGED, folder).with_tolerance,
-        "acados, real-time iteration": Acados(problems, REAL_TIME, folder).with_tolerance,
-    } | {name: functools.partial(casadi_peer, key, problems) for name, key in CASADI_PEERS.items()}
+    peers: dict[str, Peer] = {"acados": Acados(problems, CONVERGED, folder).with_tolerance}
+    if not quick:
+        peers["acados, real-time iteration"] = Acados(problems, REAL_TIME, folder).with_tolerance
+        for name, key in CASADI_PEERS.items():
+            peers[name] = functools.partial(casadi_peer, key, problems)
     entries = {name: enter_for_mpc(peer, cases, exact) for name, peer in peers.items()}
     solvers = {"Ours": ours(is_plan=False)} | {name: e.solver for name, e in entries.items()}
     results = {}
@@ -73,18 +74,17 @@ def race_mpc(cases: list[Captured], folder: Path) -> dict[str, Result]:
     return results
 
 
-def race_plans(roads: list[list[Captured]], folder: Path) -> dict[str, Result]:
+def race_plans(roads: list[list[Captured]], folder: Path, quick: bool) -> dict[str, Result]:
     """Each road is compiled into acados, so they race one after the other."""
     answers: dict[str, list[Answer]] = {}
     inaccurate = set()
     for cases in roads:
         problems = [case.problem for case in cases]
-        peers = {
-            "acados": Acados(problems, CONVERGED, folder).with_tolerance,
-            "acados, Gauss-Newton": Acados(problems, GAUSS_NEWTON, folder).with_tolerance,
-        }
-        for name, key in (CASADI_PEERS | {"IPOPT": "ipopt"}).items():
-            peers[name] = functools.partial(casadi_peer, key, problems)
+        peers: dict[str, Peer] = {"acados": Acados(problems, CONVERGED, folder).with_tolerance}
+        if not quick:
+            peers["acados, Gauss-Newton"] = Acados(problems, GAUSS_NEWTON, folder).with_tolerance
+            for name, key in (CASADI_PEERS | {"IPOPT": "ipopt"}).items():
+                peers[name] = functools.partial(casadi_peer, key, problems)
         entries = {name: enter_for_plans(peer, cases) for name, peer in peers.items()}
         inaccurate |= {name for name, entry in entries.items() if not entry.accurate}
         solvers = {"Ours": ours(is_plan=True)} | {name: e.solver for name, e in entries.items()}
@@ -105,14 +105,15 @@ def plans_on(name: str) -> list[Captured]:
     return capture(*(start.changed({"duration": 0.1}) for start in starts))["plan"]
 
 
-def measure() -> dict[str, dict[str, Result]]:
+def measure(quick: bool) -> dict[str, dict[str, Result]]:
     driven = capture(load_scenario("hills").changed(TROUBLE))
     with tempfile.TemporaryDirectory() as scratch:
         print("Racing on plans...", file=sys.stderr)
-        results = {"plan": race_plans([plans_on("hills"), plans_on("bologna")], Path(scratch))}
+        roads = [plans_on("hills"), plans_on("bologna")]
+        results = {"plan": race_plans(roads, Path(scratch), quick)}
         for kind in ("leader", "follower"):
             print(f"Racing on the {kind}'s problems...", file=sys.stderr)
-            results[kind] = race_mpc(driven[kind][:CONSECUTIVE], Path(scratch))
+            results[kind] = race_mpc(driven[kind][:CONSECUTIVE], Path(scratch), quick)
     return results
 
 
@@ -184,10 +185,11 @@ def main() -> None:
     parser.add_argument(
         "--json", action="store_true", help="print only our lead on eco's three problems"
     )
-    as_json = parser.parse_args().json
+    parser.add_argument("--quick", action="store_true", help="race only the converged acados")
+    arguments = parser.parse_args()
     with silenced():
-        results = measure()
-    if as_json:
+        results = measure(arguments.quick)
+    if arguments.json:
         print(json.dumps({kind: round(lead(found), 2) for kind, found in results.items()}))
         return
     print(f"{machine()}\n")

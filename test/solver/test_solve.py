@@ -14,8 +14,9 @@ from ecoplatoon.core.curve import Curve
 from ecoplatoon.onboard.control.mpc import WARM_ITERATIONS
 from ecoplatoon.onboard.planning.long_term import solve_plan
 from ecoplatoon.readers.scenario_file import load_scenario
-from ecoplatoon.scenario.corridors import random_corridor
+from ecoplatoon.scenario.corridors import random_corridor, started_later
 from ecoplatoon.solver import Dynamics, Guess, Problem, Quantity, Start, Status, solve
+from ecoplatoon.solver.active_set import TRIES
 from peers import ipopt_cost, ipopt_cost_near
 
 FLAT = Dynamics(Curve.constant(0.1), Curve.constant(15), max_traction=2, max_brake=4)
@@ -126,6 +127,32 @@ def test_a_warm_start_reaches_the_same_optimum_in_fewer_iterations():
     cold, warm = solve(cruise(speed=10.05)), solve(cruise(speed=10.05), solve(cruise()))
     assert warm.cost == pytest.approx(cold.cost, rel=1e-6)
     assert warm.iterations < cold.iterations
+
+
+def test_guesses_of_the_binding_limits_that_get_worse_are_given_up_early():
+    hills = load_scenario("hills").changed({"duration": 0.1})
+    plans = capture(*(started_later(hills, delay) for delay in range(0, 70, 7)))["plan"]
+    # From the blurred road they seldom settle, and the interior point then takes about 9.
+    assert np.mean([plan.iterations for plan in plans]) < TRIES + 7
+
+
+def test_a_limit_with_gaps_holds_at_its_own_steps_only():
+    problem, limited = cruise(), np.isin(np.arange(20), [0, 5, 6, 7, 19])
+    problem.at_most(Quantity.SPEED, np.where(limited, 10.0, math.inf))
+    solution = solve(problem)
+    assert solution.speeds[1:][limited] == pytest.approx(10, abs=1e-4)
+    assert ((solution.multipliers[-1] > 0) == limited).all()
+
+
+def test_curves_of_any_type_and_stride_are_read_as_their_values():
+    road, ceiling = Curve(np.array([0.1, 9.0] * 4)[::2]), Curve(np.array([11, 11]))
+    odd, plain = (
+        cruise(dynamics=Dynamics(*curves, 2, 4))
+        for curves in ((road, ceiling), (Curve.constant(0.1), Curve.constant(11)))
+    )
+    for problem in (odd, plain):
+        problem.at_most(Quantity.OVERSPEED, 0)
+    assert solve(odd).cost == pytest.approx(solve(plain).cost)
 
 
 def test_a_horizon_of_2000_steps_takes_hardly_more_iterations():

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -37,6 +37,12 @@ def spline_at(
     )
 
 
+@cache
+def _bell(reach: int) -> Floats:
+    window: Floats = np.hanning(2 * reach + 3)[1:-1]
+    return window / float(window.sum())
+
+
 @dataclass(frozen=True, eq=False)
 class Curve:
     """A weighted mean of the four nearest coefficients, and constant beyond both ends."""
@@ -56,7 +62,7 @@ class Curve:
 
     @cached_property
     def _plain_coefficients(self) -> list[float]:
-        return [float(value) for value in self.coefficients]
+        return np.asarray(self.coefficients, dtype=float).tolist()  # type: ignore[no-any-return]
 
     def __call__(self, position: float) -> float:
         return spline_at(self._plain_coefficients, self.start, self.spacing, position)[0]
@@ -76,9 +82,9 @@ class Curve:
 
     def averaged(self, reach: int) -> "Curve":
         """Smoothed over `reach` coefficients to either side."""
-        window = np.hanning(2 * reach + 3)[1:-1]
-        padded = np.pad(self.coefficients, reach, mode="edge")
-        return self.with_coefficients(np.convolve(padded, window / window.sum(), mode="valid"))
+        values = self.coefficients
+        padded = np.concatenate((values[:1].repeat(reach), values, values[-1:].repeat(reach)))
+        return self.with_coefficients(np.convolve(padded, _bell(reach), mode="valid"))
 
     def with_coefficients(self, coefficients: Floats) -> "Curve":
         return Curve(coefficients, self.start, self.spacing)

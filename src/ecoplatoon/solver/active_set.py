@@ -6,46 +6,57 @@ change no row, and take one or two steps. Nothing makes the guesses settle, so t
 """
 
 from ecoplatoon.core.arrays import Floats
-from ecoplatoon.solver import barrier, newton
-from ecoplatoon.solver.compiled import Record, Records, compiled
+from ecoplatoon.solver import newton
+from ecoplatoon.solver.barrier import BOUND, D_MULTIPLIER, D_SLACK, MULTIPLIER, SLACK, Rows
+from ecoplatoon.solver.compiled import compiled, compiled_apart
 from ecoplatoon.solver.work import Work
 
 TRIES = 8
+FEW_WRONG = 4  # Guesses. More than these, and more than in the try before, seldom settle.
 # Slack for each unit of a binding row's multiplier. With none, its curvature would be infinite.
 GIVE = 1e-10
 
 
 @compiled
-def _set_row(row: Record, pressure: float) -> None:
+def _set_row(table: Floats, row: int, pressure: float) -> None:
     """A positive pressure is the multiplier of a binding row, a negative one a free row's room."""
-    row.multiplier = max(pressure, 0.0)
-    row.slack = GIVE * pressure if pressure > 0.0 else GIVE - pressure
+    table[MULTIPLIER, row] = max(pressure, 0.0)
+    table[SLACK, row] = GIVE * pressure if pressure > 0.0 else GIVE - pressure
 
 
-@compiled
-def start_rows(rows: Records, values: Floats, multipliers: Floats) -> None:
-    for row in rows:
-        multiplier = multipliers[row.origin]
-        _set_row(row, multiplier if multiplier > 0.0 else -abs(values[row.cell] - row.bound))
+@compiled_apart
+def start_rows(rows: Rows, values: Floats, multipliers: Floats) -> None:
+    for run in rows.runs:
+        for k in range(run.length):
+            row, multiplier = run.row + k, multipliers[run.origin + k]
+            room = abs(values[run.cell + k] - rows.table[BOUND, row])
+            _set_row(rows.table, row, multiplier if multiplier > 0.0 else -room)
 
 
-@compiled
-def _guess_again(rows: Records, changes: Floats) -> None:
-    for row in rows:
-        barrier.step_row(row, changes)
-        _set_row(row, row.multiplier + row.d_multiplier - row.slack - row.d_slack)
+@compiled_apart
+def _guess_again(rows: Rows) -> int:
+    """Returns how many guesses were wrong."""
+    table, wrong = rows.table, 0
+    for row in range(rows.size):
+        multiplier = table[MULTIPLIER, row]
+        pressure = multiplier + table[D_MULTIPLIER, row] - table[SLACK, row] - table[D_SLACK, row]
+        wrong += (pressure > 0.0) != (multiplier > 0.0)
+        _set_row(table, row, pressure)
+    return wrong
 
 
 @compiled
 def iterate(work: Work, tolerance: float, max_iterations: int) -> tuple[bool, int, float]:
-    now, iterations = newton.measure(work), 0
+    now, iterations, wrong = newton.measure(work), 0, work.rows.size
     while not newton.has_diverged(now):
         if newton.has_converged(work, now, tolerance):
             return True, iterations, now.cost
         if iterations == min(TRIES, max_iterations) or not newton.factor(work):
             break
         newton.step(work, 0.0, 0.0)
-        _guess_again(work.rows, work.changes.cells)
+        wrong_before, wrong = wrong, _guess_again(work.rows)
+        if wrong > max(wrong_before, FEW_WRONG):
+            return False, iterations + 1, now.cost
         newton.move(work, 1.0)
         now, iterations = newton.measure(work), iterations + 1
     return False, iterations, now.cost

@@ -4,152 +4,208 @@ A row says: sign * (quantity - bound) + slack = inverse_penalty * multiplier, wi
 multiplier positive and their product equal to the barrier parameter `mu`, which is driven to zero.
 A hard limit has an inverse penalty of 0. A soft one gives way in proportion to its multiplier,
 which is exactly a quadratic penalty, at no extra variable.
+
+Rows are most of a problem's numbers. They lie side by side, in the order of their cells, so that
+the processor takes several at once.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ecoplatoon.core.arrays import Floats
-from ecoplatoon.solver.compiled import Record, Records, compiled, compiled_allocating
-from ecoplatoon.solver.problem import FIRST_INPUT, QUANTITIES
+from ecoplatoon.solver.compiled import Records, compiled, compiled_allocating, compiled_apart
+from ecoplatoon.solver.problem import FIRST_INPUT
 
-ROW = np.dtype(
-    [("cell", np.uint32), ("origin", np.uint32)]
-    + [(name, np.float64) for name in ("sign", "bound", "inverse_penalty")]
-    + [(name, np.float64) for name in ("slack", "multiplier", "residual", "inverse")]
-    + [(name, np.float64) for name in ("centring", "d_slack", "d_multiplier")]
+FIELDS = 9
+BOUND, INVERSE_PENALTY, SLACK, MULTIPLIER, RESIDUAL, INVERSE, CENTRING, D_SLACK, D_MULTIPLIER = (
+    range(FIELDS)
 )
-"""`cell` indexes the flattened (knot, quantity) tables, `origin` the (limit, step) ones."""
+
+RUN = np.dtype(
+    [(name, np.uint32) for name in ("length", "row", "cell", "origin")] + [("sign", np.float64)]
+)
+"""The rows of one limit at consecutive steps, and where the first is: among the rows, in the
+flattened (quantity, knot) tables, and in the (limit, step) ones."""
+
+
+class Rows(NamedTuple):
+    table: Floats
+    """By field and row. Only the first `size` rows are in use."""
+    runs: Records
+    size: int
 
 
 @compiled
-def cell_of(quantity: int, step: int) -> int:
+def cell_of(quantity: int, step: int, steps: int) -> int:
     knot = step + 1 if quantity < FIRST_INPUT else step
-    return knot * QUANTITIES + quantity
+    return quantity * (steps + 1) + knot
 
 
 @compiled_allocating
 def gather_rows(
     limited: NDArray[np.int64], signs: Floats, bounds: Floats, penalties: Floats, limit_count: int
-) -> Records:
+) -> Rows:
     """One row for each bound that is not infinite."""
     steps = bounds.shape[1]
-    rows = np.empty(limit_count * steps, ROW)
-    count = 0
+    table, runs = np.empty((FIELDS, limit_count * steps)), np.empty(limit_count * steps, RUN)
+    size = run_count = 0
     for limit in range(limit_count):
+        length = 0
         for step in range(steps):
-            if signs[limit] * bounds[limit, step] != math.inf:
-                row = rows[count]
-                row.cell, row.origin = cell_of(limited[limit], step), limit * steps + step
-                row.sign, row.bound = signs[limit], bounds[limit, step]
-                row.inverse_penalty = 0.5 / penalties[limit, step]
-                count += 1
-    return rows[:count]
+            if signs[limit] * bounds[limit, step] == math.inf:
+                length = 0
+                continue
+            if length == 0:
+                run = runs[run_count]
+                run.row, run.cell = size, cell_of(limited[limit], step, steps)
+                run.origin, run.sign = limit * steps + step, signs[limit]
+                run_count += 1
+            table[BOUND, size] = bounds[limit, step]
+            table[INVERSE_PENALTY, size] = 0.5 / penalties[limit, step]
+            size, length = size + 1, length + 1
+            runs[run_count - 1].length = length
+    return Rows(table, runs[:run_count], size)
 
 
-@compiled
-def penalties_at(rows: Records, values: Floats) -> float:
+@compiled_apart
+def penalties_at(rows: Rows, values: Floats) -> float:
     """What the soft limits would charge for these values."""
-    total = 0.0
-    for row in rows:
-        if row.inverse_penalty > 0.0:
-            excess = max(row.sign * (values[row.cell] - row.bound), 0.0)
-            total += excess**2 / (2.0 * row.inverse_penalty)
+    table, total = rows.table, 0.0
+    for run in rows.runs:
+        for k in range(run.length):
+            row = run.row + k
+            if table[INVERSE_PENALTY, row] > 0.0:
+                excess = max(run.sign * (values[run.cell + k] - table[BOUND, row]), 0.0)
+                total += excess**2 / (2.0 * table[INVERSE_PENALTY, row])
     return total
 
 
-@compiled
-def start_rows(rows: Records, values: Floats, multipliers: Floats, mu: float) -> None:
+@compiled_apart
+def start_rows(rows: Rows, values: Floats, multipliers: Floats, mu: float) -> None:
     """Start near the given multipliers, with slack * multiplier no less than `mu`."""
-    least = math.sqrt(mu)
-    for row in rows:
-        multiplier = multipliers[row.origin]
-        room = row.inverse_penalty * multiplier - row.sign * (values[row.cell] - row.bound)
-        row.slack = max(abs(room), mu / max(multiplier, least))
-        row.multiplier = max(multiplier, mu / row.slack)
+    table, least = rows.table, math.sqrt(mu)
+    for run in rows.runs:
+        for k in range(run.length):
+            row, multiplier = run.row + k, multipliers[run.origin + k]
+            excess = run.sign * (values[run.cell + k] - table[BOUND, row])
+            room = table[INVERSE_PENALTY, row] * multiplier - excess
+            slack = max(abs(room), mu / max(multiplier, least))
+            table[SLACK, row], table[MULTIPLIER, row] = slack, max(multiplier, mu / slack)
 
 
-@compiled
+@compiled_apart
 def add_rows(
-    rows: Records, values: Floats, slopes: Floats, curvatures: Floats
+    rows: Rows, values: Floats, slopes: Floats, curvatures: Floats
 ) -> tuple[float, float, float]:
     """Add the rows to the Lagrangian. Returns summed residuals, duality gap and penalties."""
+    table = rows.table
     residuals = gap = penalties = 0.0
-    for row in rows:
-        excess = row.inverse_penalty * row.multiplier
-        row.residual = row.sign * (values[row.cell] - row.bound) + row.slack - excess
-        row.inverse = 1.0 / (row.slack + excess)
-        slopes[row.cell] += row.sign * row.multiplier
-        curvatures[row.cell] += row.multiplier * row.inverse
-        residuals += abs(row.residual)
-        gap += row.slack * row.multiplier
-        penalties += excess * row.multiplier / 2
+    for run in rows.runs:
+        length, first_row, first_cell, sign = run.length, run.row, run.cell, run.sign
+        for k in range(length):
+            row, cell = first_row + k, first_cell + k
+            slack, multiplier = table[SLACK, row], table[MULTIPLIER, row]
+            excess = table[INVERSE_PENALTY, row] * multiplier
+            residual = sign * (values[cell] - table[BOUND, row]) + slack - excess
+            inverse = 1.0 / (slack + excess)
+            table[RESIDUAL, row], table[INVERSE, row] = residual, inverse
+            slopes[cell] += sign * multiplier
+            curvatures[cell] += multiplier * inverse
+            residuals += abs(residual)
+            gap += slack * multiplier
+            penalties += excess * multiplier / 2
     return residuals, gap, penalties
 
 
-@compiled
-def centre_rows(rows: Records, mu: float, correction: float, pulls: Floats) -> None:
+@compiled_apart
+def centre_rows(rows: Rows, mu: float, correction: float, pulls: Floats) -> None:
     """Add the pull towards slack * multiplier = `mu` to the right-hand side.
 
     `correction` weights Mehrotra's second-order term, taken from the step now in the rows.
     """
-    for row in rows:
-        row.centring = mu - row.slack * row.multiplier
-        if correction > 0.0:
-            row.centring -= correction * row.d_slack * row.d_multiplier
-        pulls[row.cell] += row.sign * (row.multiplier * row.residual + row.centring) * row.inverse
+    table = rows.table
+    for run in rows.runs:
+        length, first_row, first_cell, sign = run.length, run.row, run.cell, run.sign
+        for k in range(length):
+            row = first_row + k
+            multiplier = table[MULTIPLIER, row]
+            centring = mu - table[SLACK, row] * multiplier
+            if correction > 0.0:
+                centring -= correction * table[D_SLACK, row] * table[D_MULTIPLIER, row]
+            pull = (multiplier * table[RESIDUAL, row] + centring) * table[INVERSE, row]
+            table[CENTRING, row] = centring
+            pulls[first_cell + k] += sign * pull
+
+
+@compiled_apart
+def step_rows(rows: Rows, changes: Floats) -> None:
+    """Complete the Newton step."""
+    table = rows.table
+    for run in rows.runs:
+        length, first_row, first_cell, sign = run.length, run.row, run.cell, run.sign
+        for k in range(length):
+            row = first_row + k
+            excess = sign * changes[first_cell + k] + table[RESIDUAL, row]
+            change = (table[MULTIPLIER, row] * excess + table[CENTRING, row]) * table[INVERSE, row]
+            table[D_SLACK, row] = table[INVERSE_PENALTY, row] * change - excess
+            table[D_MULTIPLIER, row] = change
 
 
 @compiled
-def step_row(row: Record, changes: Floats) -> None:
-    excess = row.sign * changes[row.cell] + row.residual
-    row.d_multiplier = (row.multiplier * excess + row.centring) * row.inverse
-    row.d_slack = row.inverse_penalty * row.d_multiplier - excess
+def _bits(number: float) -> int:
+    """Positive numbers are in the order of their bits, and those compare several at once."""
+    return int(np.float64(number).view(np.int64))
 
 
 @compiled
-def step_rows(rows: Records, changes: Floats) -> float:
-    """Complete the Newton step. Returns the length at which it meets a boundary, at most 2."""
-    length = 2.0
-    for row in rows:
-        step_row(row, changes)
-        if row.slack + length * row.d_slack < 0.0:
-            length = -row.slack / row.d_slack
-        if row.multiplier + length * row.d_multiplier < 0.0:
-            length = -row.multiplier / row.d_multiplier
-    return length
+def _number(bits: int) -> float:
+    return float(np.int64(bits).view(np.float64))
 
 
-@compiled
-def gap_after(rows: Records, length: float) -> float:
-    gap = 0.0
-    for row in rows:
-        gap += (row.slack + length * row.d_slack) * (row.multiplier + length * row.d_multiplier)
+@compiled_apart
+def length_to_boundary(rows: Rows) -> float:
+    """Along the Newton step, and at most 2."""
+    table, steepest = rows.table, _bits(1 / 2)
+    for row in range(rows.size):
+        of_slack = _bits(-table[D_SLACK, row] / table[SLACK, row])
+        of_multiplier = _bits(-table[D_MULTIPLIER, row] / table[MULTIPLIER, row])
+        steepest = max(steepest, of_slack, of_multiplier)
+    return 1.0 / _number(steepest)
+
+
+@compiled_apart
+def gap_after(rows: Rows, length: float) -> float:
+    table, gap = rows.table, 0.0
+    for row in range(rows.size):
+        slack = table[SLACK, row] + length * table[D_SLACK, row]
+        gap += slack * (table[MULTIPLIER, row] + length * table[D_MULTIPLIER, row])
     return gap
 
 
-@compiled
-def move_rows(rows: Records, length: float) -> None:
-    for row in rows:
-        row.slack += length * row.d_slack
-        row.multiplier += length * row.d_multiplier
+@compiled_apart
+def move_rows(rows: Rows, length: float) -> None:
+    table = rows.table
+    for row in range(rows.size):
+        table[SLACK, row] += length * table[D_SLACK, row]
+        table[MULTIPLIER, row] += length * table[D_MULTIPLIER, row]
 
 
-@compiled
-def barrier_value(rows: Records, mu: float) -> float:
+@compiled_apart
+def barrier_value(rows: Rows, mu: float) -> float:
     total = 0.0
-    for row in rows:
-        total -= mu * math.log(row.slack)
+    for row in range(rows.size):
+        total -= mu * math.log(rows.table[SLACK, row])
     return total
 
 
-@compiled
-def barrier_slope(rows: Records, mu: float) -> float:
+@compiled_apart
+def barrier_slope(rows: Rows, mu: float) -> float:
     """The slope of the barrier and the penalties along the Newton step."""
-    total = 0.0
-    for row in rows:
-        total += row.inverse_penalty * row.multiplier * row.d_multiplier
-        total -= mu * row.d_slack / row.slack
+    table, total = rows.table, 0.0
+    for row in range(rows.size):
+        total += table[INVERSE_PENALTY, row] * table[MULTIPLIER, row] * table[D_MULTIPLIER, row]
+        total -= mu * table[D_SLACK, row] / table[SLACK, row]
     return total

@@ -14,11 +14,16 @@ Records = Any
 
 
 def compiled(function: Function) -> Function:
-    """For a function that makes no array, and so can do without counting references.
+    """For a function that makes and returns no array, and so can do without counting references.
 
     Inlining saves passing the working memory, which goes field by field.
     """
     return _jit(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def compiled_apart(function: Function) -> Function:
+    """The same for a loop with few arguments. Copies of it would only take longer to compile."""
+    return _jit(function, _nrt=False, no_cpython_wrapper=True)
 
 
 def compiled_allocating(function: Function) -> Function:

@@ -19,7 +19,7 @@ PATIENCE = 5  # Iterations without progress before the line search takes over.
 def _step(work: Work, mu: float, correction: float) -> float:
     """Returns the length that meets a boundary."""
     newton.step(work, mu, correction)
-    return barrier.step_rows(work.rows, work.changes.cells)
+    return barrier.length_to_boundary(work.rows)
 
 
 @compiled
@@ -33,7 +33,7 @@ def _move(work: Work, length: float) -> Progress:
 def _predict_and_correct(work: Work, now: Progress, least_mu: float) -> Progress:
     reach = min(1.0, _step(work, 0.0, 0.0))
     centring = min(1.0, barrier.gap_after(work.rows, reach) / now.gap) ** 3
-    mu = max(centring * now.gap / len(work.rows), least_mu)
+    mu = max(centring * now.gap / work.rows.size, least_mu)
     # A short predictor step says little about the second-order term.
     boundary = _step(work, mu, reach)
     return _move(work, min(1.0, TO_BOUNDARY * boundary))
@@ -80,8 +80,8 @@ def iterate(work: Work, tolerance: float, max_iterations: int) -> tuple[bool, in
         if iteration == max_iterations or not newton.factor(work):
             return False, iteration, now.cost
 
-        residual, mean_complementarity = newton.residual(work, now), now.gap / len(work.rows)
-        least_mu = 0.1 * tolerance * max(1.0, abs(now.cost)) / len(work.rows)
+        residual, mean_complementarity = newton.residual(work, now), now.gap / work.rows.size
+        least_mu = 0.1 * tolerance * max(1.0, abs(now.cost)) / work.rows.size
         if stalled < PATIENCE:
             error = residual + mean_complementarity
             stalled = 0 if error < 0.99 * best else stalled + 1

@@ -74,6 +74,7 @@ def step(work: Work, mu: float, correction: float) -> None:
     riccati.sweep_backward(work.knots, work.constants.time_gap, work.pulls.by_knot)
     riccati.sweep_forward(work.knots)
     stage.push_forward(work.knots, work.constants.time_gap, work.changes.by_knot)
+    barrier.step_rows(work.rows, work.changes.cells)
 
 
 @compiled

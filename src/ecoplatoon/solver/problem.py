@@ -76,6 +76,12 @@ class Dynamics:
         places = road.start, road.spacing, ceiling.start, ceiling.spacing
         return tuple(map(float, (*places, self.lag, self.reaction_time, self.deceleration)))
 
+    @cached_property
+    def curves(self) -> tuple[Floats, ...]:
+        """The coefficients of both, as the compiled code reads them."""
+        curves = self.resistance, self.speed_ceiling
+        return tuple(np.ascontiguousarray(curve.coefficients, dtype=float) for curve in curves)
+
 
 class Problem:
     """Minimise the sum of all `track` and `price` terms within all limits."""

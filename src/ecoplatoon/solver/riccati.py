@@ -5,7 +5,7 @@ is eliminated first, which leaves a recursion with three states and one input.
 """
 
 from ecoplatoon.core.arrays import Floats
-from ecoplatoon.solver.compiled import Record, Records, compiled
+from ecoplatoon.solver.compiled import Record, Records, compiled, compiled_apart
 from ecoplatoon.solver.stage import Constants, gradient, hessian
 
 Vector = tuple[float, float, float]
@@ -45,7 +45,7 @@ def _togo_slope(knot: Record, vector: Vector) -> Vector:
     return s + knot.togo_s, v + knot.togo_v, w + knot.togo_w
 
 
-@compiled
+@compiled_apart
 def factor(
     knots: Records, constants: Constants, slopes: Floats, curvatures: Floats, exactness: float
 ) -> bool:
@@ -87,7 +87,7 @@ def factor(
     return True
 
 
-@compiled
+@compiled_apart
 def sweep_backward(knots: Records, time_gap: float, slopes: Floats) -> None:
     """The feedforward terms for one right-hand side."""
     count = len(knots) - 1
@@ -107,7 +107,7 @@ def sweep_backward(knots: Records, time_gap: float, slopes: Floats) -> None:
         knot.togo_w = own.w + dot(by_w, ahead) + command * knot.gain_w
 
 
-@compiled
+@compiled_apart
 def sweep_forward(knots: Records) -> None:
     """The Newton step of every state, input and costate."""
     state = (0.0, 0.0, 0.0)
@@ -130,7 +130,7 @@ def sweep_forward(knots: Records) -> None:
         following.d_costate_w = costate_w - following.costate_w
 
 
-@compiled
+@compiled_apart
 def residuals(knots: Records, time_gap: float, slopes: Floats) -> tuple[float, float, float]:
     """The summed defects, the largest slope of the Lagrangian, and the largest costate."""
     defects = stationarity = largest = 0.0

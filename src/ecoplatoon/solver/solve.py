@@ -65,9 +65,9 @@ class Solution(NamedTuple):
 @functools.cache
 def _compiled_minimise() -> Callable[..., tuple[bool, int, float]]:
     # Imported late, because numba is slow to load and many commands never solve anything.
-    from ecoplatoon.solver.entry import cached_minimise
+    from ecoplatoon.solver.entry import unchecked_minimise
 
-    return cached_minimise()
+    return unchecked_minimise()
 
 
 def solve(
@@ -106,12 +106,11 @@ def _attempt(
         warm, points, multipliers = True, start_from.points.copy(), start_from.multipliers.copy()
     else:
         warm, points, multipliers = False, _points_along(problem, start_from), np.zeros(shape)
-    position, speed, force = problem.start
-    state = float(position), float(speed), float(force)
+    resistance, ceiling = dynamics.curves
     converged, iterations, cost = _compiled_minimise()(
-        (*state, *dynamics.scalars, float(problem.bias), float(problem.time_gap)),
-        dynamics.resistance.coefficients,
-        dynamics.speed_ceiling.coefficients,
+        problem.start + dynamics.scalars + (problem.bias, problem.time_gap),
+        resistance,
+        ceiling,
         problem.steps,
         problem.drag,
         problem.weights,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.curve import spline_at
-from ecoplatoon.solver.compiled import Record, Records, compiled
+from ecoplatoon.solver.compiled import Record, Records, compiled, compiled_apart
 from ecoplatoon.solver.problem import Quantity
 
 _spline_at = compiled(spline_at)
@@ -64,7 +64,7 @@ def set_step(knot: Record, step: float, lag: float) -> None:
     knot.jerk_gain = (1.0 - knot.end_share) / step
 
 
-@compiled
+@compiled_apart
 def linearise(
     knots: Records,
     constants: Constants,
@@ -213,7 +213,7 @@ def hessian(
     )
 
 
-@compiled
+@compiled_apart
 def push_forward(knots: Records, time_gap: float, changes: Floats) -> None:
     """How much each quantity moves along the Newton step, to first order."""
     for k in range(len(knots)):

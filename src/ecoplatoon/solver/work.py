@@ -6,6 +6,7 @@ import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.solver import barrier, stage
+from ecoplatoon.solver.barrier import MULTIPLIER, SLACK, Rows
 from ecoplatoon.solver.compiled import Records, compiled, compiled_allocating
 from ecoplatoon.solver.knots import (
     BRAKE,
@@ -23,7 +24,7 @@ from ecoplatoon.solver.stage import Constants
 
 
 class KnotTable(NamedTuple):
-    """A number for each knot and quantity, seen as a matrix and as one row of cells."""
+    """A number for each knot and quantity, seen as a matrix and as cells, quantity by quantity."""
 
     by_knot: Floats
     cells: Floats
@@ -31,7 +32,7 @@ class KnotTable(NamedTuple):
 
 class Work(NamedTuple):
     knots: Records
-    rows: Records
+    rows: Rows
     constants: Constants
     resistance: Floats
     ceiling: Floats
@@ -49,18 +50,17 @@ class Work(NamedTuple):
 
 
 @compiled_allocating
-def new_table(knots: int) -> KnotTable:
-    cells = np.empty(knots * QUANTITIES)
-    return KnotTable(cells.reshape(knots, QUANTITIES), cells)
+def as_table(cells: Floats) -> KnotTable:
+    return KnotTable(cells.reshape(QUANTITIES, len(cells) // QUANTITIES).T, cells)
 
 
 @compiled_allocating
-def by_cell(by_quantity: Floats) -> Floats:
+def by_cell(by_quantity: Floats, cells: Floats) -> Floats:
     steps = by_quantity.shape[1]
-    cells = np.zeros((steps + 1) * QUANTITIES)
     for quantity in range(QUANTITIES):
+        first = np.uint32(barrier.cell_of(quantity, 0, steps))
         for step in range(steps):
-            cells[barrier.cell_of(quantity, step)] = by_quantity[quantity, step]
+            cells[first + step] = by_quantity[quantity, step]
     return cells
 
 
@@ -93,6 +93,8 @@ def write_solution(work: Work, points: Floats, multipliers: Floats) -> None:
         points[COSTATE_S, k], points[COSTATE_V, k] = knot.costate_s, knot.costate_v
     for index in range(len(multipliers)):
         multipliers[index] = 0.0
-    for row in work.rows:
-        if row.multiplier > row.slack:
-            multipliers[row.origin] = row.multiplier
+    table = work.rows.table
+    for run in work.rows.runs:
+        for k in range(run.length):
+            if table[MULTIPLIER, run.row + k] > table[SLACK, run.row + k]:
+                multipliers[run.origin + k] = table[MULTIPLIER, run.row + k]
