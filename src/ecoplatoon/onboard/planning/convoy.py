@@ -1,5 +1,6 @@
 """The platoon as the planner sees it: one vehicle, as weak as the weakest, with a tail."""
 
+import bisect
 import itertools
 import math
 from dataclasses import dataclass, replace
@@ -58,11 +59,12 @@ class Convoy:
         self.trailing_times *= 1 + STRAGGLING
         self.size = len(members)
         self.length = float(self.trailing_distances[-1])
-        self._queue_lengths = self.trailing_distances + [member.length for member in members]
+        self._queue_lengths = (self.trailing_distances + [m.length for m in members]).tolist()
         self.drag = vehicle.drag_factor / vehicle.mass
         self._rolling = GRAVITY * vehicle.rolling_resistance
         self.braking_loss = vehicle.powertrain.braking_loss
         self.time_price = head.time_price
+        self._cheapest_speed = math.pow(self.time_price / (2 * self.drag), 1 / 3)
         self.courtesy, self.amber_grace = control.courtesy, control.amber.grace
         self.acceleration = settings.acceleration_share * control.max_acceleration
         weakest_brakes = min(sure_braking(member, road, head.safety) for member in members)
@@ -132,7 +134,7 @@ class Convoy:
     def vehicles_between(self, start: float, line: float) -> int:
         """How many can wait at this line with their rears clear of `start`."""
         room = line - self.envelope.line_margin - start - JUNCTION_CLEARANCE
-        return int(np.searchsorted(self._queue_lengths, room))
+        return bisect.bisect_left(self._queue_lengths, room)
 
     def flat_out(self, start: float, end: float) -> float:
         """Seconds between two near places, at the speed limit."""
@@ -140,10 +142,15 @@ class Convoy:
 
     def cruise_speed(self, position: float) -> float:
         """The steady speed that costs least per metre, time included."""
-        cheapest = math.pow(self.time_price / (2 * self.drag), 1 / 3)
-        return min(
-            max(cheapest, self.min_speed, SLOWEST_CRUISE), self.dynamics.speed_ceiling(position)
-        )
+        wanted = max(self._cheapest_speed, self.min_speed, SLOWEST_CRUISE)
+        return min(wanted, self.dynamics.speed_ceiling(position))
+
+    def least_cost(self, distance: float, least_time: float) -> float:
+        """J/kg for time and drag over a distance that takes at least so long."""
+        if distance <= 0.0 or not self.time_price:
+            return 0.0
+        time = max(least_time, distance / self._cheapest_speed)
+        return self.time_price * time + self.drag * distance**3 / time**2
 
     def free_run(self, position: float, speed: float, end: float) -> FreeRun:
         positions = np.concatenate(
@@ -155,15 +162,36 @@ class Convoy:
         resistance, ceiling = self.dynamics.resistance, self.dynamics.speed_ceiling
         resistances = np.interp(positions, resistance.knots, resistance.coefficients)
         ceilings = np.interp(positions, ceiling.knots, ceiling.coefficients)
-        times = [0.0]
-        cells = zip(
-            np.diff(positions).tolist(), resistances.tolist(), ceilings[1:].tolist(), strict=False
-        )
-        for length, road, top in cells:
-            drive = min(self.dynamics.max_traction, self.power / max(speed, FREE_RUN_CREEP))
-            acceleration = min(self.acceleration, drive - road - self.drag * speed**2)
-            square = max(speed**2 + 2 * acceleration * length, FREE_RUN_CREEP**2)
-            next_speed = min(top, math.sqrt(square))
-            times.append(times[-1] + 2 * length / (speed + next_speed))
-            speed = next_speed
-        return FreeRun(positions, np.array(times))
+        lengths = positions[1:] - positions[:-1]
+        speeds = self._flat_out_speeds(speed, lengths, resistances[:-1], ceilings)
+        times = np.zeros(len(positions))
+        np.cumsum(2 * lengths / (speeds[:-1] + speeds[1:]), out=times[1:])
+        return FreeRun(positions, times)
+
+    def _flat_out_speeds(
+        self, speed: float, lengths: Floats, resistances: Floats, ceilings: Floats
+    ) -> Floats:
+        """The ceiling, but for the stretches on which the drive has yet to reach it."""
+        speeds = ceilings.copy()
+        speeds[0] = speed
+        # The least that the drive gives at any speed shows where it is sure to keep up.
+        fastest = max(speed, self.top_speed)
+        drive = min(self.dynamics.max_traction, self.power / fastest) - self.drag * fastest**2
+        gains = 2 * lengths * np.minimum(drive - resistances, self.acceleration)
+        cell = 0
+        for first in np.flatnonzero(speeds[:-1] ** 2 + gains < speeds[1:] ** 2).tolist():
+            if first < cell:
+                continue
+            cell, speed = first, speeds.item(first)
+            while cell < len(lengths):
+                speed = self._speed_after(speed, lengths.item(cell), resistances.item(cell))
+                cell += 1
+                if speed >= ceilings.item(cell):
+                    break
+                speeds[cell] = speed
+        return speeds
+
+    def _speed_after(self, speed: float, length: float, resistance: float) -> float:
+        drive = min(self.dynamics.max_traction, self.power / max(speed, FREE_RUN_CREEP))
+        acceleration = min(self.acceleration, drive - resistance - self.drag * speed**2)
+        return math.sqrt(max(speed**2 + 2 * acceleration * length, FREE_RUN_CREEP**2))

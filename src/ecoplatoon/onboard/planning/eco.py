@@ -12,14 +12,12 @@ from ecoplatoon.onboard.planning.convoy import LEVELLING, Convoy
 from ecoplatoon.onboard.planning.gates import Approach, Gate
 from ecoplatoon.onboard.planning.interface import PLAN_STEP, braking_plan, resample
 from ecoplatoon.onboard.planning.long_term import LongTermProblem, Profile
-from ecoplatoon.onboard.planning.reachability import WindowSearch
+from ecoplatoon.onboard.planning.reachability import WORTH_SOLVING, WindowSearch
 from ecoplatoon.onboard.planning.surroundings import Surroundings
 from ecoplatoon.onboard.planning.traffic import Queue, TrafficForecast, TrafficWatch, queue_in_sight
 from ecoplatoon.onboard.tuning import PlannerSettings
 
 MAX_SOLVES = 8  # Choices of windows in one replan, which bounds its work.
-# J/kg by which a choice's first estimate may exceed the best one's, and still be worth solving.
-WORTH_SOLVING = 40.0
 OPENING_MARGIN = 0.05  # s, so that the controller's own hold at a red line stays slack.
 SHORTEST_PLAN = 100.0  # m, for a leader that drives on past the road's end.
 OVERDUE_REACH = 100.0  # m within which a green that is late is planned for again and again.
@@ -159,13 +157,11 @@ class EcoPlanner:
         convoy, approach = self._convoy, self.approach(state, lines, end, signals)
         self._is_paced = approach.traffic.pacer is not None
         search, surroundings = WindowSearch(approach, lines), Surroundings(approach, signals, end)
-        choices = search.choices()
         tried: set[tuple[Gate, ...]] = set()
         sound: list[tuple[Profile, LongTermProblem]] = []
         last_resort = None
         for _ in range(MAX_SOLVES):
-            choice = next((choice for choice in choices if choice.gates not in tried), None)
-            if choice is None or (sound and choice.estimate > self._worth_solving(sound)):
+            if (choice := search.cheapest(tried, self._worth_solving(sound))) is None:
                 break
             tried.add(choice.gates)
             problem = LongTermProblem(approach, choice, end, surroundings)
@@ -179,7 +175,6 @@ class EcoPlanner:
                 for gate in shortfalls:
                     if gate is shortfalls[0] or (gate.position in split and gate.vehicles):
                         search.rule_out(gate)
-                choices = search.choices()
             else:
                 sound.append((profile, problem))
         if not sound:
@@ -189,4 +184,4 @@ class EcoPlanner:
 
     @staticmethod
     def _worth_solving(sound: list[tuple[Profile, LongTermProblem]]) -> float:
-        return min(profile.choice.estimate for profile, _ in sound) + WORTH_SOLVING
+        return min((p.choice.estimate for p, _ in sound), default=math.inf) + WORTH_SOLVING

@@ -78,12 +78,14 @@ class LineGates:
         self.clearing: list[float] = (passing + convoy.trailing_times - self.place).tolist()
         """How long after the head each vehicle can cross, at best."""
         self._ruled_out: list[Gate] = []
+        self._reachable: dict[tuple[float, int], Iterator[Gate]] = {}
         self._greens: list[Green] = []
         self._later_greens = self._foreseen()
 
     def rule_out(self, gate: Gate) -> None:
         """No more than `gate.vehicles` pass by this deadline when the head comes no sooner."""
         self._ruled_out.append(gate)
+        self._reachable.clear()
 
     def vehicles_through(self, deadline: float, earliest: float) -> int:
         vehicles = bisect.bisect_right(self.clearing, deadline + DEADLINE_TOLERANCE - earliest)
@@ -103,6 +105,13 @@ class LineGates:
 
     def reachable(self, arrival: float, arriving: int) -> Iterator[Gate]:
         """For that many vehicles, whose head can be there by `arrival`."""
+        # Many choices arrive alike. Each gate is worked out once, and only when it is asked for.
+        key = arrival, arriving
+        gates = self._reachable.get(key) or self._find_reachable(arrival, arriving)
+        self._reachable[key], gates = itertools.tee(gates)
+        return gates
+
+    def _find_reachable(self, arrival: float, arriving: int) -> Iterator[Gate]:
         convoy, state, _, traffic, margin, uncertainty = self._approach
         envelope, line, position = convoy.envelope, self.line, self.line.position
         if traffic.pacer:
@@ -123,6 +132,8 @@ class LineGates:
             leaves = arrival + self._braking_delay(waits_at - envelope.line_margin) + HALT
             yield Gate(position, leaves, math.inf, arriving, leaves + run_up, waits_at, True)
         for turn, green in enumerate(self._each_green()):
+            if green.ends[-1] + green.amber + DEADLINE_TOLERANCE < min(arrival, LONGEST_WAIT):
+                continue  # It is red again by then.
             opens = max(green.opens, 0.0) + margin if green.opens > -math.inf else -math.inf
             waits_at, run_up = behind(queue := traffic.queue_length(line, green, arrival, turn))
             if queue:

@@ -140,11 +140,10 @@ class LongTermProblem:
     def _in_place_of_crawls(self, profile: Profile) -> Iterator[Halt]:
         solution = profile.solution
         pace = max(self._convoy.min_speed, WALKING_PACE)
-        crawling = np.r_[
-            False,
-            solution.speeds < max(CRAWL_SHARE * self._convoy.min_speed, ALL_BUT_STANDING),
-            False,
-        ]
+        crawling = solution.speeds < max(CRAWL_SHARE * self._convoy.min_speed, ALL_BUT_STANDING)
+        if not crawling.any():
+            return
+        crawling = np.concatenate(([False], crawling, [False]))
         for first, after in np.flatnonzero(np.diff(crawling)).reshape(-1, 2):
             start, end = self.times[first], self.times[after - 1]
             stands = solution.speeds[max(first, 1) : after].min(initial=math.inf) < ALL_BUT_STANDING
@@ -205,7 +204,7 @@ class LongTermProblem:
         progress = np.zeros(len(steps))
         progress[-1] = -max(convoy.time_price / cruise + convoy.drag * cruise**2, LEAST_PRICE)
         problem.price(Quantity.POSITION, progress)
-        problem.price(Quantity.DRAG_POWER, (steps + np.r_[steps[1:], 0.0]) / 2)
+        problem.price(Quantity.DRAG_POWER, (steps + np.append(steps[1:], 0.0)) / 2)
         problem.price(Quantity.BRAKE_POWER, convoy.braking_loss * steps)
         problem.track(Quantity.BRAKE, 0.0, BRAKE_REGULARISATION * steps)
         problem.track(Quantity.ACCELERATION, 0.0, convoy.settings.acceleration_weight * steps)
@@ -276,10 +275,8 @@ def _grid(edges: list[float], horizon: float) -> Floats:
     for time in sorted([*edges, NEAR_TIME]):
         if marks[-1] + LEAST_STEP <= time <= horizon - LEAST_STEP:
             marks.append(time)
-    times = [0.0]
-    for start, end in itertools.pairwise([*marks, horizon]):
-        count = math.ceil(
-            (end - start) / (NEAR_STEP if start < NEAR_TIME - NEAR_STEP else FAR_STEP)
-        )
-        times += [start + (end - start) * (index + 1) / count for index in range(count)]
-    return np.array(times)
+    counts, ends = [0], [*marks, horizon]
+    for start, end in itertools.pairwise(ends):
+        step = NEAR_STEP if start < NEAR_TIME - NEAR_STEP else FAR_STEP
+        counts.append(counts[-1] + math.ceil((end - start) / step))
+    return np.interp(np.arange(counts[-1] + 1), counts, ends)
