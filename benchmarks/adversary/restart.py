@@ -26,10 +26,12 @@ def restarting(restart: Restart | None) -> Iterator[None]:
     if restart is None:
         yield
         return
-    receive, states = Station.receive, 0
+    name = "receive_valid" if hasattr(Station, "receive_valid") else "receive"
+    receive, states = getattr(Station, name), 0
 
-    def interrupted(station: Station, message: Any) -> Any:
+    def interrupted(station: Station, *arguments: Any) -> Any:
         nonlocal states
+        message = arguments[-1]
         if (
             isinstance(message, api.VehicleState)
             and message.stamp >= restart.time
@@ -41,7 +43,7 @@ def restarting(restart: Restart | None) -> Iterator[None]:
                 return []
             if states == restart.missed + 1:
                 station._start_afresh()
-        return receive(station, message)
+        return receive(station, *arguments)
 
-    with mock.patch.object(Station, "receive", interrupted):
+    with mock.patch.object(Station, name, interrupted):
         yield

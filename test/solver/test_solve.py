@@ -30,10 +30,15 @@ def cruise(steps=20, speed=10.0, dynamics=FLAT):
     return problem
 
 
+# A steep plan has many local minima, and which one a solver finds turns on its gates' exact times.
+PINNED = {"control.late_green": 0}
+
+
 @pytest.fixture(scope="module")
 def captured():
     hilly = [
-        random_corridor(seed, lights=2, steepest=0.1).changed({"duration": 2}) for seed in range(4)
+        random_corridor(seed, lights=2, steepest=0.1).changed(PINNED | {"duration": 2})
+        for seed in range(4)
     ]
     lagging = corridor(light(150), grade=0.05, plant={"actuator_lag": 0.3}, duration=40)
     zones = load_scenario("hills").changed({"duration": 1})
@@ -66,7 +71,7 @@ def test_each_period_takes_few_steps_from_the_last_to_the_cold_optimum(captured,
 
 
 def test_a_steep_plan_does_not_stay_in_a_ripple_far_from_the_best():
-    steep = random_corridor(19, lights=2, steepest=0.1).changed({"duration": 0.1})
+    steep = random_corridor(19, lights=2, steepest=0.1).changed(PINNED | {"duration": 0.1})
     problem, guess, _, _ = capture(steep)["plan"][0]
     assert solve_plan(problem, guess).cost < solve(problem, guess).cost - 10
 
