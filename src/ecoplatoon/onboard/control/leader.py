@@ -36,7 +36,7 @@ class PlanTracking:
         horizon, control, easing = self._horizon, self._control, world.platoon.easing
         gentle = control.comfort.gentle_deceleration
         if plan is None:
-            planned, error = np.full(len(horizon.times), state.speed), 0.0
+            planned, error = np.full(len(horizon.times), state.speed, dtype=float), 0.0
         else:
             positions, planned = horizon.sampled(plan, state.stamp)
             largest = control.leader.max_position_error
