@@ -11,7 +11,8 @@ from ecoplatoon.onboard.settings import ControlSettings
 from ecoplatoon.runtime.membership import Membership
 from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.retuning import EASING_INTERVAL, eased
-from ecoplatoon.scenario.schema import LEAST_BRAKING, Scenario
+from ecoplatoon.scenario.physical_checks import LEAST_BRAKING
+from ecoplatoon.scenario.schema import Scenario
 
 LARGEST_DERATING = 0.5  # Of the brakes' share in one step, so that one wild reading cannot end it.
 STALLED = "it rolls back at full traction, being too heavy for the hill"

@@ -1,4 +1,4 @@
-"""A whole scenario, and the checks that span its parts."""
+"""A whole scenario."""
 
 import math
 import re
@@ -13,26 +13,27 @@ from ecoplatoon.core.memo import once_for_each
 from ecoplatoon.core.road import Road
 from ecoplatoon.core.route_map import RouteMap
 from ecoplatoon.core.sensors import SensorSettings
-from ecoplatoon.core.settings import BadValueError, Seconds, Settings
+from ecoplatoon.core.settings import Seconds, Settings
 from ecoplatoon.core.vehicle import (
-    GRAVITY,
     StatedVehicle,
     Vehicle,
     VehicleFigures,
-    slope_and_rolling,
 )
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.envelope import Envelope, hardest_braking, sure_braking, sure_grip
+from ecoplatoon.onboard.envelope import Envelope, hardest_braking, sure_braking
 from ecoplatoon.onboard.platooning.limits import planned_limits
 from ecoplatoon.onboard.settings import ControlSettings, PaperSettings, SafetySettings
 from ecoplatoon.scenario.faults import NetworkSettings, PlantSettings, TrafficVehicle
 from ecoplatoon.scenario.own_simulation import OwnSimulation
+from ecoplatoon.scenario.physical_checks import check_places, check_signals, check_strength
+from ecoplatoon.scenario.plant_checks import (
+    check_manoeuvres,
+    check_own_simulation,
+    check_vehicle_plants,
+)
 from ecoplatoon.scenario.signal import Signal
 from ecoplatoon.scenario.spat_settings import SpatSettings
 
-# m/s² that must be left of the brakes and of the drive on the steepest part of the road.
-LEAST_BRAKING = 0.8
-LEAST_CLIMBING = 0.05
 OWN_KEYS = set(Vehicle.model_fields) - set(VehicleFigures.model_fields)  # No profile gives these.
 
 
@@ -92,59 +93,20 @@ class Scenario(Settings):
 
     @model_validator(mode="after")
     def _check_parts_together(self) -> Self:
-        self._check_signals()
-        for index, vehicle in enumerate(self.vehicles):
-            if vehicle.plant and self.plant.kind in ("sumo", "gazebo"):
-                problem = f"cannot be chosen while {self.plant.kind} moves the platoon; remove it"
-                raise BadValueError(problem, "vehicles", index, "plant")
+        check_signals(self)
+        check_vehicle_plants(self)
         for index in range(len(self.vehicles)):
-            self._check_strength(index)
-        self._check_manoeuvres()
+            check_strength(self, index)
+        check_manoeuvres(self)
         self._place_at_gaps()
-        self._check_places()
+        check_places(self)
         if self.in_own_simulation:
-            self._check_own_simulation()
+            check_own_simulation(self)
         return self
 
     @property
     def in_own_simulation(self) -> bool:
         return self.sumo is not None and self.plant.kind == "sumo"
-
-    def _check_own_simulation(self) -> None:
-        problem = "cannot be added to your own SUMO simulation; remove it, or choose --plant sim"
-        if self.traffic:
-            raise BadValueError(problem, "traffic")
-        if self.plant.background_flow:
-            raise BadValueError(
-                "your SUMO simulation has its own; remove it", "plant", "background_flow"
-            )
-        for index, signal in enumerate(self.signals):
-            if signal.overrides or signal.log:
-                raise BadValueError(problem, "signals", index, "log" if signal.log else "overrides")
-        if (last := self.vehicles[-1]).position < last.length:
-            raise BadValueError(
-                f"starts before SUMO's route does; put it at {last.length:g} m or beyond",
-                *("vehicles", len(self.vehicles) - 1, "position"),
-            )
-
-    def _check_manoeuvres(self) -> None:
-        for index, vehicle in enumerate(self.vehicles):
-            key = "vehicles", index, "leaves" if vehicle.joins is None else "joins"
-            if (vehicle.joins, vehicle.leaves) == (None, None):
-                continue
-            if (
-                self.outside
-                or self.plant.kind != "sim"
-                or self.controller.lower() in ("published", "soft")
-            ):
-                raise BadValueError(
-                    "needs the sim plant, and a controller such as eco or acc", *key
-                )
-            behind = self.vehicles[index + 1 :]
-            if vehicle.joins is not None and not (
-                index and all(v.joins is not None for v in behind)
-            ):
-                raise BadValueError("is only for the tail; list those that join last", *key)
 
     def _place_at_gaps(self) -> None:
         unplaced = [
@@ -273,88 +235,3 @@ class Scenario(Settings):
             except (KeyError, IndexError, ValueError, TypeError):
                 raise KeyError(path) from None
         return Scenario.model_validate(data)
-
-    def _check_signals(self) -> None:
-        seen = set(self.road.stop_signs)
-        for index, signal in enumerate(self.signals):
-            key = ("signals", index, "position")
-            if signal.position > self.road.length:
-                raise BadValueError(
-                    f"{signal.position:g} m is off the road, which ends at {self.road.length:g} m; "
-                    "move the signal or raise road.length",
-                    *key,
-                )
-            if signal.position in seen:
-                raise BadValueError(
-                    "another signal or a stop sign has this position; keep one of them", *key
-                )
-            seen.add(signal.position)
-
-    def _check_places(self) -> None:
-        if self.vehicles[0].position >= self.road.length:
-            raise BadValueError(
-                f"starts past the road's end; put it before {self.road.length:g} m",
-                *("vehicles", 0, "position"),
-            )
-        for index in range(1, len(self.vehicles)):
-            ahead = self.vehicles[index - 1]
-            if self.vehicles[index].position >= ahead.position - ahead.length:
-                raise BadValueError(
-                    f"overlaps or leads vehicle {index}, whose rear is at "
-                    f"{ahead.position - ahead.length:g} m; list the leader first and leave a gap",
-                    *("vehicles", index, "position"),
-                )
-        for index, other in enumerate(self.traffic):
-            if other.cut_in and other.cut_in.ahead_of > len(self.vehicles):
-                raise BadValueError(
-                    f"the platoon has only {len(self.vehicles)} vehicles",
-                    *("traffic", index, "cut_in", "ahead_of"),
-                )
-            for number, vehicle in enumerate(self.vehicles, start=1):
-                if other.position is not None and (
-                    -vehicle.length <= other.position - vehicle.position <= other.length
-                ):
-                    raise BadValueError(
-                        f"overlaps vehicle {number}; leave a gap", "traffic", index, "position"
-                    )
-
-    def _check_strength(self, index: int) -> None:
-        vehicle, road, safety = self.vehicles[index], self.road, self.safety
-        downhill = GRAVITY * (road.steepest_descent + safety.grade_tolerance)
-        if safety.friction and (grip := sure_grip(road, safety)) < downhill + LEAST_BRAKING:
-            least = safety.friction * (downhill + LEAST_BRAKING) / grip
-            raise BadValueError(
-                f"is too little to stop safely on this road; it needs at least {least + 5e-4:.3f}",
-                *("safety", "friction"),
-            )
-        if (spare := self.braking_ability(index + 1) - LEAST_BRAKING) < 0:
-            needed = vehicle.max_brake - spare * vehicle.mass * (1 + self.safety.mass_tolerance)
-            raise BadValueError(
-                f"cannot stop {vehicle.mass:g} kg safely on this road; "
-                f"it needs at least {math.ceil(needed)} N",
-                *("vehicles", index, "max_brake"),
-            )
-        mass = vehicle.mass * (1 + max(self.plant.mass_error, 0.0))
-        climb = self.road.steepest_climb + max(self.plant.grade_error, 0.0)
-        resistance = sum(slope_and_rolling(climb, vehicle.rolling_resistance))
-        if vehicle.max_traction < (needed := mass * (resistance + LEAST_CLIMBING)):
-            raise BadValueError(
-                f"cannot move {mass:g} kg up a grade of {climb:.1%}; "
-                f"it needs at least {math.ceil(needed)} N",
-                *("vehicles", index, "max_traction"),
-            )
-        if self.plant.friction is not None:
-            error = self.plant.grade_error
-            climb = road.steepest_climb + max(error, 0.0)
-            descent = road.steepest_descent + max(-error, 0.0)
-            for task, grade, rolling in (
-                ("climb", climb, vehicle.rolling_resistance),
-                ("hold on", descent, 0.0),
-            ):
-                least = grade + rolling + LEAST_CLIMBING * math.hypot(1.0, grade) / GRAVITY
-                if self.plant.friction < least:
-                    raise BadValueError(
-                        f"is too little for vehicle {index + 1} to {task} a grade of {grade:.1%}; "
-                        f"it needs at least {math.ceil(1_000 * least) / 1_000:g}",
-                        *("plant", "friction"),
-                    )
