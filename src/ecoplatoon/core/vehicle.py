@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from typing_extensions import Self
 
 from ecoplatoon.core.drafting import Shape, Values, behind_another
+from ecoplatoon.core.gazebo_model import GazeboModel
 from ecoplatoon.core.powertrain import Combustion, Powertrain
 from ecoplatoon.core.sensors import SensorSettings
 from ecoplatoon.core.settings import (
@@ -138,6 +139,8 @@ class Vehicle(VehicleFigures):
     """m/s at the start."""
     plant: Annotated[Literal["sim", "can", "stack", "external"], ANY_CASE] | None = None
     """In place of `plant.kind` for this vehicle, to put a real one among simulated ones."""
+    controller: str | None = None
+    """In place of the scenario's `controller` for this vehicle."""
     joins: Seconds | None = Field(None, ge=0)
     """s. Until then it drives by itself in another lane. It enters once it is behind the platoon
     with room to stop."""
@@ -147,6 +150,8 @@ class Vehicle(VehicleFigures):
     """Whether it knows the agreement on braking, which lets `eco` follow closely."""
     can: CanSettings = CanSettings()
     """Its bus."""
+    gazebo: GazeboModel | None = None
+    """Your own model of it, for the `gazebo` plant."""
     antenna: Metres | None = Field(None, ge=0, le=60)
     """m behind the front bumper, of the point whose place a satellite fix or a pose gives. Without
     it, that is the middle, and half the length is added to the position's uncertainty."""

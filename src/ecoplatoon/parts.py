@@ -1,0 +1,48 @@
+"""Finds a part, such as a controller, a plant or a fuel model, by its name."""
+
+import pkgutil
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from typing import Any
+
+from ecoplatoon.errors import InputError
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The parts of one kind.
+
+    A part's name is a built-in one, an entry point of an installed package, or `module:Class`.
+    """
+
+    noun: str
+    """What messages call a part of this kind."""
+    group: str
+    """The entry-point group under which a package offers its own."""
+    built_in: Mapping[str, str]
+    """Each name's `module:attribute`, so that nothing is imported before it is chosen."""
+
+    def is_built_in(self, name: str) -> bool:
+        """Loading any other runs someone else's code."""
+        return name.lower() in self.built_in
+
+    def names(self) -> list[str]:
+        return [*self.built_in, *sorted(entry_points(group=self.group).names - {*self.built_in})]
+
+    def load(self, name: str) -> Any:
+        if self.is_built_in(name):
+            return pkgutil.resolve_name(self.built_in[name.lower()])
+        offered = entry_points(group=self.group)
+        if ":" not in name and name not in offered.names:
+            raise InputError(
+                f"There is no {self.noun} {name!r}. Choose from {', '.join(self.names())}, "
+                "or give your own as module:Class."
+            )
+        try:
+            return offered[name].load() if name in offered.names else pkgutil.resolve_name(name)
+        except Exception as error:  # Importing a module runs it, so anything can go wrong.
+            module = name.partition(":")[0] + "."
+            is_missing = isinstance(error, ImportError) and module.startswith(f"{error.name}.")
+            hint = " Is its folder on PYTHONPATH?" if is_missing else ""
+            raise InputError(f"Cannot load the {self.noun} {name!r}: {error}.{hint}") from None
