@@ -3,7 +3,7 @@ import time
 import pytest
 
 from ecoplatoon.core.messages import VehicleState, VehicleStatus
-from ecoplatoon.plants.stack.interface import fit_to_own_plant
+from ecoplatoon.plants.stack.interface import fit_to_stack
 from ecoplatoon.runtime.topics import Topic
 from ecoplatoon.runtime.wire import header_of, run_time
 from routes import on_route, place_of, satellite_fix
@@ -18,7 +18,7 @@ pytestmark = pytest.mark.realtime
 
 
 def test_fixes_and_poses_place_a_vehicle_until_it_leaves_the_route(live):
-    scenario = fit_to_own_plant(on_route([(0, 0), (100, 0), (100, 300)], plant={"kind": "stack"}))
+    scenario = fit_to_stack(on_route([(0, 0), (100, 0), (100, 300)], plant={"kind": "stack"}))
     shared = {"scenario": save(scenario), "wall_clock": True}
     for process in adapter_processes(scenario, 1, shared, None, engage=False):
         live.start(process)

@@ -1,13 +1,14 @@
 """A vehicle, and the forces that resist it."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import yaml
-from pydantic import Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, JsonValue, field_validator, model_validator
 from typing_extensions import Self
 
 from ecoplatoon.core.drafting import Shape, Values, behind_another
+from ecoplatoon.core.fmu_settings import FmuSettings
 from ecoplatoon.core.gazebo_model import GazeboModel
 from ecoplatoon.core.powertrain import Combustion, Powertrain
 from ecoplatoon.core.sensors import SensorSettings
@@ -30,6 +31,13 @@ from ecoplatoon.shipped import shipped_files
 
 GRAVITY = 9.81
 AIR_DENSITY = 1.205
+
+# Only a class's name keeps its case.
+PlantName = Annotated[
+    str,
+    Field(min_length=1, max_length=200),
+    AfterValidator(lambda name: name.strip() if ":" in name else name.strip().lower()),
+]
 
 
 def slope_and_rolling(grade: Values, rolling_resistance: float) -> tuple[Values, Values]:
@@ -137,8 +145,13 @@ class Vehicle(VehicleFigures):
     has its predecessor's speed unless it is given its own."""
     speed: Speed = Field(0, ge=0, le=60)
     """m/s at the start."""
-    plant: Annotated[Literal["sim", "can", "stack", "external"], ANY_CASE] | None = None
-    """In place of `plant.kind` for this vehicle, to put a real one among simulated ones."""
+    plant: PlantName | None = None
+    """Its dynamics, in place of the world's own: `sim`, `fmu`, `can`, `stack`, `external`, or a
+    class of yours as `module:Class`."""
+    plant_parameters: dict[str, JsonValue] = Field({}, max_length=1_000)
+    """Those that such a class declares."""
+    fmu: FmuSettings | None = None
+    """Its model, for the `fmu` plant."""
     controller: str | None = None
     """In place of the scenario's `controller` for this vehicle."""
     joins: Seconds | None = Field(None, ge=0)

@@ -24,7 +24,7 @@ from ecoplatoon.core.messages import (
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.onboard.safety.gate import CommandGate, Gated
 from ecoplatoon.plants.interface import Effort, Plant
-from ecoplatoon.plants.sim.built_in import BuiltInPlant
+from ecoplatoon.plants.mirroring import MirroringPlant
 from ecoplatoon.plants.sim.lanes import Lanes
 from ecoplatoon.plants.sim.sensors import Sensors, bodies_ahead, gap_between
 from ecoplatoon.runtime.in_process import LocalGraph
@@ -58,7 +58,8 @@ class World:
         self.explaining: set[int] = set()
         """The vehicles whose controllers explain their commands. Another's node need not."""
         self._outside = set(scenario.outside)
-        self._lanes = Lanes(scenario) if scenario.has_manoeuvres else None
+        self._mirroring = plant if isinstance(plant, MirroringPlant) else None
+        self._lanes = Lanes(scenario, plant) if scenario.has_manoeuvres else None
         self._steps = 0
         self._traffic_steps = max(1, round(TRAFFIC_INTERVAL / scenario.control.period))
         self._shown: dict[float, Light] = {}
@@ -70,11 +71,13 @@ class World:
         self._signals = self._plant.signals(self.time)
         if self._signals and self._scenario.in_own_simulation:
             self.run.lights += LightChange.since(self._shown, self._signals)
+        if self._lanes:
+            self._lanes.change(self.time, self._platoon, self._others.values())
         if views := self._plant.views():
             self._ahead, self._sensed = [v.ahead for v in views], [v.sensed for v in views]
             return
         if self._lanes:
-            self._ahead = self._lanes.bodies_ahead(self.time, self._platoon, self._others.values())
+            self._ahead = self._lanes.bodies_ahead(self._platoon, self._others.values())
         else:
             self._ahead = bodies_ahead(self._platoon, self._others.values())
         self._sensed = self._ahead
@@ -118,8 +121,8 @@ class World:
         elif isinstance(message, Plan):
             self.run.plans.append(message)
         elif isinstance(message, VehicleState):
-            if message.vehicle in self._outside and isinstance(self._plant, BuiltInPlant):
-                self._plant.report(message, self.time)
+            if message.vehicle in self._outside and self._mirroring:
+                self._mirroring.report(message, self.time)
                 self._look()
         elif isinstance(message, Explanation):
             self._explanations[message.vehicle].append(message)
@@ -146,7 +149,8 @@ class World:
         traffic = tuple(
             TrafficSample(time, n, b.position, b.speed, b.length) for n, b in others.items()
         )
-        applied = self._plant.step(time, [Effort(c.traction, c.brake) for c in commands], gaps)
+        efforts = [Effort(c.traction, c.brake, c.acceleration) for c in commands]
+        applied = self._plant.step(time, efforts, gaps)
         samples = tuple(
             Sample(
                 *(time, command.vehicle, body.position, body.speed, *forces, gap),

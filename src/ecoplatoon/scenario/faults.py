@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Field, JsonValue, model_validator
 from typing_extensions import Self
 
 from ecoplatoon.core.settings import (
@@ -16,14 +16,20 @@ from ecoplatoon.core.settings import (
     Speed,
     require_rising,
 )
+from ecoplatoon.core.vehicle import PlantName
 from ecoplatoon.scenario.signal import Span
 
 
 class PlantSettings(Settings):
     """The vehicles as they really are."""
 
-    kind: Annotated[Literal["sim", "sumo", "can", "gazebo", "stack", "external"], ANY_CASE] = "sim"
-    """What moves the vehicles. `--plant` sets this."""
+    kind: PlantName = "sim"
+    """The world: `sim`, `sumo`, `gazebo`, or a class of yours as `module:Class`. Or every vehicle's
+    dynamics: `fmu`, `can`, `stack` or `external`. `--plant` sets this."""
+    parameters: dict[str, JsonValue] = Field({}, max_length=1_000)
+    """Those that a world of yours declares."""
+    own_lights: bool = False
+    """Whether a world of yours broadcasts the lights. A run copies this from its class."""
     actuator_lag: Seconds = Field(0, ge=0, le=2)
     """s, the stated first-order lag of traction and brake, for each vehicle that gives none."""
     lag_error: Seconds = Field(0, ge=-2, le=2)

@@ -1,65 +1,108 @@
-"""The plants by name."""
+"""The plants by name: how each is opened, and what it needs of a scenario."""
+
+import pkgutil
+from contextlib import ExitStack
 
 from ecoplatoon.core.vehicle import CanSettings
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
-from ecoplatoon.plants.gazebo.layout import fit_to_gazebo
+from ecoplatoon.parts import Catalogue
 from ecoplatoon.plants.interface import Plant
-from ecoplatoon.plants.sim.built_in import BuiltInPlant
-from ecoplatoon.plants.stack.interface import fit_to_own_plant
+from ecoplatoon.plants.mirroring import Guest, MirroringPlant
+from ecoplatoon.plants.modelled import ModelledVehicle
+from ecoplatoon.plants.sim.outside import OutsideVehicle
+from ecoplatoon.scenario.plant_abilities import (
+    DYNAMICS_GROUP,
+    WORLD_GROUP,
+    dynamics_of,
+    mirrored_vehicles,
+    world_of,
+)
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.tables import Table
 from ecoplatoon.viz.terminal import print_table, say
+from ecoplatoon.workflows.sumo_world import open_sumo
+
+WORLDS = Catalogue(
+    "world",
+    WORLD_GROUP,
+    {
+        "sim": "ecoplatoon.plants.sim.built_in:BuiltInPlant",
+        "sumo": "ecoplatoon.workflows.sumo_world:open_sumo",
+    },
+)
+DYNAMICS = Catalogue(
+    "dynamics",
+    DYNAMICS_GROUP,
+    {"sim": "ecoplatoon.plants.sim.dynamics:PointMassDynamics"},
+)
+# For each plant that has needs: a function that refuses a scenario, or returns it as it must be.
+FITTINGS = {
+    "sumo": "ecoplatoon.workflows.sumo_world:fit_to_sumo",
+    "gazebo": "ecoplatoon.plants.gazebo.layout:fit_to_gazebo",
+    "external": "ecoplatoon.plants.stack.interface:fit_to_external",
+    "stack": "ecoplatoon.plants.stack.interface:fit_to_stack",
+    "can": "ecoplatoon.workflows.plants:_fit_to_can",
+}
 
 
 def fit_to_plant(scenario: Scenario) -> Scenario:
     """The scenario as its plants need it. Refuses what cannot run, before anything is written."""
-    if scenario.plant.kind == "sumo":
-        require("sumo", "The sumo plant")
-        if scenario.sumo:
-            from ecoplatoon.readers.sumo.configuration import fingerprint
-
-            fingerprint(scenario.sumo)
-    elif scenario.plant.background_flow:
+    world = world_of(scenario)
+    if scenario.plant.background_flow and not world.own_drivers:
         raise InputError("plant.background_flow needs SUMO's drivers. Add --plant sumo.")
-    if scenario.on_plant("stack", "external"):
-        scenario = fit_to_own_plant(scenario)
-    if scenario.on_plant("can"):
-        require("can", "The can plant")
-        from ecoplatoon.plants.can.fitting import can_warnings, fit_to_can
-
-        for number in scenario.on_plant("can"):
-            for warning in can_warnings(scenario, number):
-                say(f"Warning: {warning}", stderr=True)
-        return fit_to_can(scenario)
-    if scenario.plant.kind == "gazebo":
-        return fit_to_gazebo(scenario)
+    in_use = {world.name, *(dynamics_of(scenario, number).name for number in scenario.numbers)}
+    for name, fitting in FITTINGS.items():
+        if name in in_use:
+            scenario = pkgutil.resolve_name(fitting)(scenario)
     return scenario
+
+
+def _fit_to_can(scenario: Scenario) -> Scenario:
+    require("can", "The can plant")
+    from ecoplatoon.plants.can.fitting import can_warnings, fit_to_can
+
+    for number in scenario.on_plant("can"):
+        for warning in can_warnings(scenario, number):
+            say(f"Warning: {warning}", stderr=True)
+    return fit_to_can(scenario)
 
 
 def simulated(scenario: Scenario) -> Scenario:
     """For a run in one process, where a vehicle that is marked as real is simulated as well."""
-    if scenario.plant.kind not in ("sim", "sumo"):
+    marked = [number for number in scenario.outside if scenario.vehicle(number).plant]
+    if marked:
+        scenario = scenario.changed({f"vehicles.{number - 1}.plant": None for number in marked})
+    if scenario.outside:
         raise InputError(
             f"The {scenario.plant.kind} plant runs only on the ROS 2 graph. "
-            "Use `ecoplatoon run`, or choose --plant sim or --plant sumo."
+            f"Use `ecoplatoon run`, or choose --plant from {', '.join(WORLDS.names())}."
         )
-    marked = {f"vehicles.{number - 1}.plant": None for number in scenario.outside}
-    return fit_to_plant(scenario.changed(marked) if marked else scenario)
+    return fit_to_plant(scenario)
 
 
 def open_plant(scenario: Scenario, driver: str | None = None) -> Plant:
-    """With one of SUMO's drivers, always a SUMO plant."""
-    if (own := scenario.sumo) and scenario.in_own_simulation:
-        from ecoplatoon.plants.sumo.own_plant import OwnSimulationPlant
-        from ecoplatoon.readers.sumo.configuration import copy_of
+    """The scenario's world, with each vehicle's dynamics in it.
 
-        return OwnSimulationPlant(scenario, driver, lambda folder: copy_of(own, folder).options)
-    if scenario.plant.kind == "sumo" or driver:
-        from ecoplatoon.plants.sumo.plant import SumoPlant
+    One of SUMO's drivers drives SUMO's own vehicles in SUMO, whatever the scenario says.
+    """
+    if driver:
+        return open_sumo(scenario, driver)
+    with ExitStack() as resources:
+        guests = {}
+        for number in mirrored_vehicles(scenario):
+            guests[number] = _open_guest(scenario, number, resources)
+        world: Plant = WORLDS.load(world_of(scenario).name)(scenario)
+        return MirroringPlant(scenario, world, guests, resources.pop_all()) if guests else world
 
-        return SumoPlant(scenario, driver)
-    return BuiltInPlant(scenario)
+
+def _open_guest(scenario: Scenario, number: int, resources: ExitStack) -> Guest:
+    if (dynamics := dynamics_of(scenario, number)).real_time:
+        return OutsideVehicle(scenario, number)
+    model = DYNAMICS.load(dynamics.name)(scenario, number)
+    if hasattr(model, "close"):
+        resources.callback(model.close)
+    return ModelledVehicle(scenario, number, model)
 
 
 def print_requests(scenario: Scenario) -> None:

@@ -13,7 +13,7 @@ from ecoplatoon.core.messages import Command, Tick
 from ecoplatoon.plants.real.ground_fix import UnusableError, from_satellites
 from ecoplatoon.plants.real.localiser import Fix, Localiser, Odometry
 from ecoplatoon.plants.real.route_matcher import RouteMatcher
-from ecoplatoon.plants.stack.interface import StackInterface, fit_to_own_plant
+from ecoplatoon.plants.stack.interface import StackInterface, fit_to_stack
 from ecoplatoon.runtime.description import control_graph
 from ecoplatoon.runtime.in_process import LocalGraph
 from ecoplatoon.runtime.plugins import plugin_named
@@ -29,7 +29,7 @@ class Drive:
 
     def __init__(self, route, *signals, deviation=1.0, drift=-0.018, seed=0, **sections):
         settings = {"plant": {"kind": "stack"}, "safety": {"odometry_tolerance": 0.02}}
-        self.scenario = scenario = fit_to_own_plant(route.scenario(*signals, **settings | sections))
+        self.scenario = scenario = fit_to_stack(route.scenario(*signals, **settings | sections))
         self.route, self.deviation, self.drift = route, deviation, drift
         self.random, self.requests, self.on_the_way = np.random.default_rng(seed), [], deque()
         self.stack = StackInterface(scenario, 1, self.requests.append)

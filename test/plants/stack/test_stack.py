@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from ecoplatoon.core.messages import Command
 from ecoplatoon.onboard.safety.gate import Engagement
-from ecoplatoon.plants.stack.interface import StackInterface, fit_to_own_plant
+from ecoplatoon.plants.stack.interface import StackInterface, fit_to_stack
 from ecoplatoon.plants.stack.range_track import WINDOW, RangeTrack
 from ecoplatoon.runtime.description import controller_wiring
 from ecoplatoon.runtime.plugins import plugin_named
@@ -22,7 +22,7 @@ class Rig:
 
     def __init__(self, takes_speed=False, speed=15.0):
         scenario = corridor(vehicles=2, length=5_000, limit=20, plant={"kind": "stack"})
-        scenario, family = fit_to_own_plant(scenario), plugin_named("eco")
+        scenario, family = fit_to_stack(scenario), plugin_named("eco")
         self.requests, self.takes_speed = [], takes_speed
         self.stack = StackInterface(scenario, 2, self.requests.append, needs_range=True)
         wiring = controller_wiring(scenario, family, 2)

@@ -3,9 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ecoplatoon.core.drafting import lorry_before_another
-from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.plants.interface import Applied, Body, Effort
-from ecoplatoon.plants.sim.outside import OutsideVehicle
 from ecoplatoon.plants.sim.point_mass import PointMass
 from ecoplatoon.plants.sim.sensors import gap_between
 from ecoplatoon.plants.sim.traffic import ScriptedTraffic
@@ -17,11 +15,7 @@ class BuiltInPlant:
 
     def __init__(self, scenario: Scenario) -> None:
         self._period = scenario.control.period
-        outside = scenario.outside
-        self._vehicles = [
-            (OutsideVehicle if number in outside else PointMass)(scenario, number)
-            for number in scenario.numbers
-        ]
+        self._vehicles = [PointMass(scenario, number) for number in scenario.numbers]
         are_lorries = [v.shape == "lorry" and scenario.plant.drafting for v in scenario.vehicles]
         self._pushing = [
             i for i in range(1, len(are_lorries)) if are_lorries[i - 1] and are_lorries[i]
@@ -34,10 +28,12 @@ class BuiltInPlant:
     def traffic(self) -> Mapping[int, Body]:
         return self._traffic.bodies
 
-    def report(self, state: VehicleState, now: float) -> None:
-        """Take the word of a vehicle that moves outside."""
-        if isinstance(vehicle := self._vehicles[state.vehicle - 1], OutsideVehicle):
-            vehicle.report(state, now)
+    def mirror(self, number: int, body: Body) -> None:
+        self._vehicles[number - 1].bound_for = body
+
+    def change_lane(self, number: int, joining: bool) -> bool:
+        """Its bodies pass through each other, so the lanes need only be kept in mind."""
+        return True
 
     def views(self) -> None:
         """Positions say what is ahead."""

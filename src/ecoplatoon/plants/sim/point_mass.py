@@ -27,6 +27,8 @@ class PointMass:
         self.position, self.speed, self.acceleration = vehicle.position, vehicle.speed, 0.0
         self.push = 1.0
         """The share of its drag that a vehicle close behind leaves it."""
+        self.bound_for: Body | None = None
+        """Where its next step ends whatever the effort, if it only mirrors another vehicle."""
         # It starts in equilibrium: cruising, or held by the brake.
         slope, friction = self._road_forces(math.inf)
         steady = slope + friction if self.speed else -abs(slope)
@@ -39,6 +41,9 @@ class PointMass:
         return Body(self.position, self.speed, self.acceleration, self._vehicle.length)
 
     def step(self, effort: Effort, gap: float, duration: float) -> Applied:
+        if self.bound_for is not None:
+            self.position, self.speed, self.acceleration, _ = self.bound_for
+            return Applied(self.acceleration, 0.0, 0.0)
         traction, brake = self._actuators.follow(effort, self.speed, duration)
         if self._plant.friction is not None:
             grade = self._grade(self.position) + self._plant.grade_error

@@ -27,11 +27,14 @@ class Request(NamedTuple):
     speed: float
 
 
-def fit_to_own_plant(scenario: Scenario) -> Scenario:
+def fit_to_external(scenario: Scenario) -> Scenario:
+    """A node that steps on /clock obeys one period later."""
+    delay = max(scenario.safety.command_delay, scenario.control.period)
+    return scenario.changed({"safety.command_delay": delay})
+
+
+def fit_to_stack(scenario: Scenario) -> Scenario:
     """With the lag and the delay that the controllers must allow for."""
-    if not scenario.on_plant("stack"):  # A node that steps on /clock obeys one period later.
-        delay = max(scenario.safety.command_delay, scenario.control.period)
-        return scenario.changed({"safety.command_delay": delay})
     if not scenario.safety.enabled:
         raise InputError("safety.enabled is false, which only a simulated plant accepts.")
     lag, delay = scenario.plant.actuator_lag, max(scenario.safety.command_delay, STACK_DELAY)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import libsumo
 
-from ecoplatoon.plants.interface import Body
+from ecoplatoon.plants.interface import Body, Plant
 from ecoplatoon.plants.sumo.others import Trips, counted_span
 from ecoplatoon.plants.sumo.platoon import SumoPlatoon, lockstep_options
 from ecoplatoon.plants.sumo.session import Clock, session
@@ -15,7 +15,7 @@ from ecoplatoon.runtime.run import Others
 from ecoplatoon.scenario.schema import Scenario
 
 
-class PlantInSumo:
+class PlantInSumo(Plant):
     """A plant whose vehicles SUMO moves.
 
     With a `driver` from `DRIVERS`, SUMO drives the platoon itself and efforts are ignored.
@@ -53,6 +53,9 @@ class PlantInSumo:
 
     def platoon(self) -> Sequence[Body]:
         return self._platoon.bodies
+
+    def mirror(self, number: int, body: Body) -> None:
+        self._platoon.mirror(number, body)
 
     def wind_down(self) -> Iterator[Others | None]:
         self._platoon.leave()

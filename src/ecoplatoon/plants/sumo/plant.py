@@ -81,9 +81,6 @@ class SumoPlant(PlantInSumo):
         }
         return background | self._scripted.bodies
 
-    def views(self) -> None:
-        """There is only one lane."""
-
     def step(self, time: float, efforts: Sequence[Effort], gaps: Sequence[float]) -> list[Applied]:
         self._platoon.push(efforts, gaps)
         self._scripted.step(time, self._scenario.control.period, self.platoon())

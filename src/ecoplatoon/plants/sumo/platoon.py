@@ -82,6 +82,9 @@ class SumoPlatoon:
         for name in self.names if self._driver is None else ():
             libsumo.vehicle.setSpeedMode(name, UNPROTECTED)
 
+    def mirror(self, number: int, body: Body) -> None:
+        self._models[number - 1].bound_for = body
+
     def push(self, efforts: Sequence[Effort], gaps: Sequence[float]) -> None:
         """Before SUMO's step. It knows no forces, so they are turned into an acceleration here."""
         period, self._before, self._gaps, self._applied = self._period, self.bodies, gaps, []
