@@ -1,5 +1,6 @@
 """A node's life as a process."""
 
+import faulthandler
 import gc
 import os
 import signal
@@ -14,6 +15,8 @@ from rclpy.signals import SignalHandlerOptions
 from ecoplatoon.errors import InputError, RunError
 from ecoplatoon.installation import discovery_range
 from ecoplatoon_ros.nodes.base import BaseNode
+
+LONGEST_STALL = 45  # s without progress after which a node that is ending is killed.
 
 
 def quickest_executor() -> Any:
@@ -32,12 +35,22 @@ def _start_rclpy() -> None:
         raise InputError(str(error)) from None
 
 
+def _die_if_stalled() -> None:
+    """The middleware can hang while its peers vanish, and no supervisor may be left to notice.
+
+    The kernel's alarm needs neither the interpreter's lock nor the interpreter.
+    """
+    faulthandler.register(signal.SIGALRM, chain=True)  # It first prints where the node is stuck.
+    signal.alarm(LONGEST_STALL)
+
+
 def run_node(build: Callable[[str], BaseNode], name: str) -> int:
     """Returns the exit code. A signal ends the node between callbacks, never inside one."""
     signalled: list[int] = []
 
     def on_signal(number: int, frame: object) -> None:
         signalled.append(number)
+        _die_if_stalled()
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, on_signal)
@@ -55,9 +68,11 @@ def run_node(build: Callable[[str], BaseNode], name: str) -> int:
             while node.exit_code is None and not signalled:
                 executor.spin_once(timeout_sec=0.1)
             while node.is_draining():
+                _die_if_stalled()
                 executor.spin_once(timeout_sec=0.05)
         finally:
             node.close()
+            _die_if_stalled()
             node.hand_over()
             executor.shutdown()
             node.destroy_node()
