@@ -13,6 +13,7 @@ from ecoplatoon.errors import InputError
 _MODULES = {
     "can": ("can", "cantools", "crccheck", "serial"),
     "fastsim": ("fastsim",),
+    "fmu": ("fmpy",),
     "parquet": ("pyarrow",),
     "spat": ("dpkt", "pycrate_asn1dir"),
     "sumo": ("libsumo", "sumo", "sumolib"),

@@ -59,6 +59,7 @@ def compare(
     both of SUMO's meters.
     """
     from ecoplatoon.recording.run_folder import REPORT, prepare_folder
+    from ecoplatoon.scenario.plant_abilities import world_of
     from ecoplatoon.viz.terminal import print_table, progress_bar, say
     from ecoplatoon.workflows import compare as workflow
     from ecoplatoon.workflows.choices import choose_scenario
@@ -72,7 +73,7 @@ def compare(
         start=start,
         assignments=assignments or (),
     )
-    in_sumo = chosen.plant.kind == "sumo"
+    in_sumo = world_of(chosen).own_drivers
     usual = [*PEERS, "acc", "eco"] if in_sumo else ["acc", "eco", "published", "soft"]
     drivers = _names(controllers) or usual
     meter_names = _names(meters) or (list(METER_TITLES) if in_sumo else [])

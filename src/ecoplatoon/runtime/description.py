@@ -24,6 +24,7 @@ from ecoplatoon.core.messages import (
 )
 from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.topics import Topic, name_in
+from ecoplatoon.scenario.plant_abilities import vehicles_whose, world_of
 from ecoplatoon.scenario.schema import Scenario
 
 
@@ -62,9 +63,8 @@ def plant_wiring(scenario: Scenario) -> Wiring:
     outputs = [Topic(Obstacle if n in outside else VehicleState, n) for n in numbers]
     outputs += [Topic(Roster)] if scenario.has_manoeuvres else []
     optional = [Topic(kind, number) for kind in (Agreement, Explanation) for number in numbers]
-    external = scenario.on_plant("external")  # No gate of ours stands before these.
-    optional += [Topic(StopOrder, number) for number in numbers if number not in external]
-    lights = [Topic(Signals)] if scenario.plant.kind == "sumo" else []
+    optional += [Topic(StopOrder, n) for n in vehicles_whose(scenario, lambda its: its.gated)]
+    lights = [Topic(Signals)] if world_of(scenario).own_lights else []
     return Wiring(
         Role.PLANT,
         0,
@@ -130,7 +130,7 @@ def controller_wiring(scenario: Scenario, plugin: ControllerPlugin, number: int)
 
 def control_graph(scenario: Scenario, plugin: ControllerPlugin) -> list[Wiring]:
     """Every node but the plant, each after those whose output it needs within a period."""
-    lights = [] if scenario.plant.kind == "sumo" else [signals_wiring(scenario)]
+    lights = [] if world_of(scenario).own_lights else [signals_wiring(scenario)]
     planner = [planner_wiring(scenario)] if plugin.planner else []
     controllers = [controller_wiring(scenario, plugin, number) for number in scenario.numbers]
     return [*lights, *planner, *controllers]

@@ -26,6 +26,7 @@ from ecoplatoon.onboard.settings import ControlSettings, PaperSettings, SafetySe
 from ecoplatoon.scenario.faults import NetworkSettings, PlantSettings, TrafficVehicle
 from ecoplatoon.scenario.own_simulation import OwnSimulation
 from ecoplatoon.scenario.physical_checks import check_places, check_signals, check_strength
+from ecoplatoon.scenario.plant_abilities import dynamics_of, vehicles_whose, world_of
 from ecoplatoon.scenario.plant_checks import (
     check_manoeuvres,
     check_own_simulation,
@@ -106,7 +107,7 @@ class Scenario(Settings):
 
     @property
     def in_own_simulation(self) -> bool:
-        return self.sumo is not None and self.plant.kind == "sumo"
+        return self.sumo is not None and world_of(self).own_drivers
 
     def _place_at_gaps(self) -> None:
         unplaced = [
@@ -140,12 +141,12 @@ class Scenario(Settings):
     @property
     def outside(self) -> list[int]:
         """The vehicles that move in real time, outside the plant's node."""
-        return self.on_plant("can", "gazebo", "stack", "external")
+        return vehicles_whose(self, lambda dynamics: dynamics.real_time)
 
     @property
     def with_adapter(self) -> list[int]:
         """The vehicles that must be engaged, and that a driver can take back."""
-        return self.on_plant("can", "stack")
+        return vehicles_whose(self, lambda dynamics: dynamics.adapter)
 
     @property
     def end_time(self) -> float:
@@ -175,7 +176,7 @@ class Scenario(Settings):
         signals = sorted(self.signals, key=lambda signal: signal.position)
         flow = self.plant.background_flow
         route = RouteMap(self.road, tuple(signal.on_the_map(flow) for signal in signals))
-        platoon = tuple(map(self._as_stated, self.vehicles))
+        platoon = tuple(map(self._as_stated, self.numbers))
         safety = self.safety
         if self.has_manoeuvres:  # Any of them may come to be ahead.
             hardest = (hardest_braking(vehicle, self.road, safety) for vehicle in self.vehicles)
@@ -205,9 +206,8 @@ class Scenario(Settings):
         """Whether its vehicles send `Agreement`s."""
         return self.known_to(1).cooperates
 
-    def _as_stated(self, vehicle: Vehicle) -> StatedVehicle:
-        # On these plants, a vehicle whose commands stop would brake fully, and break its promise.
-        can_keep_it = (vehicle.plant or self.plant.kind) not in ("gazebo", "external")
+    def _as_stated(self, number: int) -> StatedVehicle:
+        vehicle, can_keep_it = self.vehicle(number), dynamics_of(self, number).keeps_contracts
         return StatedVehicle.model_construct(
             **{name: getattr(vehicle, name) for name in VehicleFigures.model_fields},
             actuator_lag=self.stated_lag(vehicle),

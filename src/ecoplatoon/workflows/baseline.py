@@ -17,7 +17,7 @@ from ecoplatoon.workflows.simulate import simulate_into
 
 def has_baseline(scenario: Scenario) -> bool:
     """A simulation is no measure for a vehicle that something else moved."""
-    return scenario.plant.kind in ("sim", "sumo") and not scenario.outside
+    return not scenario.outside
 
 
 def drive_baseline(run: Run, summary: Summary, folder: Path) -> Baseline:

@@ -15,6 +15,7 @@ from ecoplatoon.errors import InputError
 from ecoplatoon.readers.scenario_file import scenario_to_text, with_changes
 from ecoplatoon.scenario.corridors import with_random_offsets
 from ecoplatoon.scenario.own_simulation import OwnSimulation
+from ecoplatoon.scenario.plant_abilities import world_of
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.drivers import PEERS
 
@@ -37,7 +38,7 @@ class Case:
     def key(self) -> str:
         """The same only for the same run, so that a changed sweep never reuses a wrong result."""
         text = f"{self.driver} {self.meters} {self.seed} {scenario_to_text(self.scenario)}"
-        if self.driver in PEERS or self.scenario.plant.kind == "sumo":
+        if self.driver in PEERS or world_of(self.scenario).own_drivers:
             text += ALONE_IN_SUMO + self.files
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
