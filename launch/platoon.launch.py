@@ -15,6 +15,7 @@ ARGUMENTS: Arguments = {
     "report": ("true", "Write report.html."),
     "baseline": ("true", "After a simulated run, drive acc too, and give the saving against it."),
     "start": ("", "Set off this many seconds into the lights' programs."),
+    "trust": ("false", "Run the code that the scenario names: Python parts and FMUs."),
 }
 
 

@@ -11,6 +11,7 @@ ARGUMENTS: Arguments = {
     "controllers": ("true", "Run today's controller nodes on it."),
     "controller": ("", "In place of the recorded one."),
     "scenario": ("", "For a bag that holds none."),
+    "trust": ("false", "Run the code that the scenario names: Python parts and FMUs."),
 }
 
 

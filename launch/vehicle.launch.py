@@ -12,6 +12,7 @@ ARGUMENTS: Arguments = {
     "subnet": ("false", "Look for nodes on the local network, not only here."),
     "record": ("false", "Write a rosbag2 folder."),
     "out": ("", "The folder for its files. By default a new one in runs/."),
+    "trust": ("false", "Run the code that the scenario names: Python parts and FMUs."),
 }
 
 

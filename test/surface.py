@@ -15,9 +15,9 @@ import typer
 
 from ecoplatoon import api
 from ecoplatoon.cli.main import app
+from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.topics import NAMES
 from ecoplatoon.shipped import MESSAGE_FILES
-from ecoplatoon.workflows.simulate import plugin_named
 from ecoplatoon_ros import parameters
 from ecoplatoon_ros.__main__ import NODES
 

@@ -1,43 +1,83 @@
-"""The Python API: load a scenario, simulate it, get arrays, and plug in a controller."""
+"""The Python API: load a scenario, run it, study the results, and plug in parts of your own."""
 
-from ecoplatoon.core.messages import Plan, Prediction, VehicleState
+from ecoplatoon.core.messages import Fallback, Mode, Plan, Prediction, Source, VehicleState
 from ecoplatoon.core.route_map import Light
-from ecoplatoon.errors import InputError
-from ecoplatoon.evaluation.energy import consumption
-from ecoplatoon.evaluation.summary import Summary, summarise
+from ecoplatoon.core.settings import Settings
+from ecoplatoon.errors import InputError, RunError
+from ecoplatoon.evaluation.summary import Summary
+from ecoplatoon.onboard.config import OnboardConfig
+from ecoplatoon.onboard.control.acc import AdaptiveCruise
+from ecoplatoon.onboard.control.eco import EcoController
 from ecoplatoon.onboard.control.inbox import Inbox
-from ecoplatoon.onboard.control.interface import Controller, Decision
-from ecoplatoon.onboard.estimation.world_model import Forces
-from ecoplatoon.onboard.planning.interface import Planner
+from ecoplatoon.onboard.control.interface import BaseController, Controller, Decision
+from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
+from ecoplatoon.onboard.estimation.world_model import Forces, WorldModel
+from ecoplatoon.onboard.planning.eco import EcoPlanner
+from ecoplatoon.onboard.planning.interface import BasePlanner, Planner, plan_from_speeds
+from ecoplatoon.onboard.rules.constraints import Constraints
 from ecoplatoon.readers.scenario_file import load_scenario
 from ecoplatoon.recording.run_folder import read_run
 from ecoplatoon.runtime.plugins import ControllerPlugin
-from ecoplatoon.runtime.run import Run, Track
+from ecoplatoon.runtime.run import Ending, Run, Track
 from ecoplatoon.scenario.schema import Scenario
-from ecoplatoon.workflows.simulate import simulate
+from ecoplatoon.workflows.compare import Comparison
+from ecoplatoon.workflows.library import (
+    compare,
+    consumption,
+    summarise,
+    sweep,
+    to_frame,
+    write_report,
+    write_run,
+)
+from ecoplatoon.workflows.simulate import Simulation, simulate
 
 Family = ControllerPlugin  # Its released name.
+Parameters = Settings
 
 __all__ = [
+    "AdaptiveCruise",
+    "BaseController",
+    "BasePlanner",
+    "Comparison",
+    "Constraints",
     "Controller",
     "ControllerPlugin",
     "Decision",
+    "EcoController",
+    "EcoPlanner",
+    "Ending",
+    "Fallback",
     "Family",
     "Forces",
     "Inbox",
     "InputError",
     "Light",
+    "Mode",
+    "OnboardConfig",
+    "Parameters",
     "Plan",
     "Planner",
     "Prediction",
     "Run",
+    "RunError",
     "Scenario",
+    "SignalTracker",
+    "Simulation",
+    "Source",
     "Summary",
     "Track",
     "VehicleState",
+    "WorldModel",
+    "compare",
     "consumption",
     "load_scenario",
+    "plan_from_speeds",
     "read_run",
     "simulate",
     "summarise",
+    "sweep",
+    "to_frame",
+    "write_report",
+    "write_run",
 ]

@@ -14,6 +14,8 @@ _MODULES = {
     "can": ("can", "cantools", "crccheck", "serial"),
     "fastsim": ("fastsim",),
     "fmu": ("fmpy",),
+    "frames": ("pandas",),
+    "gym": ("gymnasium", "greenlet"),
     "parquet": ("pyarrow",),
     "spat": ("dpkt", "pycrate_asn1dir"),
     "sumo": ("libsumo", "sumo", "sumolib"),

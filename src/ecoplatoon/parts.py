@@ -1,5 +1,6 @@
 """Finds a part, such as a controller, a plant or a fuel model, by its name."""
 
+import functools
 import pkgutil
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -30,11 +31,19 @@ class Catalogue:
     def names(self) -> list[str]:
         return [*self.built_in, *sorted(entry_points(group=self.group).names - {*self.built_in})]
 
+    def name_of(self, part: Any) -> str:
+        """The name that loads this class or function, if it stands at the top of its module."""
+        while isinstance(part, functools.partial):
+            part = part.func
+        named = part if hasattr(part, "__qualname__") else type(part)
+        path = f"{named.__module__}:{named.__qualname__.rpartition('<locals>.')[2]}"
+        return next((name for name, own in self.built_in.items() if own == path), path)
+
     def load(self, name: str) -> Any:
         if self.is_built_in(name):
             return pkgutil.resolve_name(self.built_in[name.lower()])
         offered = entry_points(group=self.group)
-        if ":" not in name and name not in offered.names:
+        if not name.partition(":")[2] and name not in offered.names:
             raise InputError(
                 f"There is no {self.noun} {name!r}. Choose from {', '.join(self.names())}, "
                 "or give your own as module:Class."

@@ -13,7 +13,9 @@ class NodeParameters(Settings):
     scenario: str = ""
     """A scenario file or a shipped name. Every node of a graph needs the same one."""
     controller: str = ""
-    """In place of the scenario's controller. One's own, as `module:Class`, must be given here."""
+    """In place of the scenario's controller. One's own that is given here needs no `trust`."""
+    trust: bool = False
+    """Run the code that the scenario names: Python parts and FMUs."""
     lockstep: bool = False
     """Wait for every input of a period. All nodes of a graph must agree, or it stalls."""
     wall_clock: bool = False

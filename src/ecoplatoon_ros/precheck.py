@@ -116,7 +116,7 @@ def _same_scenario(scenario: Scenario, subject: str, name: str, report: Report) 
 
 
 def _peers(visitor: Visitor, scenario: Scenario, number: int, subnet: bool) -> Iterator[Finding]:
-    plugin = plugin_named(scenario.controller)
+    plugin = plugin_named("acc")  # Who is heard does not depend on the controller.
     senders = {topic.vehicle for topic in controller_wiring(scenario, plugin, number).inputs} - {
         0,
         number,

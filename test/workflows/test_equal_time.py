@@ -61,9 +61,9 @@ def test_driving_slowly_saves_fuel_but_none_at_equal_time_and_a_failed_meter_is_
 
     monkeypatch.setattr(workflow, "metered", fails_on_eco)
     scenario = corridor(vehicles=1, speed=27, limit=30, length=1200, control={"value_of_time": 8})
-    figures, _ = workflow.compare(
+    figures = workflow.compare(
         scenario, ["acc", "eco"], ["fastsim"], Path(), lambda _: None, report=False, equal_time=True
-    )
+    ).figures
     _, eco = csv.DictReader(Path("comparison.csv").read_text().splitlines())
     assert float(eco["fuel"]) < 0.95 * figures["acc"]["fuel"]
     assert float(eco["fuel"]) == pytest.approx(float(eco["acc_fuel_at_equal_time"]), rel=0.04)

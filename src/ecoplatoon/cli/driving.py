@@ -17,6 +17,7 @@ from ecoplatoon.cli.options import (
     ScenarioName,
     Seed,
     Start,
+    Trust,
     View,
     with_options,
 )
@@ -35,7 +36,8 @@ class RunOptions:
         str | None,
         typer.Option(
             metavar="NAME",
-            help="sim (the default) or sumo; for run also can, gazebo, stack or external.",
+            help="The world: sim (the default), sumo, gazebo or module:Class. Or every vehicle's "
+            "dynamics: fmu, and for run also can, stack or external.",
         ),
     ] = None
     record: Record = False
@@ -45,6 +47,7 @@ class RunOptions:
     no_report: NoReport = False
     no_baseline: NoBaseline = False
     start: Start = None
+    trust: Trust = False
 
     def chosen(self, site: "Site | None" = None) -> "Scenario":
         from ecoplatoon.viz.check import print_warnings
@@ -56,6 +59,7 @@ class RunOptions:
             "plant": self.plant,
             "site": site,
             "start": self.start,
+            "trust": self.trust,
         }
         scenario = choose_scenario(self.scenario, assignments=self.assignments or (), **choices)
         print_warnings(scenario)

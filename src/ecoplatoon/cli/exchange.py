@@ -178,7 +178,7 @@ def export_gazebo(
 
     if release.lower() not in RELEASES:
         raise InputError(f"There is no release {release!r}. Choose from {', '.join(RELEASES)}.")
-    chosen = choose_scenario(scenario, assignments=assignments or ())
+    chosen = choose_scenario(scenario, assignments=assignments or (), prepare=False)
     try:
         out.mkdir(parents=True, exist_ok=True)
         world, bridge = export(chosen, out, RELEASES[release.lower()])

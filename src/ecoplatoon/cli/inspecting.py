@@ -11,6 +11,7 @@ from ecoplatoon.cli.options import (
     Namespace,
     ParamsFile,
     ScenarioName,
+    Trust,
     View,
 )
 from ecoplatoon.cli.ros import require_ros
@@ -23,21 +24,31 @@ BagScenario = Annotated[
 
 
 def check(
-    scenario: ScenarioName, controller: ControllerName = None, assignments: Assignments = None
+    scenario: ScenarioName,
+    controller: ControllerName = None,
+    assignments: Assignments = None,
+    trust: Trust = False,
 ) -> None:
-    """Validate a scenario, and show what it resolves to."""
+    """Validate a scenario, and show what it resolves to. With --trust, also the code it names."""
     from ecoplatoon.onboard.control.interface import uses_contracts
-    from ecoplatoon.runtime.plugins import plugin_named
+    from ecoplatoon.runtime.plugins import plugin_for
+    from ecoplatoon.runtime.preparation import prepared
     from ecoplatoon.viz.check import print_resolved
     from ecoplatoon.workflows.choices import choose_with_notes
     from ecoplatoon.workflows.plants import fit_to_plant, print_requests
 
     chosen, notes = choose_with_notes(
-        scenario, controller=controller, assignments=assignments or ()
+        scenario, controller=controller, assignments=assignments or (), trust=trust, prepare=False
     )
-    fitted = fit_to_plant(chosen)
-    leader = plugin_named(fitted.controller).controller(fitted, 1)
-    print_resolved(fitted, notes, uses_contracts(leader))
+    if chosen.untrusted_code:  # All that can be said of it, before it is refused.
+        print_resolved(chosen, notes, uses_contracts=True)
+    fitted = fit_to_plant(prepared(chosen))
+    plugin = plugin_for(fitted)
+    firsts = {fitted.controller_of(number): number for number in reversed(fitted.numbers)}
+    built = {number: plugin.controller(fitted, number) for number in firsts.values()}
+    if plugin.planner:
+        plugin.planner(fitted)
+    print_resolved(fitted, notes, uses_contracts(built[1]))
     print_requests(fitted)
 
 
@@ -90,6 +101,7 @@ def replay(
     namespace: Namespace = "",
     params_file: ParamsFile = None,
     view: View = False,
+    trust: Trust = False,
 ) -> None:
     """Feed a bag's inputs to today's controllers, and report where their commands differ."""
     from ecoplatoon.runtime.site import Site
@@ -98,7 +110,7 @@ def replay(
     live, site = live or view, Site(namespace, params_file, view=view)
     if not live and (loop or rate != 1 or not controllers or namespace):
         raise InputError("--rate, --loop, --no-controllers and --namespace need --live.")
-    recording = open_recording(bag, scenario, controller, assignments or (), site)
+    recording = open_recording(bag, scenario, controller, assignments or (), site, trust)
     if not live:
         raise typer.Exit(print_replay(replay_recording(recording, tolerance)))
     require_ros()

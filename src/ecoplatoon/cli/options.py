@@ -19,8 +19,13 @@ ControllerName = Annotated[
     typer.Option(
         "--controller",
         metavar="NAME",
-        help="eco (the default), published, soft, acc, or your own as module:Class.",
+        help="eco (the default), published, soft, acc, or your own as module:Class. "
+        "Add +PLANNER for another planner, as in eco+module:Class.",
     ),
+]
+Trust = Annotated[
+    bool,
+    typer.Option("--trust", help="Run the code that the scenario names: Python parts and FMUs."),
 ]
 Seed = Annotated[int | None, typer.Option("--seed", min=0, help="Of all noise and faults.")]
 Assignments = Annotated[

@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ecoplatoon.cli.options import Assignments, NoReport, Out, ScenarioName, Seed, Start
-from ecoplatoon.errors import InputError
+from ecoplatoon.cli.options import Assignments, NoReport, Out, ScenarioName, Seed, Start, Trust
 
 Drivers = Annotated[
     list[str] | None,
@@ -28,12 +27,21 @@ Meters = Annotated[
     ),
 ]
 SimulatedPlant = Annotated[
-    str | None, typer.Option("--plant", metavar="NAME", help="sim (the default) or sumo.")
+    str | None,
+    typer.Option(
+        "--plant", metavar="NAME", help="sim (the default), sumo, gazebo, fmu or module:Class."
+    ),
 ]
 
 
 def _names(lists: list[str] | None) -> list[str]:
     return [name.strip() for names in lists or () for name in names.split(",") if name.strip()]
+
+
+def _ours(drivers: list[str]) -> list[str]:
+    from ecoplatoon.workflows.drivers import PEERS
+
+    return [driver for driver in drivers if driver not in PEERS]
 
 
 def compare(
@@ -52,6 +60,7 @@ def compare(
             "--no-equal-time", help="Do not drive acc at lower speeds to match each trip."
         ),
     ] = False,
+    trust: Trust = False,
 ) -> None:
     """Put controllers side by side, in one table and one report.
 
@@ -67,7 +76,9 @@ def compare(
 
     chosen = choose_scenario(
         scenario,
-        controller="eco",
+        drivers=_ours(_names(controllers) or ["eco"]),
+        trust=trust,
+        prepare=False,
         seed=seed,
         plant=plant,
         start=start,
@@ -80,7 +91,7 @@ def compare(
     check_drivers(chosen, drivers, meter_names)
     folder = prepare_folder(out, chosen, "compare")
     with progress_bar(chosen.name) as on_progress:
-        figures, findings = workflow.compare(
+        comparison = workflow.compare(
             chosen,
             drivers,
             meter_names,
@@ -89,8 +100,9 @@ def compare(
             report=not no_report,
             equal_time=not no_equal_time,
         )
+    figures = comparison.figures
     print_table(workflow.comparison_table(figures))
-    say("\n".join([*findings, *workflow.notes_on(figures)]))
+    say("\n".join([*comparison.findings, *workflow.notes_on(figures)]))
     say(f"Folder: {folder}" if no_report else f"Report: {folder / REPORT}")
     raise typer.Exit(0 if all(map(is_safe, figures.values())) else 1)
 
@@ -117,6 +129,7 @@ def sweep(
         int | None, typer.Option(min=1, help="Of the local cluster. By default one per core.")
     ] = None,
     out: Out = None,
+    trust: Trust = False,
 ) -> None:
     """Run many seeds and parameter values, and give paired means. By default acc and eco.
 
@@ -128,19 +141,15 @@ def sweep(
     from ecoplatoon.viz.terminal import progress_bar, say
     from ecoplatoon.workflows import sweep as workflow
     from ecoplatoon.workflows.choices import choose_scenario
-    from ecoplatoon.workflows.drivers import check_drivers
     from ecoplatoon.workflows.sweep_cases import plan_cases, queued
     from ecoplatoon.workflows.sweep_table import conclude_sweep
 
     require("sweep", "A sweep")
-    choose = functools.partial(
-        choose_scenario, scenario, controller="eco", plant=plant, assignments=assignments or ()
-    )
-    drivers, first = _names(controllers) or ["acc", "eco"], choose(seed=seed)
-    check_drivers(first, drivers, _names(meters))
+    drivers = _names(controllers) or ["acc", "eco"]
+    choices = {"plant": plant, "assignments": assignments or (), "trust": trust, "prepare": False}
+    choose = functools.partial(choose_scenario, scenario, drivers=_ours(drivers), **choices)
+    first = choose(seed=seed)
     grid = dict(parse_assignment(text, "--vary", as_list=True) for text in vary or ())
-    if not all(grid.values()) or {"controller", "seed"} & set(grid):
-        raise InputError("--vary needs values, and cannot do what --controller and --seeds do.")
     cases = plan_cases(
         lambda seed: choose(seed=seed),
         drivers,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,6 +15,7 @@ from ecoplatoon.cli.options import (
     Record,
     ScenarioName,
     Subnet,
+    Trust,
     View,
     with_options,
 )
@@ -48,12 +49,12 @@ class DeploymentOptions:
     subnet: Subnet = False
 
     def chosen(
-        self, controller: str | None, plant: str | None, view: bool = False
+        self, plant: str | None, view: bool = False, **choices: Any
     ) -> tuple["Scenario", "Site"]:
         from ecoplatoon.workflows.choices import choose_scenario
 
         site = replace(_site(self.namespace, self.subnet), params_file=self.params_file, view=view)
-        choices = {"controller": controller, "plant": plant, "assignments": self.assignments or ()}
+        choices |= {"plant": plant, "assignments": self.assignments or ()}
         return choose_scenario(self.scenario, site=site, **choices), site
 
 
@@ -67,9 +68,10 @@ def deploy_vehicle(
     record: Record = False,
     out: Out = None,
     view: View = False,
+    trust: Trust = False,
 ) -> None:
     """One vehicle's adapter and controller, and for the leader its planner."""
-    scenario, site = options.chosen(controller, plant, view)
+    scenario, site = options.chosen(plant, view, controller=controller, trust=trust)
     from ecoplatoon_ros.graphs.deployment import vehicle_graph
     from ecoplatoon_ros.graphs.supervisor import supervise
 
@@ -80,7 +82,7 @@ def deploy_vehicle(
 @with_options(DeploymentOptions)
 def deploy_roadside(options: DeploymentOptions, view: View = False) -> None:
     """The broadcaster of the scenario's lights."""
-    scenario, site = options.chosen("eco", None, view)
+    scenario, site = options.chosen(None, view, prepare=False)
     from ecoplatoon_ros.graphs.deployment import roadside_graph
     from ecoplatoon_ros.graphs.supervisor import supervise
 
@@ -92,7 +94,7 @@ def precheck(options: DeploymentOptions, number: Number = 1, plant: RealPlant = 
     """Check, without sending a frame, the profile, the bus, the position, the peers and clocks."""
     from ecoplatoon.extras import require
 
-    scenario, site = options.chosen("eco", plant)
+    scenario, site = options.chosen(plant, prepare=False)
     require("can", "The pre-drive check")
     from ecoplatoon_ros.precheck import check_before_drive
 

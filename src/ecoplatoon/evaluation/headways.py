@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from ecoplatoon.onboard.config import OnboardConfig
+from ecoplatoon.onboard.control.interface import BaseController
 from ecoplatoon.onboard.envelope import Envelope, can_tell_vehicles_apart
 from ecoplatoon.onboard.platooning.limits import WORTH_AGREEING
 from ecoplatoon.runtime.run import Track
+from ecoplatoon.scenario.code import CONTROLLERS, controller_and_planner
 from ecoplatoon.scenario.schema import Scenario
 
 LEAST_SPEED = 5.0  # m/s. Below it, a gap says little about a time gap.
@@ -26,21 +28,28 @@ def time_gap_held(scenario: Scenario, track: Track) -> float | None:
 
 def why_wider(scenario: Scenario, config: OnboardConfig, track: Track) -> str:
     """Empty if the gap in force was the one asked for."""
-    controller, asked = scenario.controller.lower(), scenario.control.time_gap
-    if track.number == 1 or controller not in ("eco", "acc"):
+    controller = _controller_of(scenario, track.number)
+    if track.number == 1 or not controller or (extra := controller.extra_time_gap(config)) is None:
         return ""
-    reasons, config = [], replace(config, limits=()) if controller == "acc" else config
-    if (planned := Envelope.of(config, config.planned_contracts).time_gap) > asked + NOTICEABLE:
-        reasons.append(
-            f"it needs {planned:.2f} s, since {_why_needed(config, planned, controller != 'acc')}"
-        )
-    if controller == "acc" and scenario.control.acc.extra_time_gap:
-        reasons.append(f"acc adds {scenario.control.acc.extra_time_gap:g} s")
+    ahead = _controller_of(scenario, track.number - 1)
+    agreed = controller.uses_contracts and (ahead is None or ahead.uses_contracts)
+    reasons, config = [], config if agreed else replace(config, limits=())
+    planned = Envelope.of(config, config.planned_contracts).time_gap
+    if planned > scenario.control.time_gap + NOTICEABLE:
+        reasons.append(f"it needs {planned:.2f} s, since {_why_needed(config, planned, agreed)}")
+    if extra:
+        reasons.append(f"{scenario.controller_of(track.number).lower()} adds {extra:g} s")
     elif (unheard := np.sum(track.mode == "sensor") * scenario.control.period) > LONG_ENOUGH:
         reasons.append(
             f"it kept further back for {unheard:.0f} s in which it did not hear the one it saw"
         )
     return "; ".join(reasons)
+
+
+def _controller_of(scenario: Scenario, number: int) -> type[BaseController] | None:
+    """None for anyone else's, since a summary runs no code of theirs."""
+    name, _ = controller_and_planner(scenario.controller_of(number))
+    return CONTROLLERS.load(name) if CONTROLLERS.is_built_in(name) else None
 
 
 def _why_needed(config: OnboardConfig, planned: float, uses_contracts: bool) -> str:

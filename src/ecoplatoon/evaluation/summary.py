@@ -139,7 +139,7 @@ def summarise(run: Run) -> Summary:
     return Summary(
         format_version=FORMAT_VERSION,
         scenario=scenario.name,
-        controller=scenario.controller,
+        controller=scenario.controllers,
         seed=scenario.seed,
         ending=run.ending,
         safe=not (collisions or red or run.ending is Ending.INVALID),

@@ -168,19 +168,23 @@ class _Builder:
         return merged | own
 
 
+def did_you_mean(key: str, known: list[str]) -> str:
+    close = difflib.get_close_matches(key, known, n=1)
+    return f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(known)}"
+
+
 def _describe(model: type[BaseModel], detail: ErrorDetails) -> tuple[Key, str]:
     key, owners = _resolve(model, detail["loc"])
     kind, context, given = detail["type"], detail.get("ctx", {}), detail["input"]
     if kind == "extra_forbidden":
         known = [name for owner in owners for name in owner.model_fields]
-        if close := difflib.get_close_matches(str(key[-1]), known, n=1):
-            return key, f"is not a known key; did you mean {close[0]}?"
-        return key, f"is not a known key; the keys here are {', '.join(known)}"
+        return key, f"is not a known key; {did_you_mean(str(key[-1]), known)}"
     if kind == "missing":
         if isinstance(key[-1], int):
             return key[:-1], "this row is too short; it needs two values"
-        meaning = next((o.model_fields[key[-1]].description for o in owners), None)
-        return key, f"is missing; add it ({(meaning or '').rstrip('.')})"
+        fields = (o.model_fields[key[-1]] for o in owners if key[-1] in o.model_fields)
+        meaning = next((field.description for field in fields), None)
+        return key, "is missing; add it" + (f" ({meaning.rstrip('.')})" if meaning else "")
     if isinstance(cause := context.get("error"), ValueError):
         return (*key, *cause.key) if isinstance(cause, BadValueError) else key, str(cause)
     shown = "nothing" if given is None else repr(given)

@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from pydantic import BaseModel
+
 from ecoplatoon.core.route_map import RouteMap
 from ecoplatoon.core.vehicle import StatedVehicle
 from ecoplatoon.onboard.settings import ControlSettings, PaperSettings, SafetySettings
@@ -84,6 +86,18 @@ class OnboardConfig:
     def time_price(self) -> float:
         """What a second costs this vehicle, in J/kg."""
         return self.vehicle.powertrain.idle_power / self.vehicle.mass + self.control.value_of_time
+
+    def parameters(self, model: type[BaseModel]) -> BaseModel:
+        """The values for a part that declares this model.
+
+        A built-in part's have a section of their own. Any other's are in `control.parameters`.
+        """
+        return self.section(model) or self.control.values_for(model)
+
+    def section(self, model: type[BaseModel]) -> BaseModel | None:
+        control = self.control
+        sections = control, control.planner, control.acc, self.paper
+        return next((section for section in sections if type(section) is model), None)
 
     def of(self, number: int) -> "OnboardConfig":
         """What another vehicle of the platoon knows."""

@@ -1,8 +1,9 @@
 """The parameters of the controllers and of the safety filter."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic.fields import FieldInfo
 
 from ecoplatoon.core.settings import (
     ANY_CASE,
@@ -23,6 +24,42 @@ from ecoplatoon.onboard.tuning import (
     ObserverSettings,
     PlannerSettings,
 )
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+class OwnParameters(Settings):
+    """The parameters that [a controller or planner of your own](../extending.md#parameters)
+    declares. Each part takes the keys that it knows, and a key that none knows is refused."""
+
+    model_config = ConfigDict(extra="allow")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_lower_case(cls, given: Any) -> Any:
+        """As every key of a scenario file is read."""
+        return {str(k).lower(): v for k, v in given.items()} if isinstance(given, dict) else given
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return dict(self.model_extra or {})
+
+
+def keys_of(model: type[BaseModel]) -> dict[str, FieldInfo]:
+    """Its fields, as a scenario spells them."""
+    return {(field.alias or name).lower(): field for name, field in model.model_fields.items()}
+
+
+def _as_spelt_in(model: Any, values: Any) -> Any:
+    """The values, with each key that the model knows in the model's own case."""
+    if not (isinstance(values, dict) and hasattr(model, "model_fields")):
+        return values
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    names = {name.lower(): name for name in fields}
+    spelt = {names.get(str(key).lower(), key): value for key, value in values.items()}
+    return {
+        k: _as_spelt_in(fields[k].annotation, v) if k in fields else v for k, v in spelt.items()
+    }
 
 
 class ControlSettings(Settings):
@@ -72,6 +109,14 @@ class ControlSettings(Settings):
     """The disturbance observer."""
     acc: AccSettings = AccSettings()
     """The `acc` controller."""
+    parameters: OwnParameters = OwnParameters()
+    """Those that a controller or planner of your own declares."""
+
+    def values_for(self, model: type[Model]) -> Model:
+        """A part's parameters, from `parameters`."""
+        declared = keys_of(model)
+        own = {key: value for key, value in self.parameters.values.items() if key in declared}
+        return model.model_validate(_as_spelt_in(model, own))
 
 
 class SafetySettings(Settings):

@@ -53,7 +53,7 @@ def change_read_scenario(
     document = Document(source, scenario.model_dump(mode="json"))
     remaining = change_document(document, changes, source)
     read_named_files(document, Path())
-    return document.validate(Scenario), remaining
+    return document.validate(Scenario).trusted_as(scenario, changes), remaining
 
 
 def _touches(changes: Changes, *patterns: re.Pattern[str]) -> bool:

@@ -1,5 +1,6 @@
 """Scenarios to and from YAML."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,10 @@ _Dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 def find_scenario(name: str | Path) -> Path:
     """A file's path, or a shipped scenario's name. A file of that name comes first."""
+    if not isinstance(name, str | os.PathLike):
+        raise InputError(
+            f"A scenario is loaded by its path or its name, not from a {type(name).__name__}."
+        )
     path, shipped = Path(name).expanduser(), shipped_files("scenarios")
     if str(name) in shipped and not path.is_file():
         return shipped[str(name)]
@@ -35,9 +40,12 @@ def find_scenario(name: str | Path) -> Path:
     return path
 
 
-def load_scenario(name: str | Path) -> Scenario:
-    """Read a scenario by path or by shipped name. Raises InputError if anything is wrong."""
-    return load_with_notes(name)[0]
+def load_scenario(name: str | Path, trust: bool = False) -> Scenario:
+    """Read a scenario by path or by shipped name. Raises InputError if anything is wrong.
+
+    This runs no code. Without `trust`, nothing else will run the code that the file names.
+    """
+    return load_with_notes(name)[0].trusted(trust)
 
 
 def load_with_notes(
@@ -49,18 +57,22 @@ def load_with_notes(
     document.data.setdefault("name", path.stem)
     remaining = change_document(document, changes or {}, source)
     notes = read_named_files(document, path.parent)
-    scenario = with_changes(document.validate(Scenario), remaining, source)
+    scenario = with_changes(document.validate(Scenario).trusted(False), remaining, source)
     return scenario, notes + describe_logs(scenario)
 
 
 def scenario_from_text(text: str, source: str) -> Scenario:
-    return parse(text, source).validate(Scenario)
+    return parse(text, source).validate(Scenario).trusted(False)
 
 
 def scenario_to_text(scenario: Scenario) -> str:
     """With every default filled in, so that the text repeats the run in any later release."""
     data = scenario.model_dump(mode="json", exclude_none=True)
     data["duration"] = scenario.end_time
+    # Whole, since null may be a value there. Left out if empty, as earlier releases wrote it.
+    data["control"]["parameters"] = scenario.control.parameters.model_dump(mode="json")
+    if not data["control"]["parameters"]:
+        del data["control"]["parameters"]
     for vehicle, dumped in zip(scenario.vehicles, data["vehicles"], strict=True):
         if vehicle.profile:  # Which would otherwise fill in a key that was set to null.
             dumped.update(vehicle.model_dump(mode="json"))

@@ -6,6 +6,7 @@ import datetime
 import itertools
 import json
 import math
+import os
 import re
 import time
 from collections.abc import Iterator
@@ -189,11 +190,17 @@ def writing_whole(path: Path) -> Iterator[TextIO]:
         partial.unlink(missing_ok=True)
 
 
-def read_run(folder: Path) -> Run:
-    """Also of a run that was killed: its last, incomplete period is left out."""
+def read_run(folder: str | Path, trust: bool = False) -> Run:
+    """Also of a run that was killed: its last, incomplete period is left out.
+
+    This runs no code. `trust` lets the run's scenario be simulated again with the code it names.
+    """
+    if not isinstance(folder, str | os.PathLike):
+        raise InputError(f"A run is read from its folder's path, not a {type(folder).__name__}.")
+    folder = Path(folder)
     if not (folder / TRAJECTORY).is_file():
         raise InputError(f"{folder} is not a run's folder: it has no {TRAJECTORY}.")
-    run = Run(load_scenario(folder / SCENARIO))
+    run = Run(load_scenario(folder / SCENARIO, trust))
     name = SUMMARY
     try:
         if (folder / SUMMARY).exists():

@@ -1,20 +1,23 @@
 """What each node does with its messages. None of this reads a clock or opens a socket."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from ecoplatoon.core.messages import (
     LikelyEnds,
     Message,
+    Plan,
     PlannerStatus,
     Roster,
     Signals,
     VehicleState,
     VehicleStatus,
 )
+from ecoplatoon.errors import InputError
 from ecoplatoon.onboard.estimation.estimator import usable_uncertainty
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.kernels import load_kernels
+from ecoplatoon.onboard.part import checked_motion
 from ecoplatoon.onboard.planning.interface import Planner
 from ecoplatoon.onboard.retained import Retained
 from ecoplatoon.onboard.settings import ControlSettings
@@ -65,8 +68,13 @@ class PlanningComponent:
         if self._has_planned and not self._obeying:
             self._start_afresh()
         self._has_planned = self._obeying
-        plan = self._planner.step(trigger, self._signals) if self._obeying else None
+        planner: Any = self._planner  # A user's own may return anything.
+        plan = planner.step(trigger, self._signals) if self._obeying else None
         if plan is not None:
+            who = f"The planner {type(planner).__qualname__}"
+            checked_motion(plan, Plan, who)
+            if plan.vehicle != trigger.vehicle:
+                raise InputError(f"{who} gave a plan for vehicle {plan.vehicle}. The leader is 1.")
             self._plan_stamp = plan.stamp
         status = PlannerStatus(trigger.stamp, trigger.vehicle, self._plan_stamp)
         return (plan, status) if plan else (status,)

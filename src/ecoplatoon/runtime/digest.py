@@ -13,9 +13,11 @@ SECTIONS = ("road", "signals", "vehicles", "control", "safety", "sensors", "pape
 def digest(scenario: Scenario) -> str:
     """A hash for each section that shapes how a vehicle drives, as `name:hash` with spaces between.
 
-    Left out is what each computer sets for its own bus, and where it keeps a log.
+    Left out is what each computer sets for its own bus, and where it keeps a log. So are the
+    controllers with their parameters, and the fuel models, which may be code that only some load.
     """
-    own: Any = {"vehicles": {"__all__": {"can", "plant"}}, "safety": {"command_delay"}}
+    own: Any = {"vehicles": {"__all__": {"can", "plant", "controller", "powertrain"}}}
+    own |= {"safety": {"command_delay"}, "control": {"parameters"}}
     own["signals"] = {"__all__": {"log": {"file"}}}
     data = scenario.model_dump(mode="json", include=set(SECTIONS), exclude=own)
     data["vehicles"].append([scenario.plant.actuator_lag or ASSUMED_LAG, scenario.plant.drafting])

@@ -1,7 +1,7 @@
 """The scenario's tuning as flat keys, and changing them while driving."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pydantic import BaseModel
@@ -32,17 +32,25 @@ def is_live(key: str) -> bool:
     return not key.startswith(FIXED)
 
 
-def tuning_of(scenario: Scenario) -> dict[str, tuple[Any, FieldInfo]]:
-    """Each key, such as `control.time_gap`, with its value and its declaration."""
+def tuning_of(
+    scenario: Scenario, declared: Iterable[type[BaseModel]] = ()
+) -> dict[str, tuple[Any, FieldInfo]]:
+    """Each key, such as `control.time_gap`, with its value and its declaration.
+
+    `declared` are the models of those under `control.parameters`.
+    """
 
     def leaves(prefix: str, model: BaseModel) -> Iterator[tuple[str, tuple[Any, FieldInfo]]]:
+        dumped = model.model_dump(mode="json")
         for name, field in type(model).model_fields.items():
             if isinstance(value := getattr(model, name), BaseModel):
-                yield from leaves(f"{prefix}.{name}", value)
+                yield from leaves(f"{prefix}.{(field.alias or name).lower()}", value)
             else:
-                yield f"{prefix}.{name}", (value, field)
+                yield f"{prefix}.{(field.alias or name).lower()}", (dumped.get(name), field)
 
-    return dict(leaf for name in SECTIONS for leaf in leaves(name, getattr(scenario, name)))
+    sections = [(name, getattr(scenario, name)) for name in SECTIONS]
+    sections += [("control.parameters", scenario.control.values_for(model)) for model in declared]
+    return dict(leaf for section in sections for leaf in leaves(*section))
 
 
 def with_live_changes(control: ControlSettings, changes: dict[str, Any]) -> ControlSettings:
@@ -52,7 +60,7 @@ def with_live_changes(control: ControlSettings, changes: dict[str, Any]) -> Cont
         _, *parents, last = key.split(".")
         holder = data
         for parent in parents:
-            holder = holder[parent]
+            holder = holder.setdefault(parent, {})
         holder[last] = changes[key]
     return ControlSettings.model_validate(data)
 

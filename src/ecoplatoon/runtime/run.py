@@ -4,7 +4,6 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -154,7 +153,7 @@ class Track:
 class Run:
     """The record of one run.
 
-    Filled while the run goes on. `tracks` is for afterwards.
+    It is filled while the run goes on.
     """
 
     scenario: Scenario
@@ -172,6 +171,7 @@ class Run:
     recorded_numbers: tuple[int, ...] = ()
     """Of a bag without the plant's truth, which may hold only some of a platoon's vehicles: the
     number that each had there. Here they are numbered from 1."""
+    _tracks: tuple[int, list[Track]] | None = field(default=None, init=False, repr=False)
 
     @property
     def signals(self) -> list[Signal]:
@@ -186,9 +186,14 @@ class Run:
 
         return [as_shown(signal) for signal in self.scenario.signals]
 
-    @cached_property
+    @property
     def tracks(self) -> list[Track]:
-        """Leader first."""
+        """Leader first. They are made again, from the start, whenever the run has grown."""
+        if self._tracks is None or self._tracks[0] != len(self.samples):
+            self._tracks = len(self.samples), self._make_tracks()
+        return self._tracks[1]
+
+    def _make_tracks(self) -> list[Track]:
         count = len(self.scenario.vehicles)
         whole_periods = len(self.samples) // count * count
         rows = {n: slice(n - 1, whole_periods, count) for n in self.scenario.numbers}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 from typing_extensions import Self
 
 from ecoplatoon.core.memo import once_for_each
@@ -19,10 +19,12 @@ from ecoplatoon.core.vehicle import (
     Vehicle,
     VehicleFigures,
 )
+from ecoplatoon.errors import InputError
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope, hardest_braking, sure_braking
 from ecoplatoon.onboard.platooning.limits import planned_limits
 from ecoplatoon.onboard.settings import ControlSettings, PaperSettings, SafetySettings
+from ecoplatoon.scenario.code import Trust, code_in
 from ecoplatoon.scenario.faults import NetworkSettings, PlantSettings, TrafficVehicle
 from ecoplatoon.scenario.own_simulation import OwnSimulation
 from ecoplatoon.scenario.physical_checks import check_places, check_signals, check_strength
@@ -54,7 +56,8 @@ class Scenario(Settings):
     duration: Seconds | None = Field(None, gt=0, le=1_000_000)
     """s at which the run ends at the latest. If left out, ample for the road and its lights."""
     controller: str = "eco"
-    """`eco`, `published`, `soft` or `acc`."""
+    """`eco`, `published`, `soft`, `acc`, or [your own](../extending.md) as `module:Class`. A `+`
+    and a planner's name, as in `eco+module:Class`, give it another planner."""
     road: Road
     """The road."""
     signals: tuple[Signal, ...] = Field((), max_length=2_000)
@@ -79,6 +82,8 @@ class Scenario(Settings):
     """For signals that have a `spat` key."""
     sumo: OwnSimulation | None = None
     """Your own SUMO simulation, as `ecoplatoon import sumo RUN.sumocfg` writes it."""
+
+    _trust: Trust = PrivateAttr(Trust())
 
     @field_validator("format_version")
     @classmethod
@@ -133,6 +138,54 @@ class Scenario(Settings):
 
     def vehicle(self, number: int) -> Vehicle:
         return self.vehicles[number - 1]
+
+    def controller_of(self, number: int) -> str:
+        return self.vehicle(number).controller or self.controller
+
+    def with_controller(self, name: str, number: int | None = None) -> "Scenario":
+        """For one vehicle, or for all that have none of their own."""
+        vehicles = list(self.vehicles)
+        if number:
+            vehicles[number - 1] = self.vehicle(number).model_copy(update={"controller": name})
+        update: dict[str, Any] = {"vehicles": tuple(vehicles)} if number else {"controller": name}
+        return self.model_copy(update=update).trusted_as(self, {"controller": name})
+
+    @property
+    def controllers(self) -> str:
+        """What drives the platoon, in words: `eco`, or `eco, with acc in 2 and 3`."""
+        numbers: dict[str, list[str]] = {}
+        for number in self.numbers:
+            numbers.setdefault(self.controller_of(number), []).append(str(number))
+        main = self.controller if self.controller in numbers else self.controller_of(1)
+        others = [f"{name} in {' and '.join(n)}" for name, n in numbers.items() if name != main]
+        return f"{main}, with {', '.join(others)}" if others else main
+
+    @property
+    def untrusted_code(self) -> list[str]:
+        """The code that its file names, and that the user has not agreed to run."""
+        return (
+            [] if self._trust.is_whole else [c for c in code_in(self) if not self._trust.covers(c)]
+        )
+
+    def require_trust(self) -> None:
+        if code := self.untrusted_code:
+            raise InputError(
+                f"The scenario names {' and '.join(code)}, which is code to run. A file cannot "
+                "ask for that by itself. If you trust it, add --trust; in a launch file or a "
+                "node, trust:=true; in Python, trust=True where you load it."
+            )
+
+    def trusted(self, whole: bool = True) -> "Scenario":
+        """A copy that may run all the code that it names, or else none of it."""
+        copy = self.model_copy()
+        copy._trust = Trust(whole)
+        return copy
+
+    def trusted_as(self, earlier: "Scenario", changes: dict[str, Any]) -> "Scenario":
+        """For one that was made from another by the user's changes."""
+        copy = self.model_copy()
+        copy._trust = earlier._trust.with_chosen(changes)
+        return copy
 
     def on_plant(self, *kinds: str) -> list[int]:
         """The numbers of the vehicles that these plants move."""
@@ -227,6 +280,8 @@ class Scenario(Settings):
             try:
                 holder: Any = data
                 for key in parents:
+                    if path.startswith("control.parameters.") and isinstance(holder, dict):
+                        holder.setdefault(key := key.lower(), {})
                     holder = holder[int(key) if isinstance(holder, list) else key]
                 if _is_profile(path) and value is not None:
                     for key in set(holder) - OWN_KEYS:
@@ -234,4 +289,4 @@ class Scenario(Settings):
                 holder[int(last) if isinstance(holder, list) else last] = value
             except (KeyError, IndexError, ValueError, TypeError):
                 raise KeyError(path) from None
-        return Scenario.model_validate(data)
+        return Scenario.model_validate(data).trusted_as(self, changes)

@@ -34,7 +34,7 @@ def print_resolved(scenario: Scenario, notes: list[str], uses_contracts: bool) -
             f"steepest descent {road.steepest_descent:.1%}."
         )
     say(
-        f"Run: controller {scenario.controller}, plant {scenario.plant.kind}, "
+        f"Run: controller {scenario.controllers}, plant {scenario.plant.kind}, "
         f"seed {scenario.seed}, "
         f"a command every {scenario.control.period:g} s, for at most {scenario.end_time:g} s."
     )

@@ -39,7 +39,7 @@ def run_page(run: Run, summary: Summary, baseline: Baseline | None = None) -> st
         figures.append(events)
     return _render(
         title=scenario.name,
-        subtitle=f"{scenario.controller} controller, {parts}, {scenario.road.length:g} m, "
+        subtitle=f"Controller {scenario.controllers}, {parts}, {scenario.road.length:g} m, "
         f"seed {scenario.seed}",
         lead=savings.lead(saving),
         verdict=tables.verdict(summary),

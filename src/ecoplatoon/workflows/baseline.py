@@ -12,6 +12,7 @@ from ecoplatoon.recording.run_folder import BASELINE_RUN, prepare_folder, read_r
 from ecoplatoon.runtime.run import Ending, Run
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.terminal import progress_bar, say
+from ecoplatoon.workflows.drivers import all_driven_by
 from ecoplatoon.workflows.simulate import simulate_into
 
 
@@ -22,11 +23,11 @@ def has_baseline(scenario: Scenario) -> bool:
 
 def drive_baseline(run: Run, summary: Summary, folder: Path) -> Baseline:
     """Raises nothing: the run itself stands whatever happens here."""
-    if run.scenario.controller.lower() == BASELINE:
+    if run.scenario.controllers.lower() == BASELINE:
         return _withheld(f"{BASELINE} is itself the baseline")
     if run.ending not in (Ending.FINISHED, Ending.DURATION):
         return _withheld("this run ended early")
-    scenario = _for_baseline(run.scenario)
+    scenario = all_driven_by(run.scenario, BASELINE)
     try:
         own = prepare_folder(folder / BASELINE_RUN, scenario)
         with _interruptible(), progress_bar(f"{BASELINE}, for comparison") as on_progress:
@@ -50,13 +51,9 @@ def stored_baseline(run: Run, summary: Summary, folder: Path) -> Baseline | None
     except InputError as error:
         say(f"Warning: {error}", stderr=True)
         return _withheld(f"{BASELINE}'s run cannot be read")
-    if baseline.scenario.model_dump() != _for_baseline(run.scenario).model_dump():
+    if baseline.scenario.model_dump() != all_driven_by(run.scenario, BASELINE).model_dump():
         return _withheld(f"the folder {BASELINE_RUN} does not hold {BASELINE} on this scenario")
     return Baseline(baseline, saving_of(summary, summarise(baseline)))
-
-
-def _for_baseline(scenario: Scenario) -> Scenario:
-    return scenario.model_copy(update={"controller": BASELINE})
 
 
 def _withheld(reason: str) -> Baseline:

@@ -7,7 +7,8 @@ from typing import Any
 from ecoplatoon.errors import InputError
 from ecoplatoon.readers.parameter_file import EVERY_NODE, read_tuning
 from ecoplatoon.readers.scenario_file import load_with_notes, parse_assignment, with_changes
-from ecoplatoon.runtime.plugins import plugin_named
+from ecoplatoon.runtime.declarations import without_leftovers
+from ecoplatoon.runtime.preparation import prepared
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.scenario.corridors import random_corridor, started_later
 from ecoplatoon.scenario.schema import Scenario
@@ -23,25 +24,24 @@ def choose_scenario(name: str, **choices: Any) -> Scenario:
 def choose_with_notes(
     name: str,
     *,
-    controller: str | None = None,
-    site: Site | None = None,
+    seed: int | None = None,
+    plant: str | None = None,
+    assignments: Sequence[str] = (),
     start: float | None = None,
-    **choices: Any,
+    **settling: Any,
 ) -> tuple[Scenario, list[str]]:
     """`name` is a path, a shipped name, or `random` for the corridor that the seed draws."""
+    changes, notes = _changes(seed, plant, assignments), list[str]()
     if name == "random" and not Path(name).is_file():
-        scenario = random_corridor(choices.get("seed") or 0)
-        scenario = with_choices(scenario, controller=controller, site=site, **choices)
-        return _started_at(scenario, start), []
-    scenario, notes = load_with_notes(name, _changes(controller, **choices), OPTIONS)
-    return _started_at(_settled(scenario, controller, site), start), notes
+        scenario = with_changes(random_corridor(seed or 0), changes, OPTIONS)
+    else:
+        scenario, notes = load_with_notes(name, changes, OPTIONS)
+    return _started_at(_settled(scenario, changes, **settling), start), notes
 
 
-def with_choices(
-    scenario: Scenario, *, controller: str | None = None, site: Site | None = None, **choices: Any
-) -> Scenario:
-    changed = with_changes(scenario, _changes(controller, **choices), OPTIONS)
-    return _settled(changed, controller, site)
+def with_choices(scenario: Scenario, assignments: Sequence[str], **settling: Any) -> Scenario:
+    changes = _changes(None, None, assignments)
+    return _settled(with_changes(scenario, changes, OPTIONS), changes, **settling)
 
 
 def _started_at(scenario: Scenario, start: float | None) -> Scenario:
@@ -61,27 +61,36 @@ def _started_at(scenario: Scenario, start: float | None) -> Scenario:
     return started_later(scenario, start).model_copy(update={"name": name})
 
 
-def _changes(
-    controller: str | None,
-    seed: int | None = None,
-    plant: str | None = None,
-    assignments: Sequence[str] = (),
-) -> dict[str, Any]:
+def _changes(seed: int | None, plant: str | None, assignments: Sequence[str]) -> dict[str, Any]:
     changes: dict[str, Any] = dict(parse_assignment(text, "--set") for text in assignments)
-    chosen = {"controller": controller, "seed": seed, "plant.kind": plant}
+    chosen = {"seed": seed, "plant.kind": plant}
     return changes | {key: value for key, value in chosen.items() if value is not None}
 
 
-def _settled(scenario: Scenario, controller: str | None, site: Site | None) -> Scenario:
+def _settled(
+    scenario: Scenario,
+    changes: dict[str, Any],
+    *,
+    controller: str | None = None,
+    drivers: Sequence[str] = (),
+    site: Site | None = None,
+    trust: bool = False,
+    prepare: bool = True,
+) -> Scenario:
+    """`drivers` are the controllers that will take turns in it. Without `prepare`, the caller
+    either runs none of its parts or prepares it later."""
+    scenario = scenario.trusted() if trust else scenario
+    replacing = [controller] if controller else list(drivers)
+    can_load = not any(scenario.with_controller(name).untrusted_code for name in replacing)
+    if replacing and can_load:
+        prefix = "control.parameters."
+        typed = [k.lower().split(".")[2] for k in changes if k.startswith(prefix)]
+        scenario = without_leftovers(scenario, replacing, typed=typed)
+    if controller is not None:
+        scenario = scenario.with_controller(controller)
     if site and site.params_file:
         scenario = _with_parameters(scenario, site.params_file, site.root)
-    if controller is None and ":" in scenario.controller:
-        raise InputError(
-            f"The scenario names the controller {scenario.controller!r}, which is code to import. "
-            "A file cannot ask for that. If you trust it, give it with --controller."
-        )
-    plugin_named(scenario.controller)
-    return scenario
+    return prepared(scenario) if prepare else scenario
 
 
 def _with_parameters(scenario: Scenario, path: Path, root: str) -> Scenario:

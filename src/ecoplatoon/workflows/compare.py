@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ecoplatoon.errors import RunError
 from ecoplatoon.evaluation.equal_time import least_in_time
@@ -18,13 +20,14 @@ from ecoplatoon.recording.run_folder import (
     write_summary,
     write_whole,
 )
+from ecoplatoon.runtime.plugins import Given
 from ecoplatoon.runtime.run import Run
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.equal_time import QUANTITIES, equal_time_figures, equal_time_findings
 from ecoplatoon.viz.page import comparison_page
 from ecoplatoon.viz.tables import OTHERS_NOTE, Table
 from ecoplatoon.viz.terminal import say
-from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of
+from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of, scenarios_for
 from ecoplatoon.workflows.equal_time import baseline_curve
 
 NOTE = (
@@ -57,23 +60,44 @@ COLUMNS = {
 }
 
 
+@dataclass(frozen=True)
+class Comparison:
+    """Drivers side by side. As text, it is the table that the command prints."""
+
+    runs: dict[str, Run]
+    figures: dict[str, Figures]
+    rows: list[dict[str, Any]]
+    """Those of `comparison.csv`."""
+    findings: list[str]
+    """On the saving at equal trip time."""
+
+    def __str__(self) -> str:
+        table = comparison_table(self.figures)
+        lines = [table.columns, *table.rows]
+        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+        padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+        return "\n".join([*padded, *self.findings])
+
+
 def compare(
     scenario: Scenario,
     drivers: Sequence[str],
     meters: Sequence[str],
-    folder: Path,
-    on_progress: Callable[[float], None],
+    folder: Path | None,
+    on_progress: Callable[[float], None] = lambda _: None,
     *,
     report: bool,
     equal_time: bool,
-) -> tuple[dict[str, Figures], list[str]]:
-    """Writes each driver's run, the tables and the report. Also returns the equal-time findings."""
+    given: Given | None = None,
+) -> Comparison:
+    """Given a folder, it writes each driver's run, the tables and the report."""
     runs: dict[str, Run] = {}
-    for driver in drivers:
-        run = runs[driver] = drive_with(scenario, driver)
-        own = prepare_folder(folder / re.sub(r"[^\w-]", "-", driver), run.scenario)
-        with closing(RunWriter(own, run)):
-            write_summary(own, summarise(run))
+    for driver, driven in zip(drivers, scenarios_for(scenario, drivers, given), strict=True):
+        run = runs[driver] = drive_with(driven, driver, given)
+        if folder:
+            own = prepare_folder(folder / re.sub(r"[^\w-]", "-", driver), run.scenario)
+            with closing(RunWriter(own, run)):
+                write_summary(own, summarise(run))
         on_progress(len(runs) / (len(drivers) + equal_time))
 
     def measure(run: Run) -> Figures:
@@ -87,23 +111,28 @@ def compare(
     if equal_time and rivals:
         slowest = max(row["trip_time"] for row in rivals.values())
         curve = baseline_curve(scenario, slowest, measure, runs.get(BASELINE))
-        write_whole(folder / "equal_time.csv", to_csv(curve))
+        if folder:
+            write_whole(folder / "equal_time.csv", to_csv(curve))
         findings = equal_time_findings(rivals, curve)
         findings += [
             f"{d} {fault}, so it is left out of that." for d, fault in faults.items() if fault
         ]
+    if kept := [n for n in scenario.numbers if scenario.vehicle(n).controller]:
+        own_ones = ", ".join(f"vehicle {n} keeps {scenario.controller_of(n)}" for n in kept)
+        findings.append(f"With each of these controllers but SUMO's, {own_ones}.")
     on_progress(1.0)
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"controller": driver, **row, **_at_equal_time(row, curve if driver in rivals else [])}
         for driver, row in figures.items()
     ]
-    write_whole(folder / "comparison.csv", to_csv(rows))
-    if report:
+    if folder:
+        write_whole(folder / "comparison.csv", to_csv(rows))
+    if folder and report:
         plots, table = equal_time_figures(fair, curve), comparison_table(figures)
         write_whole(
             folder / REPORT, comparison_page(runs, table, notes_on(figures), findings, plots)
         )
-    return figures, findings
+    return Comparison(runs, figures, rows, findings)
 
 
 def _at_equal_time(row: Figures, curve: Sequence[Figures]) -> Figures:

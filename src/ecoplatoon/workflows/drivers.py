@@ -7,11 +7,13 @@ from ecoplatoon.core.messages import Command
 from ecoplatoon.errors import InputError
 from ecoplatoon.evaluation.economy import Use, economy_of
 from ecoplatoon.evaluation.meters.catalogue import METERS, check_meters, metered
-from ecoplatoon.evaluation.saving import adjusted_totals
+from ecoplatoon.evaluation.saving import BASELINE, adjusted_totals
 from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.extras import require
 from ecoplatoon.plants.world import World
-from ecoplatoon.runtime.plugins import plugin_named
+from ecoplatoon.runtime.declarations import declared_for, fields_of, refuse_undeclared, with_only
+from ecoplatoon.runtime.plugins import Given, plugin_named
+from ecoplatoon.runtime.preparation import prepared
 from ecoplatoon.runtime.run import Run
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.terminal import say
@@ -25,8 +27,9 @@ METER_TITLES = {name: meter.title for name, meter in METERS.items() if meter.ext
 Figures = dict[str, float]
 
 
-def check_drivers(scenario: Scenario, drivers: Sequence[str], meters: Sequence[str]) -> None:
-    simulated(scenario)
+def check_drivers(
+    scenario: Scenario, drivers: Sequence[str], meters: Sequence[str], given: Given | None = None
+) -> None:
     if not drivers or len(set(drivers)) < len(drivers):
         raise InputError("Name each controller once, and at least one.")
     for driver in drivers:
@@ -38,17 +41,41 @@ def check_drivers(scenario: Scenario, drivers: Sequence[str], meters: Sequence[s
                 say(f"Warning: {driver} heeds neither stop signs nor bends here.", stderr=True)
             continue
         try:
-            plugin_named(driver)
+            if driver not in (given or {}):
+                plugin_named(driver)
         except InputError as error:
             raise InputError(f"{error} SUMO's drivers are {', '.join(PEERS)}.") from None
+    simulated(scenarios_for(scenario, drivers, given)[0])
     for warning in check_meters(scenario, meters):
         say(f"Warning: {warning}", stderr=True)
 
 
-def drive_with(scenario: Scenario, driver: str) -> Run:
-    scenario = simulated(scenario).model_copy(update={"controller": driver})
+def all_driven_by(scenario: Scenario, driver: str) -> Scenario:
+    """Also the vehicles that have a controller of their own. The driver has no parameters."""
+    vehicles = tuple(v.model_copy(update={"controller": None}) for v in scenario.vehicles)
+    return with_only(scenario.model_copy(update={"vehicles": vehicles, "controller": driver}), ())
+
+
+def scenarios_for(
+    scenario: Scenario, drivers: Sequence[str], given: Given | None = None
+) -> list[Scenario]:
+    """Prepared for each driver, with the parameters that it declares."""
+    models = {d: declared_for(scenario, [d], given) for d in drivers if d not in PEERS}
+    refuse_undeclared(scenario.control, [model for own in models.values() for model in own])
+
+    def for_driver(driver: str) -> Scenario:
+        if driver in PEERS:  # No part of ours has its name.
+            return prepared(all_driven_by(scenario, BASELINE)).with_controller(driver)
+        own = with_only(scenario.with_controller(driver), fields_of(models[driver]))
+        return prepared(own, given)
+
+    return list(map(for_driver, drivers))
+
+
+def drive_with(scenario: Scenario, driver: str, given: Given | None = None) -> Run:
+    scenario = simulated(scenarios_for(scenario, [driver], given)[0])
     if driver not in PEERS:
-        return simulate(scenario)
+        return simulate(scenario, (given or {}).get(driver))
     with closing(open_plant(scenario, driver)) as plant:
         world = World(scenario, plant)
         while not world.over:

@@ -6,7 +6,7 @@ from ecoplatoon.evaluation.saving import BASELINE, adjusted_totals, why_not_comp
 from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.runtime.run import Ending, Run
 from ecoplatoon.scenario.schema import Scenario
-from ecoplatoon.workflows.drivers import Figures, drive_with
+from ecoplatoon.workflows.drivers import Figures, all_driven_by, drive_with
 
 SHARES = [percent / 100 for percent in range(95, 45, -5)]  # Of the speed that it would choose.
 SLOWEST_SET_SPEED = 0.5  # m/s
@@ -21,7 +21,9 @@ def baseline_curve(
     at_full_speed: Run | None = None,
 ) -> list[Figures]:
     """The figures and the `set_speed` of each of its runs that finished safely, fastest first."""
-    run = at_full_speed or drive_with(scenario, BASELINE)
+    scenario = all_driven_by(scenario, BASELINE)
+    is_pure = at_full_speed and at_full_speed.scenario.controllers == BASELINE
+    run = at_full_speed if at_full_speed and is_pure else drive_with(scenario, BASELINE)
     top = min(float(run.tracks[0].speed.max()), scenario.control.acc.set_speed)
     curve = []
     for speed in (round(top * share, 2) for share in (1.0, *SHARES)):

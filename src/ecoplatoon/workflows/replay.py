@@ -27,7 +27,7 @@ from ecoplatoon.errors import InputError
 from ecoplatoon.recording.bag_messages import Period, Recording, read_recording
 from ecoplatoon.runtime.description import control_graph
 from ecoplatoon.runtime.in_process import LocalGraph
-from ecoplatoon.runtime.plugins import plugin_named
+from ecoplatoon.runtime.plugins import plugin_for
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.runtime.station import Station
 from ecoplatoon.runtime.vehicle_component import VehicleComponent
@@ -68,12 +68,13 @@ def open_recording(
     controller: str | None,
     assignments: Sequence[str],
     site: Site | None = None,
+    trust: bool = False,
 ) -> Recording:
     recording = read_recording(path, scenario)
     for warning in recording.warnings:
         say(f"Warning: {warning}", stderr=True)
     chosen = with_choices(
-        recording.scenario, controller=controller, assignments=assignments, site=site
+        recording.scenario, assignments, controller=controller, site=site, trust=trust
     )
     return replace(recording, scenario=chosen)
 
@@ -95,7 +96,7 @@ def replay_recording(recording: Recording, tolerance: float | None = None) -> Re
 
 def _differences(recording: Recording) -> Iterator[CommandDifference]:
     """One for each command that was obeyed, and that today's controller can be held to."""
-    scenario, plugin = recording.scenario, plugin_named(recording.scenario.controller)
+    scenario, plugin = recording.scenario, plugin_for(recording.scenario)
     # A controller starts afresh when its vehicle is engaged. What came before is not in the bag.
     fresh_since, under_way = _fresh_starts(recording)
     driven = _commanded(recording)

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from ecoplatoon.errors import InputError
-from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.evaluation.saving import Baseline
+from ecoplatoon.evaluation.summary import Summary, summarise
 from ecoplatoon.recording.run_folder import (
     REPORT,
     TRAJECTORY,
@@ -53,17 +54,22 @@ def print_explanation(source: Path, scenario: str | None, vehicle: int, time: fl
     say("\n".join(explain(open_run(source, scenario), vehicle, time)))
 
 
-def report_again(source: Path, scenario: str | None, out: Path | None) -> None:
-    run = open_run(source, scenario)
-    summary, folder = summarise(run), source if source.is_dir() else source.parent
-    page = out / REPORT if out and out.is_dir() else out or folder / REPORT
+def write_report(run: Run, summary: Summary, baseline: Baseline | None, out: Path) -> Path:
+    page = out / REPORT if out.is_dir() else out
     if page.exists() and page.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"{page} exists and is not an HTML page. Choose another --out.")
-    baseline = stored_baseline(run, summary, folder)
+        raise InputError(f"{page} exists and is not an HTML page. Choose another place.")
     try:
         write_whole(page, run_page(run, summary, baseline))
     except OSError as error:
-        raise InputError(f"Cannot write {page}: {error.strerror}. Choose another --out.") from None
+        raise InputError(f"Cannot write {page}: {error.strerror}. Choose another place.") from None
+    return page
+
+
+def report_again(source: Path, scenario: str | None, out: Path | None) -> None:
+    run = open_run(source, scenario)
+    summary, folder = summarise(run), source if source.is_dir() else source.parent
+    baseline = stored_baseline(run, summary, folder)
+    page = write_report(run, summary, baseline, out or folder / REPORT)
     if out is None and (source / TRAJECTORY).is_file():
         write_events(source, run)
     print_summary(summary, folder, page, baseline)

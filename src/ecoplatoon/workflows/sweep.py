@@ -1,5 +1,6 @@
 """Many seeds and parameter values on dask.distributed, resumable."""
 
+import functools
 import itertools
 import logging
 from collections.abc import Callable, Iterator
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ecoplatoon.errors import InputError, RunError
+from ecoplatoon.runtime.plugins import Given
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.solver import warm_up
 from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of
@@ -26,9 +28,11 @@ UNWATCHED = {
 UNLOGGED = {"distributed.admin.low-level-log-length": 0}
 
 
-def run_case(data: dict[str, Any], driver: str, meters: tuple[str, ...]) -> Figures:
-    """What a worker does."""
-    return figures_of(drive_with(Scenario.model_validate(data), driver), meters)
+def run_case(
+    data: dict[str, Any], driver: str, meters: tuple[str, ...], given: Given | None = None
+) -> Figures:
+    """What a worker does. The case's code was trusted when the case was planned."""
+    return figures_of(drive_with(Scenario.model_validate(data), driver, given), meters)
 
 
 def sweep(
@@ -37,6 +41,7 @@ def sweep(
     scheduler: str | None,
     workers: int | None,
     on_progress: Callable[[float], None],
+    given: Given | None = None,
 ) -> Results:
     """Run the cases that the folder lacks, or that failed. Returns the results of all."""
     import dask.config
@@ -44,7 +49,7 @@ def sweep(
     results = Results(folder, jobs.keys)
     if left := len(results.open):
         with dask.config.set(UNLOGGED), _client(scheduler, workers) as client:
-            for result in _run(client, _each_once(jobs, set(results.open))):
+            for result in _run(client, _each_once(jobs, set(results.open)), given):
                 results.add(result)
                 left -= 1
                 on_progress(1 - left / len(jobs.keys))
@@ -59,17 +64,18 @@ def _each_once(jobs: Jobs, wanted: set[str]) -> Iterator[Job]:
             yield job
 
 
-def _run(client: Any, jobs: Iterator[Job]) -> Iterator[Result]:
+def _run(client: Any, jobs: Iterator[Job], given: Given | None) -> Iterator[Result]:
     """A few at a time, in the order in which they end."""
     from distributed import as_completed
 
+    work = functools.partial(run_case, given=given) if given else run_case
     running: dict[Any, Job] = {}
     ended = as_completed()
     while True:
         try:
             threads = max(sum(client.nthreads().values()), 1)  # Workers come and go.
             for job in itertools.islice(jobs, max(JOBS_PER_THREAD * threads - len(running), 0)):
-                future = client.submit(run_case, job.scenario, job.driver, job.meters, pure=False)
+                future = client.submit(work, job.scenario, job.driver, job.meters, pure=False)
                 running[future] = job
                 ended.add(future)
         except Exception as error:  # dask has no one class for a client that has lost its link.

@@ -13,11 +13,12 @@ from typing import IO, Any, NamedTuple
 
 from ecoplatoon.errors import InputError
 from ecoplatoon.readers.scenario_file import scenario_to_text, with_changes
+from ecoplatoon.runtime.plugins import Given
 from ecoplatoon.scenario.corridors import with_random_offsets
 from ecoplatoon.scenario.own_simulation import OwnSimulation
 from ecoplatoon.scenario.plant_abilities import world_of
 from ecoplatoon.scenario.schema import Scenario
-from ecoplatoon.workflows.drivers import PEERS
+from ecoplatoon.workflows.drivers import PEERS, check_drivers, scenarios_for
 
 MOST_RUNS = 200_000
 # In the key of every run in SUMO. Those stored without it may have shared libsumo between threads.
@@ -46,11 +47,14 @@ class Case:
 def plan_cases(
     scenario_for: Callable[[int], Scenario],
     drivers: Sequence[str],
-    seeds: range,
+    seeds: Sequence[int],
     grid: dict[str, list[Any]],
     meters: Sequence[str],
     random_offsets: bool,
+    given: Given | None = None,
 ) -> Iterator[Case]:
+    if not all(grid.values()) or {"controller", "seed"} & set(grid):
+        raise InputError("--vary needs values, and cannot do what --controller and --seeds do.")
     points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     if len(points) * len(drivers) * len(seeds) > MOST_RUNS:
         raise InputError(f"A sweep takes at most {MOST_RUNS:,} runs. Use fewer seeds or values.")
@@ -61,13 +65,16 @@ def plan_cases(
         )
         for values in points:
             scenario = with_changes(base, values, "--vary")
+            if (seed, values) == (seeds[0], points[0]):
+                check_drivers(scenario, drivers, meters, given)
             files = files_of(scenario.sumo) if scenario.in_own_simulation else ""
             if files and random_offsets:
                 raise InputError(
                     "--random-offsets cannot move the lights of your own SUMO simulation. "
                     "Use --vary sumo.depart=..."
                 )
-            yield from (Case(d, seed, values, scenario, tuple(meters), files) for d in drivers)
+            for driver, own in zip(drivers, scenarios_for(scenario, drivers, given), strict=True):
+                yield Case(driver, seed, values, own, tuple(meters), files)
 
 
 def _fingerprint(simulation: OwnSimulation) -> str:

@@ -98,7 +98,7 @@ def sweep_table(results: Iterable[Result]) -> Table:
     return Table(columns, rows)
 
 
-def _runs(results: Results) -> Iterator[dict[str, object]]:
+def rows_of(results: Results) -> Iterator[dict[str, object]]:
     for r in results:
         yield {
             "controller": r.driver,
@@ -109,16 +109,21 @@ def _runs(results: Results) -> Iterator[dict[str, object]]:
         }
 
 
-def conclude_sweep(results: Results, folder: Path) -> int:
-    """Write runs.csv and means.csv, print the table, and return the exit code."""
+def write_tables(results: Results, folder: Path) -> Table:
+    """Write runs.csv and means.csv, and return the means."""
     table = sweep_table(results)
     with writing_whole(folder / "runs.csv") as file:
-        write_csv(file, columns_of(_runs(results)), _runs(results))
+        write_csv(file, columns_of(rows_of(results)), rows_of(results))
     write_whole(
         folder / "means.csv",
         to_csv([dict(zip(table.columns, row, strict=True)) for row in table.rows]),
     )
-    print_table(table)
+    return table
+
+
+def conclude_sweep(results: Results, folder: Path) -> int:
+    """Write the tables, print the means, and return the exit code."""
+    print_table(write_tables(results, folder))
     say(NOTE)
     for result in itertools.islice((result for result in results if result.error), 5):
         say(f"Failed: {label(result)}, seed {result.seed}: {result.error}")

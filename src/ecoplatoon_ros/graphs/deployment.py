@@ -6,9 +6,9 @@ import time
 from pathlib import Path
 
 from ecoplatoon.errors import InputError
-from ecoplatoon.recording.run_folder import BAG, SCENARIO, prepare_folder
+from ecoplatoon.recording.run_folder import BAG, prepare_folder
 from ecoplatoon.runtime.description import control_graph
-from ecoplatoon.runtime.plugins import plugin_named
+from ecoplatoon.runtime.plugins import plugin_for
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.runtime.wire import run_time
 from ecoplatoon.scenario.schema import Scenario
@@ -20,6 +20,7 @@ from ecoplatoon_ros.graphs.members import (
     adapter_processes,
     is_emulated,
     process_for,
+    scenario_parameters,
     uses_spat,
     viewer_processes,
 )
@@ -39,11 +40,7 @@ def _cache_folder() -> Path:
 
 
 def _shared(scenario: Scenario, folder: Path) -> Parameters:
-    return {
-        "scenario": str(folder / SCENARIO),
-        "controller": scenario.controller,
-        "wall_clock": True,
-    }
+    return scenario_parameters(scenario, folder) | {"wall_clock": True}
 
 
 def _require_range(scenario: Scenario, number: int) -> None:
@@ -71,7 +68,7 @@ def vehicle_graph(
     folder = prepare_folder(out, scenario, f"vehicle-{number}")
     warm_up()
     shared = _shared(scenario, folder)
-    wirings = control_graph(scenario, plugin_named(scenario.controller))
+    wirings = control_graph(scenario, plugin_for(scenario))
     domain = discovery.shared_domain()
     track = _cache_folder() / f"track-{domain}{site.root.replace('/', '-')}"
     processes = adapter_processes(scenario, number, shared, track, engage=False)

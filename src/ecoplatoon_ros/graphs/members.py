@@ -10,8 +10,10 @@ from ecoplatoon.extras import require
 from ecoplatoon.plants.gazebo import server
 from ecoplatoon.plants.gazebo.layout import RELEASES
 from ecoplatoon.plants.gazebo.world import export
+from ecoplatoon.recording.run_folder import SCENARIO
 from ecoplatoon.runtime.description import Role, Wiring
 from ecoplatoon.runtime.site import Site
+from ecoplatoon.scenario.code import code_in
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon_ros.graphs.processes import (
     NodeProcess,
@@ -20,6 +22,12 @@ from ecoplatoon_ros.graphs.processes import (
     Process,
     scratch_folder,
 )
+
+
+def scenario_parameters(scenario: Scenario, folder: Path) -> Parameters:
+    """For every node. The folder's scenario is our own copy, and is trusted if that one was."""
+    trust: Parameters = {"trust": True} if code_in(scenario) and not scenario.untrusted_code else {}
+    return {"scenario": str(folder / SCENARIO), "controller": scenario.controller} | trust
 
 
 def process_for(wiring: Wiring, shared: Parameters) -> NodeProcess:

@@ -5,13 +5,13 @@ from ecoplatoon.readers.scenario_file import scenario_to_text
 from ecoplatoon.recording.bag_messages import Recording
 from ecoplatoon.recording.run_folder import SCENARIO
 from ecoplatoon.runtime.description import control_graph
-from ecoplatoon.runtime.plugins import plugin_named
+from ecoplatoon.runtime.plugins import plugin_for
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.solver import warm_up
 from ecoplatoon_ros.graphs import discovery
 from ecoplatoon_ros.graphs.environment import environment_for
-from ecoplatoon_ros.graphs.members import process_for, viewer_processes
-from ecoplatoon_ros.graphs.processes import Graph, NodeProcess, Parameters, Process, scratch_folder
+from ecoplatoon_ros.graphs.members import process_for, scenario_parameters, viewer_processes
+from ecoplatoon_ros.graphs.processes import Graph, NodeProcess, Process, scratch_folder
 
 
 def replay_graph(
@@ -20,9 +20,9 @@ def replay_graph(
     """It never holds a plant's adapter, and never looks beyond this computer."""
     scenario, folder = recording.scenario, scratch_folder()
     (folder / SCENARIO).write_text(scenario_to_text(scenario), encoding="utf-8")
-    shared: Parameters = {"scenario": str(folder / SCENARIO), "controller": scenario.controller}
+    shared = scenario_parameters(scenario, folder)
     recorded = recording.senders[VehicleState] if controllers else set()
-    wirings = control_graph(scenario, plugin_named(scenario.controller))
+    wirings = control_graph(scenario, plugin_for(scenario))
     live = [process_for(wiring, shared) for wiring in wirings if wiring.vehicle in recorded]
     if live:
         warm_up()

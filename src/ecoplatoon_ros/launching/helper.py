@@ -57,7 +57,8 @@ class Values(dict[str, str]):
 
 
 def platoon(values: Values, site: Site) -> Graph:
-    choices = {name: values[name] or None for name in ("controller", "plant")}
+    choices: dict[str, Any] = {name: values[name] or None for name in ("controller", "plant")}
+    choices["trust"] = values.flag("trust")
     seed, start = values.number("seed"), values.seconds("start")
     scenario = choose_scenario(values["scenario"], seed=seed, start=start, site=site, **choices)
     flags = {name: values.flag(name) for name in ("realtime", "record", "report", "baseline")}
@@ -66,18 +67,20 @@ def platoon(values: Values, site: Site) -> Graph:
 
 def replay(values: Values, site: Site) -> Graph:
     scenario, controller = values["scenario"] or None, values["controller"] or None
-    recording = open_recording(Path(values["bag"]), scenario, controller, (), site)
+    recording = open_recording(
+        Path(values["bag"]), scenario, controller, (), site, values.flag("trust")
+    )
     flags = {name: values.flag(name) for name in ("loop", "controllers")}
     return replay_graph(recording, site, rate=values.positive("rate"), **flags)
 
 
 def roadside(values: Values, site: Site) -> Graph:
-    return roadside_graph(choose_scenario(values["scenario"], controller="eco", site=site), site)
+    return roadside_graph(choose_scenario(values["scenario"], site=site, prepare=False), site)
 
 
 def vehicle(values: Values, site: Site) -> Graph:
-    choices = {name: values[name] or None for name in ("controller", "plant")}
-    scenario = choose_scenario(values["scenario"], site=site, **choices)
+    choices: dict[str, Any] = {name: values[name] or None for name in ("controller", "plant")}
+    scenario = choose_scenario(values["scenario"], site=site, trust=values.flag("trust"), **choices)
     number, out = values.number("vehicle") or 0, values.path("out")
     return vehicle_graph(scenario, site, number, out, record=values.flag("record"))
 

@@ -12,7 +12,9 @@ from ecoplatoon.core.messages import Message, Tick
 from ecoplatoon.errors import InputError
 from ecoplatoon.readers.scenario_file import with_changes
 from ecoplatoon.runtime.codec import decoder, encoder
+from ecoplatoon.runtime.declarations import declared_in
 from ecoplatoon.runtime.digest import digest
+from ecoplatoon.runtime.preparation import prepared
 from ecoplatoon.runtime.qos import LATEST, Qos, offered, requested
 from ecoplatoon.runtime.retuning import is_live, is_tuning, tuning_of
 from ecoplatoon.runtime.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, Topic, root_of
@@ -65,18 +67,24 @@ class BaseNode(Node):  # type: ignore[misc]
     def declare(self, model: type[Parameters]) -> Parameters:
         return declare(self, model)
 
-    def load_scenario(self, parameters: NodeParameters) -> Scenario:
-        """With the tuning that the node's parameters give."""
+    def load_scenario(self, parameters: NodeParameters, runs_parts: bool = True) -> Scenario:
+        """With the tuning that the node's parameters give. Without `runs_parts`, no code is loaded
+        and none needs trust."""
         if not parameters.scenario:
             raise InputError(
                 "The parameter `scenario` is not set. Add: --ros-args -p scenario:=bologna"
             )
-        filed = choose_scenario(parameters.scenario, controller=parameters.controller or None)
+        controller = parameters.controller if parameters.controller and runs_parts else None
+        filed = choose_scenario(
+            parameters.scenario, controller=controller, trust=parameters.trust, prepare=runs_parts
+        )
         changes = {key: value for key, value in given(self).items() if is_tuning(key)}
         scenario = with_changes(filed, changes, "Parameters")
         if scenario.safety.command_delay < filed.safety.command_delay:  # Its plant may need that.
             scenario = scenario.changed({"safety.command_delay": filed.safety.command_delay})
-        before, after = tuning_of(filed), tuning_of(scenario)
+        scenario = prepared(scenario) if runs_parts else scenario
+        declared = declared_in(scenario) if runs_parts else []
+        before, after = tuning_of(filed, declared), tuning_of(scenario, declared)
         self.tuning = {key: value for key, (value, _) in after.items() if value != before[key][0]}
         # What may differ from vehicle to vehicle while driving may do so from the start too.
         shared = {key: value for key, value in self.tuning.items() if not is_live(key)}

@@ -20,6 +20,7 @@ from ecoplatoon.core.settings import Settings
 from ecoplatoon.errors import InputError
 from ecoplatoon.files.yaml_file import Document
 from ecoplatoon.onboard.settings import ControlSettings
+from ecoplatoon.runtime.declarations import checked_values, declared_in
 from ecoplatoon.runtime.retuning import is_live, is_tuning, tuning_of, with_live_changes
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon_ros import parameters
@@ -80,13 +81,20 @@ def _with_range(descriptor: Any, field: FieldInfo) -> Any:
         found = (getattr(rule, name, None) for rule in field.metadata for name in names)
         return next((value for value in found if value is not None), default)
 
-    least, most = bound(("ge", "gt"), 0), bound(("le", "lt"), sys.float_info.max)
+    widest = sys.float_info.max if field.annotation is float else sys.maxsize
+    least, most = bound(("ge", "gt"), -widest), bound(("le", "lt"), widest)
     if field.annotation is float:
         span = FloatingPointRange(from_value=float(least), to_value=float(most))
         descriptor.floating_point_range = [span]
     elif field.annotation is int:
-        descriptor.integer_range = [IntegerRange(from_value=least, to_value=most)]
+        descriptor.integer_range = [IntegerRange(from_value=int(least), to_value=int(most))]
     return descriptor
+
+
+def _fits_a_parameter(value: Any) -> bool:
+    """ROS has scalars, and lists of one kind of scalar."""
+    kinds = set(map(type, value)) if isinstance(value, list) else {type(value)}
+    return value is None or (len(kinds) == 1 and kinds <= {bool, int, float, str})
 
 
 class TuningParameters:
@@ -100,7 +108,10 @@ class TuningParameters:
         on_change: Callable[[str], None],
     ) -> None:
         self._control, self._changes, self._on_change = scenario.control, changes, on_change
-        for key, (value, field) in tuning_of(scenario).items():
+        self._declared = declared_in(scenario)
+        for key, (value, field) in tuning_of(scenario, self._declared).items():
+            if not _fits_a_parameter(value):
+                continue
             descriptor = _with_range(_descriptor(field, read_only=not is_live(key)), field)
             typed = float(value) if field.annotation is float else value
             node.declare_parameter(key, typed, descriptor, ignore_override=True)
@@ -109,10 +120,14 @@ class TuningParameters:
     def _on_set(self, wanted: list[Any]) -> Any:
         changes = {p.name: p.value for p in wanted if is_tuning(p.name)}
         try:
-            self._control = with_live_changes(self._control, changes)
+            control = with_live_changes(self._control, changes)
+            checked_values(control, self._declared)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
         except ValidationError as error:
             reason = Document("control").explain(ControlSettings, error)
             return SetParametersResult(successful=False, reason=reason)
+        self._control = control
         if changes:
             self._changes = self._changes | changes
             self._on_change(json.dumps(self._changes))

@@ -23,7 +23,7 @@ from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
 from ecoplatoon.onboard.retained import Retained
 from ecoplatoon.runtime.description import Wiring, controller_wiring, planner_wiring, signals_wiring
-from ecoplatoon.runtime.plugins import ControllerPlugin, plugin_named
+from ecoplatoon.runtime.plugins import ControllerPlugin, plugin_for, plugin_named
 from ecoplatoon.runtime.qos import requested
 from ecoplatoon.runtime.retained_record import RetainedRecord
 from ecoplatoon.runtime.station import Station
@@ -178,7 +178,7 @@ class TrafficLightsNode(StationNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         parameters = self.declare(LightsParameters)
-        scenario = self.load_scenario(parameters)
+        scenario = self.load_scenario(parameters, runs_parts=False)
         self._by_spat = {signal.position for signal in scenario.signals if signal.spat}
         self._spat: SpatSender | None = None
         if self._by_spat and parameters.send_spat:
@@ -186,9 +186,8 @@ class TrafficLightsNode(StationNode):
             from ecoplatoon.spat.udp import SpatSender as Sender
 
             self._spat = Sender(scenario)
-        self.start(
-            scenario, plugin_named(scenario.controller), signals_wiring(scenario), parameters
-        )
+        unused = plugin_named("acc")  # A broadcaster builds no controller.
+        self.start(scenario, unused, signals_wiring(scenario), parameters)
 
     def send(self, messages: Iterable[Message]) -> None:
         for message in messages:
@@ -205,9 +204,9 @@ class PlannerNode(StationNode):
         super().__init__(name)
         parameters = self.declare(NodeParameters)
         scenario = self.load_scenario(parameters)
-        plugin = plugin_named(scenario.controller)
+        plugin = plugin_for(scenario)
         if plugin.planner is None:
-            raise InputError(f"The controller {scenario.controller} has no planner to start.")
+            raise InputError(f"The controller {scenario.controller_of(1)} has no planner to start.")
         self.start(scenario, plugin, planner_wiring(scenario), parameters)
 
 
@@ -225,7 +224,7 @@ class ControllerNode(StationNode):
             parameters.wall_clock or number in scenario.with_adapter
         ):
             raise InputError("safety.enabled is false, which only a simulated plant accepts.")
-        plugin = plugin_named(scenario.controller)
+        plugin = plugin_for(scenario)
         self.start(scenario, plugin, controller_wiring(scenario, plugin, number), parameters)
         self._number = number
         self.facts["adapter"] = str(number in scenario.with_adapter).lower()

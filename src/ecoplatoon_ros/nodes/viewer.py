@@ -34,7 +34,7 @@ class ViewerNode(BaseNode):
         from ecoplatoon.viz.live import LiveView
         from ecoplatoon.viz.rerun_server import RerunServer
 
-        scenario = self.load_scenario(self.declare(NodeParameters))
+        scenario = self.load_scenario(self.declare(NodeParameters), runs_parts=False)
         self._resources = ExitStack()
         server = self._resources.enter_context(closing(RerunServer()))
         self._view = self._resources.enter_context(closing(LiveView(scenario, server.address)))

@@ -144,7 +144,7 @@ def test_a_crossing_is_judged_by_what_sumo_showed_also_from_the_folder_and_the_b
     scenario = scenario_in(moved(town, light=always_red, demand="<routes/>"), duration=18)
     always_green = light(scenario.signals[0].position, red=0, green=60, amber=0)
     scenario = scenario.changed({"signals.0": always_green, "safety.enabled": False})
-    monkeypatch.setattr("ecoplatoon.workflows.simulate.plugin_named", lambda name: steady(10))
+    monkeypatch.setattr("ecoplatoon.workflows.simulate.plugin_for", lambda *_: steady(10))
     folder = prepare_folder(Path("run"), scenario)
     run, _ = simulate_into(folder, scenario, True, lambda share: None)
     for opened in (run, read_run(folder), read_recording(folder).run()):

@@ -6,11 +6,12 @@ from ecoplatoon.core.curve import Curve
 from ecoplatoon.core.kinematics import STANDSTILL, stopping_distance
 from ecoplatoon.core.messages import Fallback, Mode, Source
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.control.interface import ConstrainedController, Decision
+from ecoplatoon.onboard.control.interface import BaseController, Decision
 from ecoplatoon.onboard.control.slowing import GapPolicy, deceleration_to_stop
 from ecoplatoon.onboard.envelope import Envelope
 from ecoplatoon.onboard.estimation.world_model import WorldModel
 from ecoplatoon.onboard.rules.constraints import Constraints, StopConstraint
+from ecoplatoon.onboard.tuning import AccSettings
 
 ANTICIPATION = 1.0  # s by which it looks for lights beyond a gentle stop.
 BRAKING_ONSET = 0.8  # Of the gentle deceleration. It begins below that, since the brake ramps up.
@@ -19,12 +20,18 @@ ARRIVAL_ROOM = 0.3
 ARRIVAL_SPEED = 0.5
 
 
-class AdaptiveCruise(ConstrainedController):
+class AdaptiveCruise(BaseController):
     """The baseline: cruises at the limit, follows by range sensor, and coasts up to a red."""
 
+    Parameters = AccSettings
     uses_contracts = False
 
+    @classmethod
+    def extra_time_gap(cls, config: OnboardConfig) -> float | None:
+        return config.control.acc.extra_time_gap
+
     def __init__(self, config: OnboardConfig) -> None:
+        super().__init__(config)
         self.amber_deceleration = config.control.acc.amber_deceleration
         self._control = control = config.control
         self._settings, self._lag = control.acc, config.vehicle.actuator_lag

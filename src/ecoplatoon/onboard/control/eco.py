@@ -6,7 +6,7 @@ from ecoplatoon.core.messages import Fallback, Mode, Plan
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.follower import GapKeeping
 from ecoplatoon.onboard.control.headway import Headway
-from ecoplatoon.onboard.control.interface import ConstrainedController, Decision
+from ecoplatoon.onboard.control.interface import BaseController, Decision
 from ecoplatoon.onboard.control.leader import PlanTracking
 from ecoplatoon.onboard.control.modes import FOLLOWING, DrivingMode, ModeEvent, ModeMachine
 from ecoplatoon.onboard.control.mpc import Mpc, Reference
@@ -16,15 +16,24 @@ from ecoplatoon.onboard.estimation.world_model import Forces, WorldModel
 from ecoplatoon.onboard.horizon import Horizon
 from ecoplatoon.onboard.planning.eco import EcoPlanner
 from ecoplatoon.onboard.rules.constraints import Constraints
+from ecoplatoon.onboard.settings import ControlSettings
 
 START_UP = 1.0  # s in which it is normal to have heard nothing yet.
 
 
-class EcoController(ConstrainedController):
+class EcoController(BaseController):
     """Tracks a plan or the vehicle ahead. Any vehicle can lead: the first always does, and a
     follower when it has been left behind."""
 
+    Parameters = ControlSettings
+    planner = EcoPlanner
+
+    @classmethod
+    def extra_time_gap(cls, config: OnboardConfig) -> float | None:
+        return 0.0
+
     def __init__(self, config: OnboardConfig) -> None:
+        super().__init__(config)
         self._config, self._number = config, config.number
         self._horizon = Horizon(config.control.period)
         self._headway, self._regrouping = Headway(config), Regrouping(config)

@@ -3,11 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, ClassVar, Protocol
+
+import numpy as np
 
 from ecoplatoon.core.messages import Fallback, Mode, Plan, Prediction, VehicleState
+from ecoplatoon.errors import InputError
+from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.inbox import Inbox
 from ecoplatoon.onboard.estimation.world_model import Forces, WorldModel
+from ecoplatoon.onboard.part import Part, checked_motion
 from ecoplatoon.onboard.rules.constraints import Constraints
 
 
@@ -46,25 +51,25 @@ def uses_contracts(controller: Controller) -> bool:
     return bool(getattr(controller, "uses_contracts", True))
 
 
-def decider(controller: Controller) -> Callable[[WorldModel, Constraints], Decision]:
-    """How the pipeline asks a controller. One whose `step` only unpacks the inbox is spared it."""
-    if isinstance(controller, ConstrainedController) and (
-        getattr(controller.step, "__func__", None) is ConstrainedController.step
-    ):
-        return controller.decide
-    kept: Inbox | None = None  # Always the same object, since a controller may hold on to it.
+class BaseController(Part, ABC):
+    """Drives one vehicle from its world model, and leaves stop or go to the rules.
 
-    def ask(world: WorldModel, constraints: Constraints) -> Decision:
-        nonlocal kept
-        inbox = Inbox.of(world, constraints)
-        vars(kept := kept or inbox).update(vars(inbox))
-        return controller.step(world.state, world.forces, kept)
+    Its class attributes declare what it can do. It may have `resume` and `amber_deceleration`, as
+    any `Controller` may.
+    """
 
-    return ask
+    planner: ClassVar[Any] = None
+    """The class of the planner that it is run with, unless the user names another."""
+    uses_contracts: ClassVar[bool] = True
+    """Whether it agrees on braking limits with its neighbours."""
 
+    @classmethod
+    def extra_time_gap(cls, config: OnboardConfig) -> float | None:
+        """The s of headway that it adds to the envelope's, or None if it has a policy of its own.
 
-class ConstrainedController(ABC):
-    """A controller that reads the world model, and leaves stop or go to the rules."""
+        The summary explains a built-in controller's wide gap by this.
+        """
+        return None
 
     @abstractmethod
     def decide(self, world: WorldModel, constraints: Constraints) -> Decision:
@@ -72,3 +77,44 @@ class ConstrainedController(ABC):
 
     def step(self, state: VehicleState, forces: Forces, inbox: Inbox) -> Decision:
         return self.decide(*inbox.unpacked(state, forces))
+
+
+def decider(controller: Controller) -> Callable[[WorldModel, Constraints], Decision]:
+    """How the pipeline asks a controller. The answers of a user's own are checked."""
+    kind: Any = type(controller)
+    if isinstance(controller, BaseController) and kind.step is BaseController.step:
+        if kind.__module__.startswith("ecoplatoon.onboard."):
+            return controller.decide
+        decide: Any = kind.decide
+        return lambda world, rules: checked_decision(decide(controller, world, rules), controller)
+    kept: Inbox | None = None  # Always the same object, since a controller may hold on to it.
+    step: Any = controller.step
+
+    def ask(world: WorldModel, constraints: Constraints) -> Decision:
+        nonlocal kept
+        inbox = Inbox.of(world, constraints)
+        vars(kept := kept or inbox).update(vars(inbox))
+        return checked_decision(step(world.state, world.forces, kept), controller)
+
+    return ask
+
+
+def checked_decision(answer: Any, controller: object) -> Decision:
+    who = f"The controller {type(controller).__qualname__}"
+    if not isinstance(answer, Decision):
+        raise InputError(
+            f"{who} returned {answer!r:.60}. It must return api.Decision(acceleration), in m/s²."
+        )
+    given: Any = answer
+    if np.ndim(given.acceleration) or np.asarray(given.acceleration).dtype.kind not in "fiu":
+        raise InputError(
+            f"{who} gave {given.acceleration!r:.60} as its acceleration, which is no number."
+        )
+    if not (isinstance(given.mode, Mode) and isinstance(given.fallback, Fallback)):
+        raise InputError(
+            f"{who} must give its mode as an api.Mode, and a fallback as api.Fallback."
+        )
+    answer.acceleration = float(given.acceleration)
+    answer.prediction = checked_motion(given.prediction, Prediction, who)
+    answer.plan = checked_motion(given.plan, Plan, who)
+    return answer

@@ -1,17 +1,20 @@
 """The paper's leader and follower MPC, Problems 2 and 3, with the printed weights."""
 
 import time
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Fallback, Mode, Prediction, VehicleState
 from ecoplatoon.onboard.config import OnboardConfig
-from ecoplatoon.onboard.control.interface import ConstrainedController, Decision
+from ecoplatoon.onboard.control.interface import BaseController, Decision
 from ecoplatoon.onboard.estimation.world_model import Platoon, WorldModel
 from ecoplatoon.onboard.horizon import STEP, STEPS, UNIFORM_TIMES
 from ecoplatoon.onboard.planning.paper_model import add_paper_costs, paper_dynamics
+from ecoplatoon.onboard.planning.published import PublishedPlanner, SoftPlanner
 from ecoplatoon.onboard.rules.constraints import Constraints
+from ecoplatoon.onboard.settings import PaperSettings
 from ecoplatoon.solver import Problem, Quantity, Solution, Start, solve
 
 # omega_v = omega_s, omega_P and omega_B. The weights on the leader's motion are taken as the same.
@@ -22,15 +25,19 @@ SAFE_GAP = 1.0  # The paper's delta s. It gives no value.
 SOLVER_TOLERANCE = 1e-6
 
 
-class PublishedController(ConstrainedController):
+class PublishedController(BaseController):
     """The paper's leader or follower MPC.
 
     It heeds no constraint, as in the paper. Only the safety filter stops it at a light.
     """
 
+    Parameters = PaperSettings
+    planner: ClassVar[Any] = PublishedPlanner
     uses_contracts = False
+    handles_manoeuvres = False
 
     def __init__(self, config: OnboardConfig) -> None:
+        super().__init__(config)
         self._number, self._vehicle = config.number, config.vehicle
         self._dynamics, self._gap = paper_dynamics(config), config.paper.gap
         self._lengths_ahead = [vehicle.length for vehicle in config.platoon[: self._number - 1]]
@@ -92,3 +99,9 @@ class PublishedController(ConstrainedController):
         problem.track(Quantity.POSITION, positions, weight)
         add_paper_costs(problem, self._vehicle, fuel_weight, PAPER_BRAKE_WEIGHT, speeds, weight)
         return problem
+
+
+class SoftController(PublishedController):
+    """The same MPC behind the soft-constraint planner."""
+
+    planner = SoftPlanner

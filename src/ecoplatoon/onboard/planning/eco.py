@@ -10,7 +10,7 @@ from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.onboard.planning.convoy import LEVELLING, Convoy
 from ecoplatoon.onboard.planning.gates import Approach, Gate
-from ecoplatoon.onboard.planning.interface import PLAN_STEP, braking_plan, resample
+from ecoplatoon.onboard.planning.interface import PLAN_STEP, BasePlanner, braking_plan, resample
 from ecoplatoon.onboard.planning.long_term import LongTermProblem, Profile
 from ecoplatoon.onboard.planning.reachability import WORTH_SOLVING, WindowSearch
 from ecoplatoon.onboard.planning.surroundings import Surroundings
@@ -25,11 +25,14 @@ LATENCY_DRIFT = 0.15  # s by which the radio must have slowed to call for a new 
 PLAN_RESERVE = 10.0  # s that must be left of a plan, which is more than an MPC looks ahead.
 
 
-class EcoPlanner:
+class EcoPlanner(BasePlanner):
     """Plans for the `head` vehicle and everything behind it."""
+
+    Parameters = PlannerSettings
 
     def __init__(self, head: OnboardConfig, within_a_step: bool = False) -> None:
         """`within_a_step` bounds the lookahead, since a command then waits for each plan."""
+        super().__init__(head)
         self._convoy, self._settings = Convoy(head), head.control.planner
         self._road_end, self._period = head.route.road.length, head.control.period
         bounds = [self._settings, *([PlannerSettings()] if within_a_step else [])]

@@ -1,12 +1,15 @@
 """What every planner is."""
 
-from typing import Protocol
+from abc import ABC, abstractmethod
+from typing import Any, Protocol
 
 import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Plan, VehicleState
+from ecoplatoon.errors import InputError
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
+from ecoplatoon.onboard.part import Part
 from ecoplatoon.onboard.planning.taut_string import INSTANT
 
 PLAN_STEP = 0.5  # s between a plan's points, as in the paper.
@@ -16,6 +19,25 @@ STANDING_TIME = 30.0  # s at the end of a braking plan, so that it does not run 
 class Planner(Protocol):
     def step(self, state: VehicleState, signals: SignalTracker) -> Plan | None:
         """Called every control period. Returns a plan when there is a new one."""
+
+
+class BasePlanner(Part, ABC):
+    """Plans the leader's motion for the whole platoon."""
+
+    @abstractmethod
+    def step(self, state: VehicleState, signals: SignalTracker) -> Plan | None:
+        """Called every control period. Returns a plan when there is a new one."""
+
+
+def plan_from_speeds(state: VehicleState, speeds: Any, step: float = PLAN_STEP) -> Plan:
+    """A plan from here and now, with these speeds `step` s apart. The last is held afterwards."""
+    speeds = np.asarray(speeds, dtype=float)
+    if speeds.ndim != 1 or len(speeds) < 2:
+        raise InputError(
+            f"A plan needs a list of at least two speeds, not {speeds.tolist()!r:.60}."
+        )
+    covered = np.cumsum(step * (speeds[1:] + speeds[:-1]) / 2)
+    return Plan(state.stamp, state.vehicle, step, state.position + np.r_[0.0, covered], speeds)
 
 
 def resample(times: Floats, positions: Floats, speeds: Floats) -> tuple[Floats, Floats]:

@@ -12,8 +12,9 @@ from ecoplatoon.core.messages import Plan, VehicleState
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.estimation.signal_tracker import SAME_LINE, SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
-from ecoplatoon.onboard.planning.interface import PLAN_STEP, braking_plan
+from ecoplatoon.onboard.planning.interface import PLAN_STEP, BasePlanner, braking_plan
 from ecoplatoon.onboard.planning.paper_model import add_paper_costs, paper_dynamics
+from ecoplatoon.onboard.settings import PaperSettings
 from ecoplatoon.solver import Problem, Quantity, Start, solve
 
 HORIZON = 64  # K
@@ -64,10 +65,14 @@ def reachability(
     return Reachability(distance / fastest, distance / slowest, (slowest, fastest))
 
 
-class PublishedPlanner:
+class PublishedPlanner(BasePlanner):
     """With `strict` off, the window enters only through the reference speed."""
 
+    Parameters = PaperSettings
+    handles_manoeuvres = False
+
     def __init__(self, leader: OnboardConfig, strict: bool = True) -> None:
+        super().__init__(leader)
         self._paper, self._vehicle, self._strict = leader.paper, leader.vehicle, strict
         self._dynamics = paper_dynamics(leader)
         self._top_speed = leader.route.road.top_speed
@@ -151,3 +156,10 @@ class PublishedPlanner:
         if speed < slowest:
             return np.minimum(ramp, fastest - SPEED_OFFSET)
         return np.maximum(ramp, fastest - (SLOWING_OFFSET if speed > fastest else SPEED_OFFSET))
+
+
+class SoftPlanner(PublishedPlanner):
+    """The soft-constraint variant that the paper compares itself with."""
+
+    def __init__(self, leader: OnboardConfig) -> None:
+        super().__init__(leader, strict=False)
