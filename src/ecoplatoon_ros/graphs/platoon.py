@@ -6,9 +6,9 @@ from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.extras import require
 from ecoplatoon.plants.gazebo import server
 from ecoplatoon.plants.gazebo.layout import RELEASES
-from ecoplatoon.recording.run_folder import BAG, SCENARIO, TRAJECTORY, prepare_folder, read_run
+from ecoplatoon.recording.run_folder import BAG, TRAJECTORY, prepare_folder, read_run
 from ecoplatoon.runtime.description import Role, control_graph
-from ecoplatoon.runtime.plugins import plugin_named
+from ecoplatoon.runtime.plugins import plugin_for
 from ecoplatoon.runtime.run import Ending, Run
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.runtime.topics import Topic
@@ -24,6 +24,7 @@ from ecoplatoon_ros.graphs.members import (
     gazebo_processes,
     is_emulated,
     process_for,
+    scenario_parameters,
     uses_spat,
     viewer_processes,
 )
@@ -52,15 +53,11 @@ def platoon_graph(
     is_shared = site.shared_domain or own_nodes
     domain = discovery.shared_domain() if is_shared else discovery.private_domain()
     warm_up()  # So that a first run compiles the solver once, not in every node.
-    shared: Parameters = {
-        "scenario": str(folder / SCENARIO),
-        "controller": scenario.controller,
-        "lockstep": lockstep,
-    }
+    shared = scenario_parameters(scenario, folder) | {"lockstep": lockstep}
 
     stations = [
         process_for(wiring, shared | {"send_spat": spat} if wiring.role is Role.SIGNALS else shared)
-        for wiring in control_graph(scenario, plugin_named(scenario.controller))
+        for wiring in control_graph(scenario, plugin_for(scenario))
     ]
     others: list[Process] = [NodeProcess("view", shared), NodeProcess("watchdog", {})]
     others += [NodeProcess("spat_receiver", shared)] if spat else []
@@ -81,7 +78,7 @@ def platoon_graph(
     processes = [plant, *stations, *others]
 
     def finish(failed: bool) -> int:
-        run = read_run(folder) if (folder / TRAJECTORY).exists() else Run(scenario)
+        run = read_run(folder, trust=True) if (folder / TRAJECTORY).exists() else Run(scenario)
         if failed and run.ending is not Ending.INVALID:
             run.ending = Ending.FAILED
         return conclude(run, folder, report, baseline)
