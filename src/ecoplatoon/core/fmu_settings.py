@@ -1,6 +1,6 @@
 """A vehicle whose dynamics are a Functional Mock-up Unit."""
 
-from pydantic import Field, StrictBool, StrictInt, model_validator
+from pydantic import Field, model_validator
 from typing_extensions import Self
 
 from ecoplatoon.core.settings import BadValueError, Seconds, Settings
@@ -28,10 +28,15 @@ class FmuInputs(Settings):
     friction: str | None = None
     """The road's grip: `plant.friction`, or else 1."""
 
+    @property
+    def has_forces(self) -> bool:
+        """Whether it is driven and braked by something other than an acceleration."""
+        has_both = (self.traction or self.accelerator_pedal) and (self.brake or self.brake_pedal)
+        return bool(has_both or self.force)
+
     @model_validator(mode="after")
     def _check_that_it_can_be_driven(self) -> Self:
-        has_both = (self.traction or self.accelerator_pedal) and (self.brake or self.brake_pedal)
-        if not (has_both or self.force or self.acceleration):
+        if not (self.has_forces or self.acceleration):
             raise BadValueError(
                 "needs a way to drive and to brake: name traction and brake, or the two pedals, "
                 "or force, or acceleration"
@@ -47,7 +52,8 @@ class FmuOutputs(Settings):
     position: str | None = None
     """Only its changes count. Without it, speed is integrated."""
     traction: str | None = None
-    """The force or wheel torque that acted. Without it, it is worked out from the motion."""
+    """The force or wheel torque that acted. Without it, what was asked for is recorded. Where the
+    FMU is asked only for an acceleration, the force is worked out from the vehicle's figures."""
     brake: str | None = None
     """Likewise. Give both or neither."""
 
@@ -80,7 +86,7 @@ class FmuSettings(Settings):
     """What it gives."""
     start: FmuStart = FmuStart()
     """What it is told before the start."""
-    parameters: dict[str, StrictBool | StrictInt | float | str] = Field({}, max_length=10_000)
+    parameters: dict[str, bool | int | float | str] = Field({}, max_length=10_000)
     """Start values by the FMU's own names, in its own units."""
     units: dict[str, str] = Field({}, max_length=100)
     """The unit of each variable for which the FMU states none, or a wrong one. Otherwise SI."""

@@ -169,6 +169,11 @@ class Vehicle(VehicleFigures):
     """m behind the front bumper, of the point whose place a satellite fix or a pose gives. Without
     it, that is the middle, and half the length is added to the position's uncertainty."""
 
+    @property
+    def changes_lane(self) -> bool:
+        """Whether it joins or leaves."""
+        return self.joins is not None or self.leaves is not None
+
     @model_validator(mode="before")
     @classmethod
     def _fill_from_profile(cls, given: Any) -> Any:

@@ -1,7 +1,8 @@
 """The two protocols of plants: a world, and one vehicle's dynamics."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from ecoplatoon.core.messages import Signals
@@ -42,10 +43,22 @@ class View(NamedTuple):
     """That, or something that it must stop for sooner."""
 
 
+class Viewing(NamedTuple):
+    """How a run is watched, in a world that draws itself. It has no effect on the run."""
+
+    window: bool = False
+    video: Path | None = None
+    may_pace: bool = True
+    """Whether a window may hold the steps back to real time. If not, a clock already does."""
+    while_waiting: Callable[[], None] | None = None
+    """Called several times a second while a step is held up, as by a pause in the window."""
+
+
 class Plant(Protocol):
     """A world: the road, its lights and other traffic, and the platoon's vehicles in it.
 
-    It is built from the scenario. A subclass needs only `platoon`, `step` and `mirror`.
+    It is built from the scenario. A subclass needs only `platoon`, `step` and `mirror`. One that
+    has `signals` says `own_lights = True`, and takes the place of the `traffic_lights` node.
     """
 
     @abstractmethod
@@ -75,6 +88,13 @@ class Plant(Protocol):
     def traffic(self) -> Mapping[int, Body]:
         """The unconnected vehicles that are in the lane now, each under a lasting number."""
         return {}
+
+    def touching(self) -> Collection[int]:
+        """The platoon's vehicles that have struck another in the last step, by a sensor's word.
+
+        Solid bodies may have parted again since, so their gap would not show it.
+        """
+        return ()
 
     def views(self) -> Sequence[View] | None:
         """Of a world in which positions alone do not say what is ahead."""
@@ -124,8 +144,9 @@ class Motion(NamedTuple):
     position: float | None = None
     """m along the road, of the front bumper. Without it, speed is integrated."""
     traction: float | None = None
-    """The mean N that acted. Without both forces, they are worked out from the motion."""
+    """The mean N that acted. Without it, what was asked for is recorded, and burns the fuel."""
     brake: float | None = None
+    """Likewise."""
 
 
 class Dynamics(Protocol):

@@ -1,11 +1,12 @@
 """Puts vehicles that something else moves into any world."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from typing import Protocol
 
 from ecoplatoon.core.messages import Signals, VehicleState
 from ecoplatoon.plants.interface import Applied, Body, Effort, Plant, View
+from ecoplatoon.plants.real.pace import Pace
 from ecoplatoon.plants.sim.outside import OutsideVehicle
 from ecoplatoon.runtime.run import Others
 from ecoplatoon.scenario.schema import Scenario
@@ -29,6 +30,7 @@ class MirroringPlant(Plant):
         """`resources` are the guests', and are released with the world."""
         self._period, self._world, self._guests = scenario.control.period, world, guests
         self._resources = resources
+        self._pace = Pace(scenario) if scenario.with_adapter else None
         resources.callback(world.close)
 
     def report(self, state: VehicleState, now: float) -> None:
@@ -43,6 +45,8 @@ class MirroringPlant(Plant):
         return bodies
 
     def step(self, time: float, efforts: Sequence[Effort], gaps: Sequence[float]) -> list[Applied]:
+        if self._pace:
+            self._pace.check(time)
         own = {}
         for number, guest in self._guests.items():
             own[number] = guest.step(efforts[number - 1], gaps[number - 1], self._period)
@@ -58,6 +62,9 @@ class MirroringPlant(Plant):
 
     def traffic(self) -> Mapping[int, Body]:
         return self._world.traffic()
+
+    def touching(self) -> Collection[int]:
+        return self._world.touching()
 
     def views(self) -> Sequence[View] | None:
         return self._world.views()

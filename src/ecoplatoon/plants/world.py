@@ -145,6 +145,8 @@ class World:
         time, outputs = self.time, [gate.output(self.time) for gate in self._gates.values()]
         commands = [output.command for output in outputs]
         gaps = list(map(gap_between, self._platoon, self._ahead))
+        for number in self._plant.touching():
+            gaps[number - 1] = min(gaps[number - 1], 0.0)
         others = self._others if self._steps % self._traffic_steps == 0 else {}
         traffic = tuple(
             TrafficSample(time, n, b.position, b.speed, b.length) for n, b in others.items()

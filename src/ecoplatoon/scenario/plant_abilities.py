@@ -27,6 +27,8 @@ class WorldAbilities:
     """It has drivers for `plant.background_flow`, and can run the scenario's `sumo` files."""
     point_masses: bool = False
     """Its own dynamics are those called `sim`."""
+    draws: bool = False
+    """It can be built with a `Viewing` after the scenario, for a window or a video."""
     runs_code: bool = False
     """It is not part of this project."""
 

@@ -60,10 +60,6 @@ def check_manoeuvres(scenario: "Scenario") -> None:
             continue
         if (dynamics := dynamics_of(scenario, index + 1)).whole_platoon:
             raise BadValueError(f"needs a second lane, which {dynamics.name} lacks", *key)
-        if world_of(scenario).own_drivers or scenario.outside:
-            raise BadValueError("needs the sim plant", *key)
-        if scenario.controller.lower() in ("published", "soft"):
-            raise BadValueError("needs a controller such as eco or acc", *key)
         behind = scenario.vehicles[index + 1 :]
         if vehicle.joins is not None and not (index and all(v.joins is not None for v in behind)):
             raise BadValueError("is only for the tail; list those that join last", *key)

@@ -1,13 +1,18 @@
 """The plants by name: how each is opened, and what it needs of a scenario."""
 
+import functools
+import hashlib
+import inspect
 import pkgutil
 from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
 
 from ecoplatoon.core.vehicle import CanSettings
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
 from ecoplatoon.parts import Catalogue
-from ecoplatoon.plants.interface import Plant
+from ecoplatoon.plants.interface import Plant, Viewing
 from ecoplatoon.plants.mirroring import Guest, MirroringPlant
 from ecoplatoon.plants.modelled import ModelledVehicle
 from ecoplatoon.plants.sim.outside import OutsideVehicle
@@ -16,11 +21,18 @@ from ecoplatoon.scenario.plant_abilities import (
     WORLD_GROUP,
     dynamics_of,
     mirrored_vehicles,
+    vehicles_whose,
     world_of,
 )
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.tables import Table
 from ecoplatoon.viz.terminal import print_table, say
+from ecoplatoon.workflows.own_plants import (
+    declared_by_dynamics,
+    declared_by_world,
+    own_dynamics,
+    own_world,
+)
 from ecoplatoon.workflows.sumo_world import open_sumo
 
 WORLDS = Catalogue(
@@ -34,7 +46,10 @@ WORLDS = Catalogue(
 DYNAMICS = Catalogue(
     "dynamics",
     DYNAMICS_GROUP,
-    {"sim": "ecoplatoon.plants.sim.dynamics:PointMassDynamics"},
+    {
+        "sim": "ecoplatoon.plants.sim.dynamics:PointMassDynamics",
+        "fmu": "ecoplatoon.plants.fmu.dynamics:FmuDynamics",
+    },
 )
 # For each plant that has needs: a function that refuses a scenario, or returns it as it must be.
 FITTINGS = {
@@ -42,12 +57,14 @@ FITTINGS = {
     "gazebo": "ecoplatoon.plants.gazebo.layout:fit_to_gazebo",
     "external": "ecoplatoon.plants.stack.interface:fit_to_external",
     "stack": "ecoplatoon.plants.stack.interface:fit_to_stack",
+    "fmu": "ecoplatoon.workflows.plants:_fit_to_fmu",
     "can": "ecoplatoon.workflows.plants:_fit_to_can",
 }
 
 
 def fit_to_plant(scenario: Scenario) -> Scenario:
     """The scenario as its plants need it. Refuses what cannot run, before anything is written."""
+    scenario.require_trust()  # Its classes are imported here.
     world = world_of(scenario)
     if scenario.plant.background_flow and not world.own_drivers:
         raise InputError("plant.background_flow needs SUMO's drivers. Add --plant sumo.")
@@ -55,7 +72,27 @@ def fit_to_plant(scenario: Scenario) -> Scenario:
     for name, fitting in FITTINGS.items():
         if name in in_use:
             scenario = pkgutil.resolve_name(fitting)(scenario)
-    return scenario
+    return _fit_to_classes(scenario)
+
+
+def _fit_to_classes(scenario: Scenario) -> Scenario:
+    """With what the user's own classes declare, so that the run records it."""
+    changes: dict[str, Any] = {}
+    if not WORLDS.is_built_in(name := world_of(scenario).name):
+        changes |= declared_by_world(WORLDS.load(name), name, scenario)
+    for number in vehicles_whose(scenario, lambda its: its.runs_code):
+        if not DYNAMICS.is_built_in(name := dynamics_of(scenario, number).name):
+            changes |= declared_by_dynamics(DYNAMICS.load(name), name, scenario, number)
+    return scenario.changed(changes) if changes else scenario
+
+
+def _fit_to_fmu(scenario: Scenario) -> Scenario:
+    require("fmu", "The fmu plant")
+    from ecoplatoon.plants.fmu.wiring import Wiring
+
+    # With whole paths, the copy of the scenario in a run's folder still finds them.
+    paths = {n: Wiring(scenario, n).path.absolute() for n in scenario.on_plant("fmu")}
+    return scenario.changed({f"vehicles.{n - 1}.fmu.file": str(paths[n]) for n in paths})
 
 
 def _fit_to_can(scenario: Scenario) -> Scenario:
@@ -81,28 +118,63 @@ def simulated(scenario: Scenario) -> Scenario:
     return fit_to_plant(scenario)
 
 
-def open_plant(scenario: Scenario, driver: str | None = None) -> Plant:
+def open_plant(
+    scenario: Scenario, driver: str | None = None, viewing: Viewing | None = None
+) -> Plant:
     """The scenario's world, with each vehicle's dynamics in it.
 
     One of SUMO's drivers drives SUMO's own vehicles in SUMO, whatever the scenario says.
     """
+    scenario.require_trust()
     if driver:
         return open_sumo(scenario, driver)
     with ExitStack() as resources:
         guests = {}
         for number in mirrored_vehicles(scenario):
             guests[number] = _open_guest(scenario, number, resources)
-        world: Plant = WORLDS.load(world_of(scenario).name)(scenario)
+        world = open_world(scenario, viewing)
         return MirroringPlant(scenario, world, guests, resources.pop_all()) if guests else world
+
+
+def open_world(scenario: Scenario, viewing: Viewing | None = None) -> Plant:
+    """Without the vehicles that it only mirrors. `viewing` is for a world that draws itself."""
+    abilities = world_of(scenario)
+    part = WORLDS.load(abilities.name)
+    if abilities.runs_code:
+        return own_world(part, abilities.name, scenario)
+    world: Plant = part(scenario, viewing) if viewing and abilities.draws else part(scenario)
+    return world
 
 
 def _open_guest(scenario: Scenario, number: int, resources: ExitStack) -> Guest:
     if (dynamics := dynamics_of(scenario, number)).real_time:
         return OutsideVehicle(scenario, number)
-    model = DYNAMICS.load(dynamics.name)(scenario, number)
+    part = DYNAMICS.load(name := dynamics.name)
+    is_ours = DYNAMICS.is_built_in(name)
+    model = part(scenario, number) if is_ours else own_dynamics(part, name, scenario, number)
     if hasattr(model, "close"):
         resources.callback(model.close)
-    return ModelledVehicle(scenario, number, model)
+    return ModelledVehicle(scenario, number, model, getattr(model, "title", name))
+
+
+def plant_fingerprint(scenario: Scenario) -> str:
+    """Changes with each FMU that the scenario runs, and with the file of each plant's class."""
+    scenario.require_trust()
+    files, world = [], world_of(scenario)
+    classes = [WORLDS.load(world.name)] if world.runs_code else []
+    for number in vehicles_whose(scenario, lambda its: its.runs_code):
+        if not DYNAMICS.is_built_in(name := dynamics_of(scenario, number).name):
+            classes.append(DYNAMICS.load(name))
+        elif fmu := scenario.vehicle(number).fmu:
+            files.append(fmu.file)
+    files += [getattr(inspect.getmodule(part), "__file__", None) or "" for part in classes]
+    paths = filter(Path.is_file, map(Path, files))
+    return "".join(_digest(path, path.stat().st_mtime_ns) for path in paths)
+
+
+@functools.cache
+def _digest(path: Path, changed_at: int) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def print_requests(scenario: Scenario) -> None:

@@ -35,6 +35,10 @@ class BuiltInPlant:
         """Its bodies pass through each other, so the lanes need only be kept in mind."""
         return True
 
+    def touching(self) -> tuple[int, ...]:
+        """Its gaps say so."""
+        return ()
+
     def views(self) -> None:
         """Positions say what is ahead."""
 

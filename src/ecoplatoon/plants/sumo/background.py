@@ -6,6 +6,7 @@ import libsumo
 
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.plants.sumo.network import Network
+from ecoplatoon.plants.sumo.platoon import NO_LANE_CHANGES
 from ecoplatoon.scenario.schema import Scenario
 
 TYPE = "background"
@@ -77,4 +78,5 @@ class BackgroundTraffic:
             departSpeed=speed,
             arrivalPos="0" if leaving else "max",  # It turns off just past the stop line.
         )
+        libsumo.vehicle.setLaneChangeMode(name, NO_LANE_CHANGES)
         return name

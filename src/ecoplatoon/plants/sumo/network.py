@@ -47,6 +47,8 @@ class Network:
     starts: list[float]
     """Each edge's position, and at last the end of the final one."""
     lights: dict[str, Signal]
+    own_lanes: dict[int, int]
+    """By its number, the lane of each vehicle that joins or leaves. The platoon's is 0."""
 
     def locate(self, position: float) -> tuple[int, float]:
         """The edge, and the position on it."""
@@ -70,6 +72,9 @@ def build_network(scenario: Scenario, folder: Path, time_zero: float) -> Network
             bisect.insort(starts, position)
     starts.append(starts[-1] + road.top_speed * scenario.end_time)
     lights = {str(starts.index(signal.position) - 1): signal for signal in scenario.signals}
+    changers = [v for v in scenario.numbers if scenario.vehicle(v).changes_lane]
+    own_lanes = {number: lane for lane, number in enumerate(changers, start=1)}
+    lanes = 1 + len(own_lanes)
 
     nodes, edges, programs = ET.Element("nodes"), ET.Element("edges"), ET.Element("tlLogics")
     for index, (x, z) in enumerate(zip(starts, road.heights(np.array(starts)), strict=True)):
@@ -81,13 +86,14 @@ def build_network(scenario: Scenario, folder: Path, time_zero: float) -> Network
             "id": str(index),
             "from": f"n{index}",
             "to": f"n{index + 1}",
+            "numLanes": str(lanes),
             "speed": str(road.limit_at((start + end) / 2)),
             "length": str(end - start),  # Or it would be measured along the slope.
             "shape": " ".join(f"{x},0,{z}" for x, z in zip(xs, road.heights(xs), strict=True)),
         }
         ET.SubElement(edges, "edge", attributes)
     for name, signal in lights.items():
-        programs.append(_program(name, signal, time_zero, scenario.end_time))
+        programs.append(_program(name, signal, time_zero, scenario.end_time, lanes))
 
     arguments: list[str | Path] = []
     for option, root in (("-n", nodes), ("-e", edges), ("-i", programs)):
@@ -97,10 +103,12 @@ def build_network(scenario: Scenario, folder: Path, time_zero: float) -> Network
     # Without junction lanes, a stop line is exactly the end of an edge.
     options = ["--no-internal-links", "--offset.disable-normalization", "--precision", "6"]
     run_tool("netconvert", *arguments, "-o", path, *options, "--xml-validation", "never")
-    return Network(path, starts, lights)
+    return Network(path, starts, lights, own_lanes)
 
 
-def _program(name: str, signal: Signal, time_zero: float, end_time: float) -> ET.Element:
+def _program(
+    name: str, signal: Signal, time_zero: float, end_time: float, lanes: int
+) -> ET.Element:
     phases, begins = list(signal.program), time_zero - signal.offset
     if not signal.is_regular:  # Then all that it shows is one long program.
         spans = signal.spans(-time_zero, end_time + 1)
@@ -108,5 +116,6 @@ def _program(name: str, signal: Signal, time_zero: float, end_time: float) -> ET
     offset = begins % sum(duration for _, duration in phases)
     program = ET.Element("tlLogic", id=name, type="static", programID="0", offset=f"{offset:.3f}")
     for light, duration in phases:
-        ET.SubElement(program, "phase", duration=f"{max(duration, 0.001):.3f}", state=STATES[light])
+        state = STATES[light] * lanes
+        ET.SubElement(program, "phase", duration=f"{max(duration, 0.001):.3f}", state=state)
     return program

@@ -12,8 +12,9 @@ from ecoplatoon.errors import InputError, RunError
 from ecoplatoon.plants.interface import Applied, Body, Effort, View
 from ecoplatoon.plants.sim.sensors import NOTHING_AHEAD
 from ecoplatoon.plants.sumo.base import PlantInSumo
-from ecoplatoon.plants.sumo.entry import Entry
+from ecoplatoon.plants.sumo.entry import Entry, insert_all
 from ecoplatoon.plants.sumo.junctions import Junctions
+from ecoplatoon.plants.sumo.lane_changes import LaneChanges
 from ecoplatoon.plants.sumo.lights import Roadside
 from ecoplatoon.plants.sumo.lookout import Lookout
 from ecoplatoon.plants.sumo.roads import Roads
@@ -45,11 +46,11 @@ class OwnSimulationPlant(PlantInSumo):
         self._heads = {
             signal.position: next(iter(heads.values())) for signal, _, heads in self._lines
         }
-        self._enter(Entry(self._route, self._roads, self.platoon()))
+        members = sum(vehicle.joins is None for vehicle in scenario.vehicles)
+        self._enter(members)
         self._time_zero = self._clock.time
-        self._platoon.take_over()
-        for name in names:
-            libsumo.vehicle.setLaneChangeMode(name, STRATEGIC_CHANGES)
+        self._platoon.take_over(STRATEGIC_CHANGES)
+        self._lane_changes = LaneChanges(self._route, names[:members], scenario.control.period)
         self._roadside, junctions = Roadside(self._time_zero), Junctions(self._roads)
         self._lookouts = [Lookout(scenario, name, junctions) for name in names]
         self._numbers: dict[str, int] = {}
@@ -75,14 +76,18 @@ class OwnSimulationPlant(PlantInSumo):
         except SUMO_ERRORS as error:
             raise InputError(f"SUMO refuses {self._settings.config}: {error}") from None
 
-    def _enter(self, entry: Entry) -> None:
+    def _enter(self, members: int) -> None:
+        """Those that join later are listed after the `members`, and start in a lane beside them."""
+        vehicles = list(zip(self._platoon.names, self.platoon(), strict=True))
+        groups = (dict(group) for group in (vehicles[:members], vehicles[members:]) if group)
+        entries = [Entry(self._route, self._roads, group) for group in groups]
         clock, depart, patience = self._clock, self._settings.depart, self._settings.patience
         clock.step()
         if clock.time > depart + self._scenario.control.period:
             raise InputError(f"sumo.depart is {depart:g} s, but SUMO begins at {clock.time:g} s.")
         while clock.time < depart:
             clock.step()
-        while not entry.insert(self._platoon.names, clock.time - depart):
+        while not insert_all(entries, clock.time - depart):
             if clock.time >= depart + patience:
                 raise RunError(
                     f"The platoon found no room at its start from {depart:g} to {clock.time:g} s. "
@@ -153,6 +158,12 @@ class OwnSimulationPlant(PlantInSumo):
                             front, vehicle.getSpeed(name), 0, vehicle.getLength(name)
                         )
         return found
+
+    def change_lane(self, number: int, joining: bool) -> bool:
+        vehicles = zip(self._platoon.names, self.platoon(), strict=True)
+        positions = {name: body.position for name, body in vehicles if name in self._courses}
+        change = self._lane_changes.join if joining else self._lane_changes.leave
+        return change(self._platoon.names[number - 1], positions)
 
     def step(self, time: float, efforts: Sequence[Effort], gaps: Sequence[float]) -> list[Applied]:
         self._platoon.push(efforts, gaps)

@@ -12,9 +12,10 @@ from ecoplatoon.plants.interface import Applied, Body, Effort
 from ecoplatoon.plants.sim.traffic import ScriptedTraffic
 from ecoplatoon.plants.sumo.background import BackgroundTraffic, warm_up_time
 from ecoplatoon.plants.sumo.base import PlantInSumo
+from ecoplatoon.plants.sumo.entry import is_clear_of
 from ecoplatoon.plants.sumo.lights import Head, Roadside
 from ecoplatoon.plants.sumo.network import build_network
-from ecoplatoon.plants.sumo.platoon import OUR_PREFIX, STEADY, UNPROTECTED
+from ecoplatoon.plants.sumo.platoon import NO_LANE_CHANGES, OUR_PREFIX, STEADY, UNPROTECTED
 from ecoplatoon.runtime.broadcaster import timing_of
 from ecoplatoon.runtime.run import Others
 
@@ -32,8 +33,8 @@ class SumoPlant(PlantInSumo):
         routes = ET.Element("routes")
         ET.SubElement(routes, "vType", STEADY, id="scripted")
         routes.extend(self._platoon.types())
-        for name, vehicle in zip(self._platoon.names, scenario.vehicles, strict=True):
-            self._add_vehicle(routes, name, vehicle.position, vehicle.speed)
+        for number in scenario.numbers:
+            self._add_vehicle(routes, number)
         ET.ElementTree(routes).write(self._folder / "platoon.rou.xml")
         self._start(
             {
@@ -53,14 +54,16 @@ class SumoPlant(PlantInSumo):
         self._clock.step()  # This inserts the platoon, and is the run's time 0.
         if missing := set(self._platoon.names) - set(libsumo.vehicle.getIDList()):
             raise RunError(f"SUMO did not insert {', '.join(sorted(missing))}.")
-        self._platoon.take_over()
+        self._platoon.take_over(NO_LANE_CHANGES)
 
-    def _add_vehicle(self, routes: ET.Element, name: str, position: float, speed: float) -> None:
-        edge, along = self._network.locate(position)
+    def _add_vehicle(self, routes: ET.Element, number: int) -> None:
+        name, start = self._platoon.names[number - 1], self._scenario.vehicle(number)
+        edge, along = self._network.locate(start.position)
         departure = {
             "depart": f"{self._time_zero:.3f}",
             "departPos": str(along),
-            "departSpeed": str(speed),
+            "departLane": str(0 if start.joins is None else self._network.own_lanes[number]),
+            "departSpeed": str(start.speed),
             "insertionChecks": "none",
         }
         vehicle = ET.SubElement(routes, "vehicle", departure, id=name, type=name)
@@ -80,6 +83,15 @@ class SumoPlant(PlantInSumo):
             if name.startswith("b")
         }
         return background | self._scripted.bodies
+
+    def change_lane(self, number: int, joining: bool) -> bool:
+        name, body = self._platoon.names[number - 1], self.platoon()[number - 1]
+        behind = (other for other in self.traffic().values() if other.position <= body.position)
+        if joining and not all(is_clear_of(other, body) for other in behind):
+            return False
+        vehicle, lane = libsumo.vehicle, 0 if joining else self._network.own_lanes[number]
+        vehicle.moveTo(name, f"{vehicle.getRoadID(name)}_{lane}", vehicle.getLanePosition(name))
+        return True
 
     def step(self, time: float, efforts: Sequence[Effort], gaps: Sequence[float]) -> list[Applied]:
         self._platoon.push(efforts, gaps)
@@ -105,6 +117,7 @@ class SumoPlant(PlantInSumo):
                 libsumo.vehicle.setLength(name, body.length)
                 libsumo.vehicle.moveTo(name, f"{edge}_0", along)
                 libsumo.vehicle.setSpeedMode(name, UNPROTECTED)
+                libsumo.vehicle.setLaneChangeMode(name, NO_LANE_CHANGES)
                 libsumo.vehicle.setPreviousSpeed(name, body.speed)
             libsumo.vehicle.setSpeed(name, body.speed)
         self._mirrored = set(bodies)

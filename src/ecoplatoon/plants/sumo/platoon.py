@@ -13,6 +13,8 @@ from ecoplatoon.scenario.schema import Scenario
 
 # Every check is off: safe speed, acceleration, right of way, red lights and the speed limit.
 UNPROTECTED = 96
+NO_LANE_CHANGES = 0
+CATCHING_UP = 0.5  # m/s at which a mirror image closes in on a vehicle whose position has jumped.
 OUR_PREFIX = "ecoplatoon."  # Of all that we add, so as not to clash with a name of the user's.
 STEADY = {"sigma": "0", "speedFactor": "1", "speedDev": "0", "maxSpeed": "100"}
 
@@ -78,9 +80,11 @@ class SumoPlatoon:
                 ET.SubElement(kinds[-1], "param", key=key, value=value)
         return kinds
 
-    def take_over(self) -> None:
-        for name in self.names if self._driver is None else ():
-            libsumo.vehicle.setSpeedMode(name, UNPROTECTED)
+    def take_over(self, lane_change_mode: int) -> None:
+        for name in self.names:
+            libsumo.vehicle.setLaneChangeMode(name, lane_change_mode)
+            if self._driver is None:
+                libsumo.vehicle.setSpeedMode(name, UNPROTECTED)
 
     def mirror(self, number: int, body: Body) -> None:
         self._models[number - 1].bound_for = body
@@ -92,11 +96,18 @@ class SumoPlatoon:
             if self._driver is not None:
                 model.position += model.speed * period
                 continue
-            speed = model.speed
+            position, speed = model.position, model.speed
             self._applied.append(model.step(effort, gap, period))
-            if name not in self.arrived:
-                acceleration = (max(model.speed, 0.0) - speed) / period
-                libsumo.vehicle.setAcceleration(name, acceleration, period)
+            if name in self.arrived:
+                continue
+            end_speed = max(model.speed, 0.0)
+            if model.bound_for is not None:
+                # SUMO moves it by the mean of two speeds, and the first is ours to choose. Unlike
+                # `moveTo`, that keeps it on the road for the detectors that it passes.
+                wanted = 2 * (model.position - position) / period - end_speed
+                speed = max(min(wanted, speed + 2 * CATCHING_UP), speed - 2 * CATCHING_UP, 0.0)
+                libsumo.vehicle.setPreviousSpeed(name, speed)
+            libsumo.vehicle.setAcceleration(name, (end_speed - speed) / period, period)
 
     def follow(self, position_of: Callable[[str], float]) -> list[Applied]:
         """After SUMO's step: take its word for where each vehicle is."""

@@ -1,0 +1,1 @@
+"""A vehicle whose dynamics are a Functional Mock-up Unit, through FMPy."""

@@ -1,0 +1,270 @@
+"""Whether a plant obeys the physics on which the controllers and the safety filter count.
+
+Each vehicle is driven alone and without a controller. Its motion is held against Newton's law for
+its stated figures, worked out here and not by the built-in model.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from statistics import fmean
+from typing import Any, NamedTuple
+
+from ecoplatoon.errors import RunError
+from ecoplatoon.plants.interface import Body, Effort, Plant
+from ecoplatoon.plants.sim.sensors import gap_between
+from ecoplatoon.scenario.plant_abilities import world_of
+from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.viz.tables import Table
+from ecoplatoon.viz.terminal import print_table
+from ecoplatoon.workflows.arguments import as_scenario
+from ecoplatoon.workflows.plants import open_plant, open_world, simulated
+
+STANDARD_GRAVITY, AIR_AT_20_C = 9.80665, 1.204
+TEST_SPEED = 12.0  # m/s
+DESCENT = -0.05
+GENTLE = 1.0  # m/s²
+MEASURED = 2.0  # s at the end of each phase.
+PATIENCE = 120.0  # s
+ROAD = 3_000.0  # m
+NEAR = 0.1  # m, and m/s
+ERRORS = ("mass_error", "grade_error", "lag_error", "dead_time", "speed_noise", "position_noise")
+
+Opener = Callable[[Scenario], Plant]
+
+
+class Check(NamedTuple):
+    subject: str
+    """`vehicle 2`, or `the world`."""
+    name: str
+    passed: bool
+    found: str
+
+    def __str__(self) -> str:
+        return f"{self.subject} {'' if self.passed else 'fails: '}{self.name}. {self.found}."
+
+
+def check_plant(
+    scenario: Scenario, tolerance: float | None = None, opener: Opener | None = None
+) -> list[Check]:
+    """Of the scenario's world, and of each different vehicle in it.
+
+    An acceleration may be off by `tolerance` m/s², or else by what `safety.mass_tolerance` and
+    `safety.grade_tolerance` allow. `opener` takes the place of the scenario's plants.
+    """
+    scenario = scenario if opener else simulated(as_scenario(scenario))
+    checks, seen = [], []
+    for number in scenario.numbers:
+        vehicle = scenario.vehicle(number).model_dump(mode="json")
+        vehicle |= {"position": 0.0, "joins": None, "leaves": None, "controller": None}
+        if vehicle not in seen:
+            seen.append(vehicle)
+            trials = _vehicle_trials(scenario, vehicle, tolerance, opener or open_plant)
+            checks += _carried_out(f"vehicle {number}", trials)
+    return checks if opener else checks + _carried_out("the world", _world_trials(scenario))
+
+
+def assert_conforms(scenario: Scenario, tolerance: float | None = None) -> None:
+    """For a test of your own."""
+    if failed := [check for check in check_plant(scenario, tolerance) if not check.passed]:
+        raise AssertionError("\n".join(map(str, failed)))
+
+
+def print_conformance(scenario: Scenario) -> bool:
+    """Returns whether all checks pass."""
+    checks = check_plant(scenario)
+    rows = [[f"{c.subject} {c.name}", "yes" if c.passed else "NO", c.found] for c in checks]
+    print_table(Table(["Check", "Passed", "Found"], rows))
+    return all(check.passed for check in checks)
+
+
+Result = tuple[str, bool, str]
+
+
+def _carried_out(subject: str, trials: Iterator[Result]) -> list[Check]:
+    checks: list[Check] = []
+    try:
+        checks.extend(Check(subject, *result) for result in trials)
+    except RunError as error:
+        checks.append(Check(subject, "runs to the end", False, str(error).rstrip(".")))
+    return checks
+
+
+def _on_test_road(
+    scenario: Scenario, vehicles: Sequence[dict[str, Any]], grade: float = 0.0, **more: Any
+) -> Scenario:
+    """A straight road with nothing on it, and none of the errors that the scenario adds."""
+    road = {"length": ROAD, "speed_limit": 40, "elevation": [[0, 0], [ROAD, grade * ROAD]]}
+    changes: dict[str, Any] = {"road": road, "vehicles": vehicles, "sumo": None}
+    changes |= {"signals": [], "traffic": []}
+    changes |= {f"plant.{key}": 0 for key in (*ERRORS, "background_flow")}
+    return scenario.changed(changes | {"plant.friction": None, "safety.friction": None} | more)
+
+
+class _Drive:
+    """One vehicle on the test road, with the forces that Newton's law says it needs."""
+
+    def __init__(self, scenario: Scenario, plant: Plant, grade: float) -> None:
+        self._plant, self._slope = plant, math.atan(grade)
+        self.scenario, self.vehicle = scenario, scenario.vehicle(1)
+        self.period = scenario.control.period
+        lag = scenario.stated_lag(self.vehicle) + scenario.safety.lag_tolerance
+        self.delay = lag + scenario.safety.command_delay
+        self.path: list[Body] = [plant.platoon()[0]]
+
+    @property
+    def body(self) -> Body:
+        return self.path[-1]
+
+    def newton(self, force: float) -> float:
+        """The acceleration that this force at the wheels gives now."""
+        vehicle, slope = self.vehicle, self._slope
+        road = math.sin(slope) + vehicle.rolling_resistance * math.cos(slope)
+        air = AIR_AT_20_C * vehicle.drag_coefficient * vehicle.frontal_area * self.body.speed**2 / 2
+        return (force - air) / vehicle.mass - STANDARD_GRAVITY * road
+
+    def force_for(self, acceleration: float) -> float:
+        """As far as the vehicle has it."""
+        force = self.vehicle.mass * (acceleration - self.newton(0.0))
+        return min(
+            max(force, -self.vehicle.max_brake), self.vehicle.traction_limit(self.body.speed)
+        )
+
+    def step(self, force: float) -> None:
+        effort = Effort(max(force, 0.0), max(-force, 0.0), self.newton(force))
+        self._plant.step(round((len(self.path) - 1) * self.period, 6), [effort], [math.inf])
+        self.path.append(self._plant.platoon()[0])
+
+    def hold(self, force: float, seconds: float) -> None:
+        for _ in range(math.ceil(seconds / self.period)):
+            self.step(force)
+
+    def until(self, force: Callable[[], float], is_there: Callable[[], bool], what: str) -> None:
+        for _ in range(round(PATIENCE / self.period)):
+            if is_there():
+                return
+            self.step(force())
+        raise RunError(f"It does not {what} within {PATIENCE:g} s")
+
+    def reach(self, speed: float) -> None:
+        self.until(lambda: self.force_for(GENTLE), lambda: self.body.speed >= speed, "gain speed")
+
+    def respond(self, name: str, force: Callable[[], float], tolerance: float | None) -> Result:
+        """Its acceleration under this force, once its actuators have settled."""
+        for _ in range(math.ceil((1.0 + 4 * self.delay) / self.period)):
+            self.step(force())
+        start, steps, forces, expected = self.body, math.ceil(MEASURED / self.period), [], []
+        for _ in range(steps):
+            forces.append(force())
+            expected.append(self.newton(forces[-1]))
+            self.step(forces[-1])
+        found, wanted = (self.body.speed - start.speed) / (steps * self.period), fmean(expected)
+        if tolerance is None:
+            safety, by_force = self.scenario.safety, abs(fmean(forces)) / self.vehicle.mass
+            tolerance = by_force * safety.mass_tolerance / (1 - safety.mass_tolerance)
+            tolerance += STANDARD_GRAVITY * safety.grade_tolerance
+        return (
+            name,
+            abs(found - wanted) <= tolerance,
+            f"{fmean(forces):.0f} N give {found:.2f} m/s², "
+            f"and should give {wanted:.2f} ± {tolerance:.2f}",
+        )
+
+    def stop(self) -> Result:
+        start, ability = self.body, self.scenario.braking_ability(1)
+        self.until(lambda: -self.vehicle.max_brake, lambda: self.body.speed < NEAR / 10, "stop")
+        needed = self.body.position - start.position
+        allowed = start.speed * (self.delay + self.period) + start.speed**2 / (2 * ability)
+        return (
+            "stops as short as the safety filter assumes",
+            needed <= allowed,
+            f"From {start.speed:.1f} m/s it takes {needed:.1f} m, and may take {allowed:.1f} m",
+        )
+
+    def stand(self, name: str) -> Result:
+        start = self.body
+        self.hold(-self.vehicle.max_brake / 2, 3.0)
+        moved = self.body.position - start.position
+        return name, abs(moved) < NEAR, f"Under half its brake it moves {moved:.2f} m in 3 s"
+
+    def kinematics(self) -> Result:
+        steps = list(zip(self.path, self.path[1:], strict=False))
+        distance = self.body.position - self.path[0].position
+        integral = sum((a.speed + b.speed) / 2 * self.period for a, b in steps)
+        return (
+            "goes as far as its speed says",
+            abs(distance - integral) <= NEAR + 0.002 * abs(integral),
+            f"It goes {distance:.2f} m, and its speed adds up to {integral:.2f} m",
+        )
+
+
+def _vehicle_trials(
+    scenario: Scenario, vehicle: dict[str, Any], tolerance: float | None, opener: Opener
+) -> Iterator[Result]:
+    level = _on_test_road(scenario, [vehicle])
+    with closing(opener(level)) as plant:
+        first = _Drive(level, plant, 0.0)
+        yield from _on_the_level(first, tolerance)
+    with closing(opener(level)) as plant:
+        again = _Drive(level, plant, 0.0)
+        list(_on_the_level(again, tolerance))
+    same = again.path == first.path
+    yield "repeats exactly", same, f"A second drive is {'the same' if same else 'different'}"
+    slope = _on_test_road(scenario, [vehicle], DESCENT)
+    with closing(opener(slope)) as plant:
+        drive = _Drive(slope, plant, DESCENT)
+        drive.reach(TEST_SPEED / 2)
+        yield drive.respond("gains speed down a slope", lambda: 0.0, tolerance)
+        drive.stop()
+        yield drive.stand("holds on a slope")
+
+
+def _on_the_level(drive: _Drive, tolerance: float | None) -> Iterator[Result]:
+    body, stated = drive.body, drive.vehicle
+    yield (
+        "starts as stated",
+        abs(body.position) < NEAR and abs(body.speed - stated.speed) < NEAR,
+        f"It is {body.position:.2f} m off, at {body.speed:.2f} m/s for {stated.speed:g}",
+    )
+    yield drive.respond("follows its traction", lambda: drive.force_for(GENTLE), tolerance)
+    drive.reach(TEST_SPEED + 4 * drive.delay * GENTLE)
+    yield drive.respond("coasts", lambda: 0.0, tolerance)
+    yield drive.respond("follows its brake", lambda: drive.force_for(-GENTLE), tolerance)
+    drive.reach(TEST_SPEED)
+    drive.hold(drive.force_for(0.0), 1.0 + 4 * drive.delay)
+    yield drive.stop()
+    yield drive.stand("stays at rest")
+    drive.reach(TEST_SPEED / 4)
+    yield drive.kinematics()
+
+
+def _world_trials(scenario: Scenario) -> Iterator[Result]:
+    """With a vehicle that is only mirrored, one that is scripted, and a light."""
+    car = {"profile": "petrol_car", "position": 20.0, "speed": 10.0, "plant": "external"}
+    other = {"position": 100.0, "speeds": [[0, 8.0]]}
+    light = {"position": 500.0, "red": 2, "green": 30, "amber": 3}
+    staged = _on_test_road(scenario, [car], traffic=[other], signals=[light])
+    period, error, shown = staged.control.period, 0.0, []
+    with closing(open_world(staged)) as world:
+        body = world.platoon()[0]
+        for step in range(steps := math.ceil(3.0 / period)):
+            signals, time = world.signals(round(step * period, 6)), (step + 1) * period
+            shown.append(signals.signals[0].state.value if signals else "nothing")
+            # Its speed falls by 2 m/s², and its position by a little more than that explains.
+            body = Body(20.0 + 9.9 * time - time**2, 10.0 - 2 * time, -2.0, body.length)
+            world.mirror(1, body)
+            world.step(round(step * period, 6), [Effort(1_000.0, 0.0, 1.0)], [math.inf])
+            error = max(error, abs(world.platoon()[0].position - body.position))
+        gaps = [gap_between(body, ahead) for ahead in world.traffic().values()]
+    yield "mirrors a vehicle", error < NEAR, f"The image is at most {error:.3f} m off"
+    wanted = 100.0 + 8.0 * steps * period - 4.5 - body.position
+    if type(world).traffic is not Plant.traffic:  # Otherwise it is given none.
+        gap = min(gaps, default=math.inf)
+        found = f"The gap to it is {gap:.1f} m, and should be {wanted:.1f} m"
+        yield "moves the scenario's traffic", abs(gap - wanted) < NEAR, found
+    lights = ("red", "green") if world_of(staged).own_lights else ("nothing", "nothing")
+    yield (
+        "broadcasts lights only as it declares",
+        (shown[0], shown[-1]) == lights,
+        f"It sends {shown[0]} and then {shown[-1]}, for {lights[0]} and then {lights[1]}",
+    )
