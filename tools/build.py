@@ -29,7 +29,18 @@ WHEELS = Path(os.environ.get("ECOPLATOON_ROS_WHEELS", PINNED_WHEELS))
 SOURCES = ("src", "msg", "config", "launch", "tools/python_package.cmake", "colcon.meta")
 # Other extras come when a command first needs them. A vehicle may be offline by then, so not CAN's.
 USER_EXTRAS = ["can"]
-DEVELOPMENT_EXTRAS = ["dev", "fastsim", "fmu", "parquet", "spat", "sumo", "sweep", "view"]
+DEVELOPMENT_EXTRAS = [
+    "dev",
+    "fastsim",
+    "fmu",
+    "frames",
+    "gym",
+    "parquet",
+    "spat",
+    "sumo",
+    "sweep",
+    "view",
+]
 # FASTSim asks for this. Installing it later would otherwise replace a package that is in use.
 FORESEEN = ["plotly<7"]
 ACADOS = "comma-deps-acados==0.2.2.post92"
