@@ -5,7 +5,7 @@ every light for the whole trip, keeps no margin, has no platoon to wait for, and
 first and the last instant of green.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import casadi
 import numpy as np
@@ -19,10 +19,16 @@ COMFORT = 2.0
 SMOOTHING = 1e-3  # IPOPT stalls without it. It adds under 0.01 g to a trip.
 
 Window = tuple[float, float]
+Flow = Callable[[casadi.MX, casadi.MX], casadi.MX]
 
 
-def least_consumption(scenario: Scenario, arrival: float, end_speed: float) -> float:
-    """Over every choice of green windows. Infinite if IPOPT solves none."""
+def least_consumption(
+    scenario: Scenario, arrival: float, end_speed: float, flow: Flow | None = None
+) -> float:
+    """Over every choice of green windows. Infinite if IPOPT solves none.
+
+    `flow` is a function of speed and traction power, in the place of the vehicle's own model.
+    """
     vehicle, road = scenario.vehicles[0], scenario.road
     signals = sorted(
         (s for s in scenario.signals if s.position > vehicle.position), key=lambda s: s.position
@@ -41,7 +47,7 @@ def least_consumption(scenario: Scenario, arrival: float, end_speed: float) -> f
         }
     )
     count = round(arrival / STEP)
-    solver, defects = _transcribe(scenario, arrival / count, count, [t for _, t in edges])
+    solver, defects = _transcribe(scenario, arrival / count, count, [t for _, t in edges], flow)
     times = np.linspace(0, arrival, count + 1)
 
     fill = np.ones(count + 1)
@@ -103,7 +109,7 @@ def _choices(
 
 
 def _transcribe(
-    scenario: Scenario, step: float, count: int, edge_times: list[float]
+    scenario: Scenario, step: float, count: int, edge_times: list[float], flow: Flow | None
 ) -> tuple[casadi.Function, int]:
     vehicle, road = scenario.vehicles[0], scenario.road
     curve = road.resistance(vehicle.rolling_resistance)
@@ -131,6 +137,11 @@ def _transcribe(
         powertrain.efficiency * powertrain.regeneration if isinstance(powertrain, Electric) else 0
     )
     work = step * casadi.dot(traction - regained * brake, mean_speed)
+    if flow:
+        used = step * casadi.sum1(flow(mean_speed, vehicle.mass * traction * mean_speed))
+        work = (
+            used * powertrain.work_per_unit - powertrain.idle_power * step * count
+        ) / vehicle.mass
     problem = {
         "x": casadi.vertcat(position, speed, traction, brake),
         "f": work + SMOOTHING * step * (casadi.sumsqr(traction) + casadi.sumsqr(brake)),

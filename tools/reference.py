@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from enum import Enum
 from pathlib import Path
+from typing import get_args
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
@@ -59,7 +60,7 @@ def section(title: str, model: type[BaseModel], fields: dict[str, FieldInfo]) ->
 def sections(model: type[BaseModel], path: str, seen: set[type]) -> Iterator[str]:
     seen.add(model)
     variant = (
-        f", {model.__name__.lower()}"
+        f", {get_args(model.model_fields['kind'].annotation)[0]}"
         if path and "kind" in model.model_fields and path != "plant"
         else ""
     )

@@ -1,5 +1,6 @@
 """The Python API: load a scenario, run it, study the results, and plug in parts of your own."""
 
+from ecoplatoon.core.fuel_model import FuelModel
 from ecoplatoon.core.messages import Fallback, Mode, Plan, Prediction, Source, VehicleState
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.core.settings import Settings
@@ -27,6 +28,7 @@ from ecoplatoon.workflows.library import (
     summarise,
     sweep,
     to_frame,
+    with_fuel_model,
     write_report,
     write_run,
 )
@@ -50,6 +52,7 @@ __all__ = [
     "Fallback",
     "Family",
     "Forces",
+    "FuelModel",
     "Inbox",
     "InputError",
     "Light",
@@ -78,6 +81,7 @@ __all__ = [
     "summarise",
     "sweep",
     "to_frame",
+    "with_fuel_model",
     "write_report",
     "write_run",
 ]

@@ -44,9 +44,9 @@ class Catalogue:
             return pkgutil.resolve_name(self.built_in[name.lower()])
         offered = entry_points(group=self.group)
         if not name.partition(":")[2] and name not in offered.names:
+            choose = f"Choose from {', '.join(self.names())}, or give" if self.names() else "Give"
             raise InputError(
-                f"There is no {self.noun} {name!r}. Choose from {', '.join(self.names())}, "
-                "or give your own as module:Class."
+                f"There is no {self.noun} {name!r}. {choose} your own as module:Class."
             )
         try:
             return offered[name].load() if name in offered.names else pkgutil.resolve_name(name)

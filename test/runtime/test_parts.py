@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field
 from ecoplatoon import api
 from ecoplatoon.parts import Catalogue
 from ecoplatoon.readers.scenario_file import scenario_from_text, scenario_to_text
-from ecoplatoon.runtime.preparation import prepared
+from ecoplatoon.workflows.preparation import prepared
 from support import ROOT, assert_undisturbed, corridor, light
 
 
@@ -57,7 +57,7 @@ def test_a_package_offers_a_part_by_an_entry_point(monkeypatch):
         ("nowhere:Thing", "No module named 'nowhere'. Is its folder on PYTHONPATH"),
         ("broken:Thing", r"No module named 'its_dependency'\.$"),
         ("math:Thing", "has no attribute 'Thing'"),
-        ("math:", "give your own as module:Class"),
+        ("math:", "Give your own as module:Class"),
         ("", "There is no part ''"),
     ],
 )

@@ -22,6 +22,9 @@ class Controller(api.AdaptiveCruise):
 
 class Planner(api.EcoPlanner):
     pass
+
+def fuel(speed, power):
+    return 0.2 + max(power, 0) / 14_000
 """
 NAMING = {
     "controller": {"controller": "theirs:Controller"},
@@ -30,6 +33,10 @@ NAMING = {
     "dynamics": {"vehicles.1.plant": "theirs:Car"},
     "world": {"plant.kind": "theirs:World"},
 }
+
+
+# A run records this as a map, and is then free of it.
+FUEL = {"fuel": {"vehicles.0.powertrain": {"kind": "python", "model": "theirs:fuel"}}}
 
 
 @pytest.fixture(autouse=True)
@@ -57,9 +64,9 @@ def naming(changes):
     return save(corridor(vehicles=2, duration=0.3).changed(changes))
 
 
-@pytest.mark.parametrize("kind", NAMING)
+@pytest.mark.parametrize("kind", NAMING | FUEL)
 def test_no_way_of_running_a_file_imports_its_code_unasked(kind):
-    path = naming(NAMING[kind])
+    path = naming(changes := (NAMING | FUEL)[kind])
     loaded = api.load_scenario(path)
     ways = [
         lambda: api.simulate(loaded),
@@ -68,7 +75,7 @@ def test_no_way_of_running_a_file_imports_its_code_unasked(kind):
         *(lambda word=word: command(word, path) for word in ("check", "simulate", "run")),
         lambda: command("simulate", path, "--set", "spat.port=5000"),
     ]
-    if "controller" not in NAMING[kind]:  # These put others in the place of that one.
+    if "controller" not in changes:  # These put others in the place of that one.
         ways += [lambda: api.compare(loaded), lambda: api.sweep(loaded, seeds=1)]
         ways += [lambda: command("compare", path), lambda: command("sweep", path)]
         ways += [lambda: command("simulate", path, "--controller", "acc")]
@@ -97,10 +104,11 @@ def test_a_run_opens_without_its_code_and_replays_only_with_trust(kind):
     assert "They match" in command("replay", "run", "--trust")
 
 
-@pytest.mark.parametrize("kind", NAMING)
+@pytest.mark.parametrize("kind", NAMING | FUEL)
 def test_a_name_that_the_user_gives_needs_no_trust(kind):
-    ((key, name),) = NAMING[kind].items()
-    for path in (naming({}), naming(NAMING[kind])):
+    ((key, name),) = (NAMING | FUEL)[kind].items()
+    for named_too in ({}, {key: name}):
+        path = naming(named_too)
         assert not choose_scenario(path, assignments=[f"{key}={name}"]).untrusted_code
         assert api.simulate(api.load_scenario(path).changed({key: name})).samples
 

@@ -32,10 +32,10 @@ def check(
     """Validate a scenario, and show what it resolves to. With --trust, also the code it names."""
     from ecoplatoon.onboard.control.interface import uses_contracts
     from ecoplatoon.runtime.plugins import plugin_for
-    from ecoplatoon.runtime.preparation import prepared
     from ecoplatoon.viz.check import print_resolved
     from ecoplatoon.workflows.choices import choose_with_notes
     from ecoplatoon.workflows.plants import fit_to_plant, print_requests
+    from ecoplatoon.workflows.preparation import prepared
 
     chosen, notes = choose_with_notes(
         scenario, controller=controller, assignments=assignments or (), trust=trust, prepare=False

@@ -23,7 +23,7 @@ Meters = Annotated[
         "--meter",
         metavar="NAMES",
         help="Others' fuel meters too: fastsim, fastsim-hybrid, fastsim-electric, phemlight, "
-        "hbefa4.",
+        "hbefa4, or a fuel model of your own as module:name or a CSV file.",
     ),
 ]
 SimulatedPlant = Annotated[

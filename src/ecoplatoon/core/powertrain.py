@@ -1,18 +1,27 @@
 """What a vehicle's work at the wheels costs in fuel or charge."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
 from ecoplatoon.core.arrays import Floats
+from ecoplatoon.core.fuel_map import FuelMap, NamedFuelModel
+from ecoplatoon.core.fuel_model import JOULES_PER_KWH, FuelModel
 from ecoplatoon.core.fuels import FUELS, Fuel, FuelName
-from ecoplatoon.core.settings import ANY_CASE, Fraction, Number, Settings, Watts
-
-JOULES_PER_KWH = 3.6e6
+from ecoplatoon.core.settings import ANY_CASE, Fraction, Number, Watts
 
 
-class Combustion(Settings):
+class _Linear(FuelModel):
+    """A model that takes no account of speed."""
+
+    is_linear: ClassVar[bool] = True
+
+    def flow(self, speed: Floats, power: Floats) -> Floats:
+        return self.rate(np.maximum(power, 0.0), np.maximum(-power, 0.0))
+
+
+class Combustion(_Linear):
     """A Willans line: an idle flow, plus positive wheel power over a constant efficiency."""
 
     unit: ClassVar[str] = "g"
@@ -36,25 +45,22 @@ class Combustion(Settings):
 
     @property
     def work_per_unit(self) -> float:
-        """Joules at the wheels from one gram."""
         return self.efficiency * self.heating_value
 
     @property
     def idle_power(self) -> float:
-        """The idle consumption, as the wheel power that it could have bought."""
         return self.idle_rate * self.work_per_unit
 
     @property
     def braking_loss(self) -> float:
-        """The share of braking work that is gone for good."""
         return 1.0
 
-    def rate(self, traction_power: Floats, brake_power: Floats) -> Floats:
+    def rate(self, traction_power: Floats, brake_power: Floats, speed: Any = 0.0) -> Floats:
         """Grams per second."""
         return self.idle_rate + traction_power / self.work_per_unit
 
 
-class Electric(Settings):
+class Electric(_Linear):
     """A battery drive that takes back part of the braking work."""
 
     unit: ClassVar[str] = "kWh"
@@ -82,11 +88,13 @@ class Electric(Settings):
     def braking_loss(self) -> float:
         return 1.0 - self.efficiency * self.regeneration
 
-    def rate(self, traction_power: Floats, brake_power: Floats) -> Floats:
+    def rate(self, traction_power: Floats, brake_power: Floats, speed: Any = 0.0) -> Floats:
         """kWh per second, negative while charging."""
         drawn = traction_power / self.efficiency
         regained = np.minimum(brake_power, self.max_regeneration_power) * self.regeneration
         return (self.auxiliary_power + drawn - regained) / JOULES_PER_KWH
 
 
-Powertrain = Annotated[Combustion | Electric, Field(discriminator="kind")]
+Powertrain = Annotated[
+    Combustion | Electric | FuelMap | NamedFuelModel, Field(discriminator="kind")
+]

@@ -3,13 +3,13 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ecoplatoon.core.powertrain import Combustion, Electric
+from ecoplatoon.core.powertrain import Powertrain
 
 SHORTEST = 1.0  # m. Over less, a figure per distance means nothing.
 
 
 class Use(NamedTuple):
-    powertrain: Combustion | Electric
+    powertrain: Powertrain
     amount: float
     """In the powertrain's unit."""
     distance: float
@@ -27,7 +27,7 @@ class Economy(NamedTuple):
 def economy_of(uses: Iterable[Use]) -> Economy:
     litres, charges, co2, is_known = [], [], 0.0, True
     for powertrain, amount, distance in uses:
-        if isinstance(powertrain, Electric):
+        if powertrain.unit == "kWh":
             charges.append((amount, distance))
         elif fuel := powertrain.known_fuel:
             litres.append((amount / fuel.density, distance))

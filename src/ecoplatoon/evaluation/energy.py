@@ -11,7 +11,7 @@ def consumption(scenario: Scenario, track: Track) -> Floats:
     """Fuel in g or charge in kWh from the start until each sample."""
     powertrain = scenario.vehicle(track.number).powertrain
     speed = np.abs(track.speed[1:] + track.speed[:-1]) / 2
-    rate = powertrain.rate(track.traction[:-1] * speed, track.brake[:-1] * speed)
+    rate = powertrain.rate(track.traction[:-1] * speed, track.brake[:-1] * speed, speed)
     return np.concatenate([[0.0], np.cumsum(rate * np.diff(track.time))])
 
 

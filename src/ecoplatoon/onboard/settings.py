@@ -50,16 +50,14 @@ def keys_of(model: type[BaseModel]) -> dict[str, FieldInfo]:
     return {(field.alias or name).lower(): field for name, field in model.model_fields.items()}
 
 
-def _as_spelt_in(model: Any, values: Any) -> Any:
+def as_spelt_in(model: Any, values: Any) -> Any:
     """The values, with each key that the model knows in the model's own case."""
     if not (isinstance(values, dict) and hasattr(model, "model_fields")):
         return values
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     names = {name.lower(): name for name in fields}
     spelt = {names.get(str(key).lower(), key): value for key, value in values.items()}
-    return {
-        k: _as_spelt_in(fields[k].annotation, v) if k in fields else v for k, v in spelt.items()
-    }
+    return {k: as_spelt_in(fields[k].annotation, v) if k in fields else v for k, v in spelt.items()}
 
 
 class ControlSettings(Settings):
@@ -116,7 +114,7 @@ class ControlSettings(Settings):
         """A part's parameters, from `parameters`."""
         declared = keys_of(model)
         own = {key: value for key, value in self.parameters.values.items() if key in declared}
-        return model.model_validate(_as_spelt_in(model, own))
+        return model.model_validate(as_spelt_in(model, own))
 
 
 class SafetySettings(Settings):

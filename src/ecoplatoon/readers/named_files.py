@@ -10,6 +10,7 @@ from ecoplatoon.errors import InputError
 from ecoplatoon.files.yaml_file import MOST_VALUES, Document
 from ecoplatoon.readers.elevation import Elevation, elevation_of, read_elevation
 from ecoplatoon.readers.event_log import read_event_log
+from ecoplatoon.readers.fuel_table import read_fuel_table
 from ecoplatoon.readers.geo_track import read_centreline
 from ecoplatoon.readers.speed_trace import read_speeds
 from ecoplatoon.readers.stop_places import place_stop_lines
@@ -36,6 +37,11 @@ def read_named_files(document: Document, folder: Path) -> list[str]:
             with document.blaming(*(key := ("traffic", index, "speeds"))):
                 other["speeds"] = reader.counted(*read_speeds(reader.path(*key)))
     for index, _ in document.entries("vehicles"):
+        if isinstance(document.get(*(key := ("vehicles", index, "powertrain")), "file"), str):
+            with document.blaming(*key, "file"):
+                table, notes = read_fuel_table(reader.path(*key, "file"))
+                reader.counted(table["flows"], notes)
+            document.get(*key).update(table, file=None)
         for name in ("profile", "dbc"):
             bus = document.get("vehicles", index, "can")
             given = document.get("vehicles", index, "can", name)

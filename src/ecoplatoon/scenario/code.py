@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from ecoplatoon.core.fuel_map import NamedFuelModel
 from ecoplatoon.parts import Catalogue
 from ecoplatoon.scenario.plant_checks import plant_code
 
@@ -29,6 +30,7 @@ PLANNERS = Catalogue(
         "soft": "ecoplatoon.onboard.planning.published:SoftPlanner",
     },
 )
+FUEL_MODELS = Catalogue("fuel model", "ecoplatoon.fuel_models", {})
 NAMING_KEYS = ("controller", "plant", "kind", "file", "model")  # Their values can name code.
 
 
@@ -51,6 +53,8 @@ def code_in(scenario: "Scenario") -> list[str]:
     """Each piece of someone else's code that it would run, as a phrase that ends in its name."""
     names = dict.fromkeys(map(scenario.controller_of, scenario.numbers))
     code = [piece for name in names for piece in code_in_controller(name)]
+    models = (vehicle.powertrain for vehicle in scenario.vehicles)
+    code += [f"the fuel model {m.model!r}" for m in models if isinstance(m, NamedFuelModel)]
     return list(dict.fromkeys([*code, *plant_code(scenario)]))
 
 

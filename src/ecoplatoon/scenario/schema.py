@@ -280,7 +280,7 @@ class Scenario(Settings):
             try:
                 holder: Any = data
                 for key in parents:
-                    if path.startswith("control.parameters.") and isinstance(holder, dict):
+                    if ".parameters." in path and isinstance(holder, dict):
                         holder.setdefault(key := key.lower(), {})
                     holder = holder[int(key) if isinstance(holder, list) else key]
                 if _is_profile(path) and value is not None:

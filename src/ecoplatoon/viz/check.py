@@ -153,6 +153,11 @@ def _warnings(scenario: Scenario) -> list[str]:
         if signal.log and signal.log_shift > signal.log.times[-1]
     ]
     road = scenario.road
+    warnings += [
+        f"the fuel map of vehicle {number} ends at {top:g} m/s, and is held beyond that."
+        for number in scenario.numbers
+        if (top := scenario.vehicle(number).powertrain.top_speed) < road.top_speed
+    ]
     if len(road.elevation) > 1 and not (
         road.elevation[0][0] <= 0 and road.elevation[-1][0] >= road.length
     ):

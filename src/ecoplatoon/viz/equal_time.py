@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ecoplatoon.evaluation.equal_time import least_in_time
-from ecoplatoon.evaluation.meters.catalogue import METERS
+from ecoplatoon.evaluation.meters.catalogue import METERS, is_own_meter
 from ecoplatoon.evaluation.saving import BASELINE, Difference
 from ecoplatoon.viz.figures import COLOURS, Figure, Trace, figure, plain
 from ecoplatoon.viz.savings import more_or_less
@@ -19,6 +19,11 @@ CAPTION = (
     "a trip of at most that time on average, mixing two set speeds. Lights make the dots jump, so "
     "no single run need lie on the line."
 )
+
+
+def quantities_in(row: Row) -> dict[str, tuple[str, str]]:
+    """Each consumption's words and unit."""
+    return QUANTITIES | {name: (f"by {name}", "g or kWh") for name in row if is_own_meter(name)}
 
 
 def equal_time_findings(drivers: Mapping[str, Row], curve: Sequence[Row]) -> list[str]:
@@ -35,8 +40,8 @@ def _finding(driver: str, row: Row, curve: Sequence[Row]) -> str:
             f"{curve[-1]['set_speed']:.1f} m/s, so no saving at equal trip time is given."
         )
     differences = ", ".join(
-        more_or_less(Difference.of(row[name], least), *QUANTITIES[name])
-        for name in QUANTITIES
+        more_or_less(Difference.of(row[name], least), *words)
+        for name, words in quantities_in(row).items()
         if name in row and (least := least_in_time(curve, name, max(time, min(times)))) is not None
     )
     if time < min(times):

@@ -40,6 +40,13 @@ def as_path(given: Any) -> Path:
         raise refusal("a path", given, "Give a str or a Path.") from None
 
 
+def as_number(scenario: Scenario, given: Any) -> int:
+    if given not in scenario.numbers:
+        count = len(scenario.vehicles)
+        raise InputError(f"There is no vehicle {given!r}. The numbers run from 1 to {count}.")
+    return int(given)
+
+
 def named(controller: Any, given: dict[str, Any]) -> str:
     """Its name. An object is kept in `given` under that, since the name may not load it."""
     name = stem = name_of(controller)
@@ -59,10 +66,7 @@ def driven_by(
     if not isinstance(controllers, Mapping | None):
         raise refusal("controllers by vehicle", controllers, 'An example is {2: "acc"}.')
     for number, controller in (controllers or {}).items():
-        if number not in scenario.numbers:
-            count = len(scenario.vehicles)
-            raise InputError(f"There is no vehicle {number!r}. The numbers run from 1 to {count}.")
-        scenario = scenario.with_controller(named(controller, given), number)
+        scenario = scenario.with_controller(named(controller, given), as_number(scenario, number))
     if family is not None:
         name = named(family, given)
         scenario = without_leftovers(scenario, [name], given).with_controller(name)

@@ -8,10 +8,10 @@ from ecoplatoon.errors import InputError
 from ecoplatoon.readers.parameter_file import EVERY_NODE, read_tuning
 from ecoplatoon.readers.scenario_file import load_with_notes, parse_assignment, with_changes
 from ecoplatoon.runtime.declarations import without_leftovers
-from ecoplatoon.runtime.preparation import prepared
 from ecoplatoon.runtime.site import Site
 from ecoplatoon.scenario.corridors import random_corridor, started_later
 from ecoplatoon.scenario.schema import Scenario
+from ecoplatoon.workflows.preparation import prepared
 
 OPTIONS = "The options"
 LATEST_START = 1_000_000  # s

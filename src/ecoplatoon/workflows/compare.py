@@ -1,7 +1,7 @@
 """Several drivers on one scenario, side by side."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import Any
 
 from ecoplatoon.errors import RunError
 from ecoplatoon.evaluation.equal_time import least_in_time
-from ecoplatoon.evaluation.meters.catalogue import METERS, metered
+from ecoplatoon.evaluation.meters.catalogue import METERS, is_own_meter, metered
 from ecoplatoon.evaluation.saving import BASELINE, why_not_comparable
 from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.files.csv_out import to_csv
@@ -23,7 +23,7 @@ from ecoplatoon.recording.run_folder import (
 from ecoplatoon.runtime.plugins import Given
 from ecoplatoon.runtime.run import Run
 from ecoplatoon.scenario.schema import Scenario
-from ecoplatoon.viz.equal_time import QUANTITIES, equal_time_figures, equal_time_findings
+from ecoplatoon.viz.equal_time import equal_time_figures, equal_time_findings, quantities_in
 from ecoplatoon.viz.page import comparison_page
 from ecoplatoon.viz.tables import OTHERS_NOTE, Table
 from ecoplatoon.viz.terminal import say
@@ -58,6 +58,13 @@ COLUMNS = {
     "least_gap": ("Gap m", ".1f", False),
     "safety_actions": ("Safety acts", "g", False),
 }
+
+
+def columns_for(names: Iterable[str]) -> dict[str, tuple[str, str, bool]]:
+    """Of those figures, in the table's order. A user's own meters come first."""
+    names = list(names)
+    own = {name: (name, ".4g", True) for name in names if is_own_meter(name)}
+    return own | {name: column for name, column in COLUMNS.items() if name in names}
 
 
 @dataclass(frozen=True)
@@ -136,7 +143,7 @@ def compare(
 
 
 def _at_equal_time(row: Figures, curve: Sequence[Figures]) -> Figures:
-    least = {name: least_in_time(curve, name, row["trip_time"]) for name in QUANTITIES}
+    least = {name: least_in_time(curve, name, row["trip_time"]) for name in quantities_in(row)}
     return {f"{BASELINE}_{n}_at_equal_time": v for n, v in least.items() if v is not None}
 
 
@@ -157,10 +164,10 @@ def notes_on(figures: dict[str, Figures]) -> list[str]:
 
 def comparison_table(figures: dict[str, Figures]) -> Table:
     first = next(iter(figures.values()))
-    names = [name for name in COLUMNS if any(name in row for row in figures.values())]
+    columns = columns_for(name for row in figures.values() for name in row)
 
     def cell(row: Figures, name: str) -> str:
-        _, style, relative = COLUMNS[name]
+        _, style, relative = columns[name]
         text = format(row[name], style) if name in row else "-"
         comparable = relative and row is not first and row["finished"] and first["finished"]
         return (
@@ -170,7 +177,7 @@ def comparison_table(figures: dict[str, Figures]) -> Table:
         )
 
     rows = [
-        [driver if row["finished"] else f"{driver} (unfinished)", *(cell(row, n) for n in names)]
+        [driver if row["finished"] else f"{driver} (unfinished)", *(cell(row, n) for n in columns)]
         for driver, row in figures.items()
     ]
-    return Table(["Controller", *(COLUMNS[name][0] for name in names)], rows)
+    return Table(["Controller", *(column[0] for column in columns.values())], rows)

@@ -13,11 +13,11 @@ from ecoplatoon.extras import require
 from ecoplatoon.plants.world import World
 from ecoplatoon.runtime.declarations import declared_for, fields_of, refuse_undeclared, with_only
 from ecoplatoon.runtime.plugins import Given, plugin_named
-from ecoplatoon.runtime.preparation import prepared
 from ecoplatoon.runtime.run import Run
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.terminal import say
 from ecoplatoon.workflows.plants import open_plant, simulated
+from ecoplatoon.workflows.preparation import prepared
 from ecoplatoon.workflows.simulate import simulate
 
 PEERS = ("sumo", "sumo-cacc", "sumo-glosa")

@@ -11,6 +11,7 @@ import numpy as np
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.evaluation import energy, summary
 from ecoplatoon.extras import require
+from ecoplatoon.readers import fuel_models
 from ecoplatoon.recording.run_folder import (
     REPORT,
     RunWriter,
@@ -24,7 +25,7 @@ from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows import compare as comparing
 from ecoplatoon.workflows import results
 from ecoplatoon.workflows import sweep as sweeping
-from ecoplatoon.workflows.arguments import as_path, as_run, as_scenario, named, refusal
+from ecoplatoon.workflows.arguments import as_number, as_path, as_run, as_scenario, named, refusal
 from ecoplatoon.workflows.choices import choose_scenario
 from ecoplatoon.workflows.drivers import PEERS, check_drivers
 from ecoplatoon.workflows.sweep_cases import plan_cases, queued
@@ -40,7 +41,28 @@ def consumption(scenario: Scenario, track: Track) -> Floats:
     """Fuel in g or charge in kWh from the start until each sample, by the scenario's fuel model."""
     if not isinstance(track, Track):
         raise refusal("a Track", track, "The leader's is run.tracks[0].")
-    return energy.consumption(as_scenario(scenario), track)
+    return energy.consumption(fuel_models.with_fuel_maps(as_scenario(scenario)), track)
+
+
+def with_fuel_model(
+    scenario: Scenario,
+    model: Any,
+    vehicles: Sequence[int] | None = None,
+    *,
+    parameters: dict[str, Any] | None = None,
+    unit: str = "g",
+    fuel: str | None = None,
+) -> Scenario:
+    """A copy in which these vehicles, or all, are metered and planned for by this fuel model.
+
+    It is a function of speed and power, a `FuelModel`, the name of either, or a CSV file's path.
+    """
+    scenario = as_scenario(scenario)
+    numbers = [
+        as_number(scenario, n) for n in _several(scenario.numbers if vehicles is None else vehicles)
+    ]
+    keys: dict[str, Any] = {"parameters": parameters, "unit": unit, "fuel": fuel}
+    return fuel_models.with_fuel_model(scenario, model, numbers, **keys)
 
 
 def to_frame(run: Run) -> Any:

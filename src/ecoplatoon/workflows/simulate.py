@@ -13,11 +13,11 @@ from ecoplatoon.plants.world import World
 from ecoplatoon.recording.run_folder import BAG, RunWriter
 from ecoplatoon.runtime.in_process import LocalGraph
 from ecoplatoon.runtime.plugins import plugin_for
-from ecoplatoon.runtime.preparation import prepared
 from ecoplatoon.runtime.run import Ending, Run
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.arguments import as_scenario, driven_by
 from ecoplatoon.workflows.plants import open_plant, simulated
+from ecoplatoon.workflows.preparation import prepared
 
 if TYPE_CHECKING:
     from ecoplatoon.recording.bag_recorder import BagRecorder

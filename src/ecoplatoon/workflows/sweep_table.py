@@ -14,11 +14,10 @@ from ecoplatoon.files.csv_out import columns_of, to_csv, write_csv
 from ecoplatoon.recording.run_folder import write_whole, writing_whole
 from ecoplatoon.viz.tables import Table
 from ecoplatoon.viz.terminal import print_table, say
-from ecoplatoon.workflows.compare import COLUMNS
+from ecoplatoon.workflows.compare import columns_for
 from ecoplatoon.workflows.drivers import is_safe
 from ecoplatoon.workflows.sweep_results import Result, Results
 
-COMPARED = [name for name, (_, _, relative) in COLUMNS.items() if relative]
 NOTE = (
     "Means over the finished runs, ± their 95 % confidence interval (Student's t). "
     "Δ is the difference to the first row, paired by seed."
@@ -53,11 +52,11 @@ def label(result: Result) -> str:
 class _Group:
     """What the table needs of the runs with one label."""
 
-    def __init__(self) -> None:
+    def __init__(self, names: Iterable[str]) -> None:
         self.runs = self.failed = self.unsafe = 0
         self.seeds = array("q")
         """Of the finished runs."""
-        self._figures = {name: array("d") for name in COMPARED}
+        self._figures = {name: array("d") for name in names}
 
     def add(self, result: Result) -> None:
         self.runs += 1
@@ -74,21 +73,21 @@ class _Group:
 
 
 def sweep_table(results: Iterable[Result]) -> Table:
-    groups: defaultdict[str, _Group] = defaultdict(_Group)
-    measured: set[str] = set()
+    """The results are read twice."""
+    measured = columns_for({name: None for result in results for name in result.figures})
+    names = [name for name, (_, _, relative) in measured.items() if relative]
+    groups: defaultdict[str, _Group] = defaultdict(lambda: _Group(names))
     for result in results:
         groups[label(result)].add(result)
-        measured.update(result.figures)
     first = next(iter(groups.values()))
-    names = [name for name in COMPARED if name in measured]
     columns = ["Case", "Finished", "Failed", "Unsafe"]
     for name in names:
-        columns += [COLUMNS[name][0], f"Δ {COLUMNS[name][0]}"][: 1 + (len(groups) > 1)]
+        columns += [measured[name][0], f"Δ {measured[name][0]}"][: 1 + (len(groups) > 1)]
     rows = []
     for case, group in groups.items():
         row = [case, f"{len(set(group.seeds))}/{group.runs}", str(group.failed), str(group.unsafe)]
         for name in names:
-            style, values, base = COLUMNS[name][1], group.by_seed(name), first.by_seed(name)
+            style, values, base = measured[name][1], group.by_seed(name), first.by_seed(name)
             row.append(format(estimate(list(values.values())), style) if values else "-")
             changes = [value - base[seed] for seed, value in values.items() if seed in base]
             if len(groups) > 1:

@@ -14,13 +14,13 @@ from ecoplatoon.readers.scenario_file import with_changes
 from ecoplatoon.runtime.codec import decoder, encoder
 from ecoplatoon.runtime.declarations import declared_in
 from ecoplatoon.runtime.digest import digest
-from ecoplatoon.runtime.preparation import prepared
 from ecoplatoon.runtime.qos import LATEST, Qos, offered, requested
 from ecoplatoon.runtime.retuning import is_live, is_tuning, tuning_of
 from ecoplatoon.runtime.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, Topic, root_of
 from ecoplatoon.runtime.wire import run_time, type_name
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.choices import choose_scenario
+from ecoplatoon.workflows.preparation import prepared
 from ecoplatoon_ros.nodes.declaring import Parameters, declare, given
 from ecoplatoon_ros.nodes.health import OK, WARN, Health, diagnostics
 from ecoplatoon_ros.nodes.journal import Journal

@@ -1,11 +1,16 @@
 """The meters by name."""
 
+import functools
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from ecoplatoon.errors import InputError, RunError
+from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.extras import require
+from ecoplatoon.readers.fuel_models import with_fuel_model
 from ecoplatoon.runtime.run import Run
+from ecoplatoon.scenario.code import FUEL_MODELS
 from ecoplatoon.scenario.schema import Scenario
 
 HEAVIEST_CAR = 3_500.0  # kg
@@ -30,6 +35,14 @@ METERS = {
 }
 
 
+def is_own_meter(name: str) -> bool:
+    """Whether it names a user's fuel model. No other figure of a run has such a name."""
+    return name not in METERS and (bool({*":./"} & {*name}) or name in _offered())
+
+
+_offered = functools.cache(FUEL_MODELS.names)
+
+
 def check_meters(scenario: Scenario, names: Sequence[str]) -> list[str]:
     """Refuses those that cannot be used. Returns warnings about the others."""
     heavy = [
@@ -39,8 +52,14 @@ def check_meters(scenario: Scenario, names: Sequence[str]) -> list[str]:
     ]
     warnings = []
     for name in names:
+        if is_own_meter(name):
+            with_fuel_model(scenario, name)
+            continue
         if name not in METERS:
-            raise InputError(f"There is no meter {name!r}. Choose from {', '.join(METERS)}.")
+            raise InputError(
+                f"There is no meter {name!r}. Choose from {', '.join(METERS)}, "
+                "or give a fuel model of your own as module:name or as a CSV file."
+            )
         if heavy:
             misfit = f"The meter {name} models a car, and vehicle {heavy[0]} is a lorry."
             if METERS[name].extra == "fastsim":
@@ -52,6 +71,9 @@ def check_meters(scenario: Scenario, names: Sequence[str]) -> list[str]:
 
 def metered(run: Run, name: str) -> float:
     """The platoon's consumption in the meter's unit. Raises RunError if it cannot be measured."""
+    if is_own_meter(name):
+        as_metered = replace(run, scenario=with_fuel_model(run.scenario, name))
+        return sum(vehicle.consumption_adjusted for vehicle in summarise(as_metered).vehicles)
     check_meters(run.scenario, [name])
     meter = METERS[name]
     if meter.extra == "sumo":

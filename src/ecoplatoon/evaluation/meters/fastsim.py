@@ -8,7 +8,7 @@ import fastsim
 import numpy as np
 
 from ecoplatoon.core.arrays import Floats
-from ecoplatoon.core.powertrain import JOULES_PER_KWH
+from ecoplatoon.core.fuel_model import JOULES_PER_KWH
 from ecoplatoon.errors import RunError
 from ecoplatoon.runtime.run import Track
 from ecoplatoon.scenario.schema import Scenario

@@ -19,6 +19,7 @@ from ecoplatoon.onboard.envelope import (
     platoon_offsets,
     sure_braking,
 )
+from ecoplatoon.onboard.planning.fuel_cost import FuelExcess
 from ecoplatoon.solver import Dynamics
 
 LEVELLING = 60.0  # m past a plan's end, by which the planned road has become level.
@@ -65,6 +66,11 @@ class Convoy:
         self.braking_loss = vehicle.powertrain.braking_loss
         self.time_price = head.time_price
         self._cheapest_speed = math.pow(self.time_price / (2 * self.drag), 1 / 3)
+        self.excess = None if vehicle.powertrain.is_linear else FuelExcess(vehicle)
+        self._best_speed = self._cheapest_speed
+        if self.excess:
+            slowest = max(control.min_speed, SLOWEST_CRUISE)
+            self._best_speed = self.excess.cheapest_speed(self.time_price, slowest, road.top_speed)
         self.courtesy, self.amber_grace = control.courtesy, control.amber.grace
         self.acceleration = settings.acceleration_share * control.max_acceleration
         weakest_brakes = min(sure_braking(member, road, head.safety) for member in members)
@@ -142,8 +148,14 @@ class Convoy:
 
     def cruise_speed(self, position: float) -> float:
         """The steady speed that costs least per metre, time included."""
-        wanted = max(self._cheapest_speed, self.min_speed, SLOWEST_CRUISE)
+        wanted = max(self._best_speed, self.min_speed, SLOWEST_CRUISE)
         return min(wanted, self.dynamics.speed_ceiling(position))
+
+    def worth_of_a_metre(self, position: float) -> float:
+        """J/kg: what one costs at the best steady speed, but for rolling, which no plan changes."""
+        speed = self.cruise_speed(position)
+        excess = float(self.excess.cruising(np.array(speed))) if self.excess else 0.0
+        return (self.time_price + excess) / speed + self.drag * speed**2
 
     def least_cost(self, distance: float, least_time: float) -> float:
         """J/kg for time and drag over a distance that takes at least so long."""

@@ -3,7 +3,8 @@
 Work at the wheels is kinetic and potential energy, which the vehicle keeps, plus rolling, which
 depends only on distance, plus drag and braking. So the fuel that a plan can change is drag and
 braking, and those are what it is charged for. Time is charged by paying for distance: a metre
-gained is worth what a metre costs at the best steady speed.
+gained is worth what a metre costs at the best steady speed. That is exact for a Willans line,
+and `fuel_cost` adds what any other fuel model takes beyond it.
 """
 
 import copy
@@ -169,6 +170,8 @@ class LongTermProblem:
         solution = solve_plan(problem, guess)
         if not solution.solved:
             return None
+        if excess := self._convoy.excess:
+            solution = excess.minimised(problem, solution, _solve_from)
         cost = solution.cost + self._convoy.time_price * self.times[-1] + self._choice.surcharge
         cost += self._surroundings.fixed_cost(self._choice.gates)
         return Profile(self._choice, self.times, solution, cost)
@@ -200,9 +203,8 @@ class LongTermProblem:
 
     def _add_costs(self, problem: Problem) -> None:
         convoy, steps = self._convoy, problem.steps
-        cruise = convoy.cruise_speed(self._end)
         progress = np.zeros(len(steps))
-        progress[-1] = -max(convoy.time_price / cruise + convoy.drag * cruise**2, LEAST_PRICE)
+        progress[-1] = -max(convoy.worth_of_a_metre(self._end), LEAST_PRICE)
         problem.price(Quantity.POSITION, progress)
         problem.price(Quantity.DRAG_POWER, (steps + np.append(steps[1:], 0.0)) / 2)
         problem.price(Quantity.BRAKE_POWER, convoy.braking_loss * steps)
