@@ -16,6 +16,7 @@ _MODULES = {
     "fmu": ("fmpy",),
     "frames": ("pandas",),
     "gym": ("gymnasium", "greenlet"),
+    "native": ("mypyc", "setuptools"),
     "parquet": ("pyarrow",),
     "spat": ("dpkt", "pycrate_asn1dir"),
     "sumo": ("libsumo", "sumo", "sumolib"),

@@ -165,7 +165,7 @@ class LineGates:
             yield from likely_greens(self.line, now, convoy.settings.patience)
             return
         for window in self.line.expected_windows(now):
-            opens, closes, red, may_last = (edge - now for edge in window)
+            opens, closes, red, may_last = [edge - now for edge in window]
             if opens == -math.inf and self.place <= red - convoy.settings.red_margin:
                 # The head is sure to get through. The rest try too, and each stops if it must.
                 closes = max(closes, may_last)

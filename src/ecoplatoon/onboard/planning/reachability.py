@@ -206,7 +206,7 @@ class WindowSearch:
 
     def _surcharges(self, gates: Sequence[Gate]) -> float:
         """The estimates are those of a vehicle that gets through. This adds the others' loss."""
-        before = [self._convoy.size, *(gate.vehicles for gate in gates)]
+        before = [self._convoy.size, *[gate.vehicles for gate in gates]]
         return sum(map(self._surcharge, gates, before))
 
     def _surcharge(self, gate: Gate, arriving: int) -> float:

@@ -98,7 +98,7 @@ class TrafficForecast:
         self, rear: float, speed: float, lines: Sequence[StopLine]
     ) -> tuple[float, float] | None:
         """The line at which the vehicle ahead will have to wait, and when it gets there."""
-        for line in (line for line in lines if line.position > rear + QUEUE_SPACING / 2):
+        for line in [line for line in lines if line.position > rear + QUEUE_SPACING / 2]:
             if (arrival := (line.position - rear) / speed) > TRUSTED:
                 break
             greens = likely_greens(line, self._state.stamp, 0.5)
