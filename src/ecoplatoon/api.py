@@ -1,7 +1,7 @@
 """The Python API: load a scenario, run it, study the results, and plug in parts of your own."""
 
 from ecoplatoon.core.fuel_model import FuelModel
-from ecoplatoon.core.messages import Fallback, Mode, Plan, Prediction, Source, VehicleState
+from ecoplatoon.core.messages import Fallback, Mode, Plan, Prediction, Signals, Source, VehicleState
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.core.settings import Settings
 from ecoplatoon.errors import InputError, RunError
@@ -16,12 +16,23 @@ from ecoplatoon.onboard.estimation.world_model import Forces, WorldModel
 from ecoplatoon.onboard.planning.eco import EcoPlanner
 from ecoplatoon.onboard.planning.interface import BasePlanner, Planner, plan_from_speeds
 from ecoplatoon.onboard.rules.constraints import Constraints
+from ecoplatoon.plants.interface import (
+    Applied,
+    Body,
+    Dynamics,
+    DynamicsInputs,
+    Effort,
+    Motion,
+    Plant,
+)
 from ecoplatoon.readers.scenario_file import load_scenario
 from ecoplatoon.recording.run_folder import read_run
+from ecoplatoon.runtime.broadcaster import timing_of
 from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.run import Ending, Run, Track
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.compare import Comparison
+from ecoplatoon.workflows.conformance import assert_conforms, check_plant
 from ecoplatoon.workflows.library import (
     compare,
     consumption,
@@ -39,15 +50,20 @@ Parameters = Settings
 
 __all__ = [
     "AdaptiveCruise",
+    "Applied",
     "BaseController",
     "BasePlanner",
+    "Body",
     "Comparison",
     "Constraints",
     "Controller",
     "ControllerPlugin",
     "Decision",
+    "Dynamics",
+    "DynamicsInputs",
     "EcoController",
     "EcoPlanner",
+    "Effort",
     "Ending",
     "Fallback",
     "Family",
@@ -57,21 +73,26 @@ __all__ = [
     "InputError",
     "Light",
     "Mode",
+    "Motion",
     "OnboardConfig",
     "Parameters",
     "Plan",
     "Planner",
+    "Plant",
     "Prediction",
     "Run",
     "RunError",
     "Scenario",
     "SignalTracker",
+    "Signals",
     "Simulation",
     "Source",
     "Summary",
     "Track",
     "VehicleState",
     "WorldModel",
+    "assert_conforms",
+    "check_plant",
     "compare",
     "consumption",
     "load_scenario",
@@ -80,6 +101,7 @@ __all__ = [
     "simulate",
     "summarise",
     "sweep",
+    "timing_of",
     "to_frame",
     "with_fuel_model",
     "write_report",

@@ -28,12 +28,16 @@ def check(
     controller: ControllerName = None,
     assignments: Assignments = None,
     trust: Trust = False,
+    conformance: Annotated[
+        bool, typer.Option("--conformance", help="Also drive its plants, and hold them to physics.")
+    ] = False,
 ) -> None:
     """Validate a scenario, and show what it resolves to. With --trust, also the code it names."""
     from ecoplatoon.onboard.control.interface import uses_contracts
     from ecoplatoon.runtime.plugins import plugin_for
     from ecoplatoon.viz.check import print_resolved
     from ecoplatoon.workflows.choices import choose_with_notes
+    from ecoplatoon.workflows.conformance import print_conformance
     from ecoplatoon.workflows.plants import fit_to_plant, print_requests
     from ecoplatoon.workflows.preparation import prepared
 
@@ -50,6 +54,8 @@ def check(
         plugin.planner(fitted)
     print_resolved(fitted, notes, uses_contracts(built[1]))
     print_requests(fitted)
+    if conformance and not print_conformance(chosen):
+        raise typer.Exit(1)
 
 
 def report(

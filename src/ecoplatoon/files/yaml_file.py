@@ -1,6 +1,7 @@
 """YAML into a validated model, with errors that name the file, the line, the key and the fix."""
 
 import difflib
+import re
 import typing
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,8 @@ from ecoplatoon.core.settings import BadValueError
 from ecoplatoon.errors import InputError
 
 DEEPEST_NESTING = 20
+# The keys under these keep their case, since `m` and `M` may be two variables of one model.
+NAMES_IN_A_MODEL = re.compile(r"plant[._]parameters|fmu\.(parameters|units)$")
 MOST_VALUES = 1_000_000
 MOST_ERRORS = 8
 
@@ -149,6 +152,7 @@ class _Builder:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         first_lines: dict[str, int] = {}
+        keeps_case = NAMES_IN_A_MODEL.search(".".join(k for k in key if isinstance(k, str)))
         for name_node, value in node.value:
             line = name_node.start_mark.line + 1
             if not isinstance(name_node, yaml.ScalarNode):
@@ -159,7 +163,8 @@ class _Builder:
                         raise InputError(f"{self._document.source}:{line}: `<<` needs a mapping.")
                     merged = entries | merged
                 continue
-            name = name_node.value.strip().lower()
+            name = name_node.value.strip()
+            name = name if keeps_case else name.lower()
             self._document.lines[(*key, name)] = line
             if name in own:
                 problem = f"is given twice, first on line {first_lines[name]}; keep one"

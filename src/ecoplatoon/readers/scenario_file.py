@@ -1,5 +1,6 @@
 """Scenarios to and from YAML."""
 
+import json
 import os
 from pathlib import Path
 from typing import Any
@@ -111,4 +112,6 @@ def parse_assignment(assignment: str, source: str, as_list: bool = False) -> tup
     if not equals:
         raise InputError(f"{source} needs KEY=VALUE, such as control.time_gap=1.2: {assignment!r}.")
     path = key.strip().replace("[", ".").replace("]", "")
-    return path, parse(f"value: [{value}]" if as_list else f"value: {value}", source).data["value"]
+    # Under its own path, on which it depends whether the keys inside it keep their case.
+    entry = f"{json.dumps(path)}: {f'[{value}]' if as_list else value}"
+    return path, next(iter(parse(entry, source).data.values()))

@@ -276,7 +276,8 @@ class Scenario(Settings):
         data = self.model_dump(mode="json")
         # A new profile comes first, because it replaces all that the old one filled in.
         for path, value in sorted(changes.items(), key=lambda item: not _is_profile(item[0])):
-            *parents, last = path.split(".")
+            is_variable = re.match(r"vehicles\.-?\d+\.fmu\.", path)  # Its name may have dots.
+            *parents, last = path.split(".", 4 if is_variable else -1)
             try:
                 holder: Any = data
                 for key in parents:

@@ -19,6 +19,7 @@ from ecoplatoon.scenario.own_simulation import OwnSimulation
 from ecoplatoon.scenario.plant_abilities import world_of
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.drivers import PEERS, check_drivers, scenarios_for
+from ecoplatoon.workflows.plants import plant_fingerprint
 
 MOST_RUNS = 200_000
 # In the key of every run in SUMO. Those stored without it may have shared libsumo between threads.
@@ -41,6 +42,7 @@ class Case:
         text = f"{self.driver} {self.meters} {self.seed} {scenario_to_text(self.scenario)}"
         if self.driver in PEERS or world_of(self.scenario).own_drivers:
             text += ALONE_IN_SUMO + self.files
+        text += plant_fingerprint(self.scenario)
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 

@@ -60,6 +60,8 @@ def vehicle_graph(
         raise InputError(
             f"The scenario has no vehicle {number} on the plant can, stack or external."
         )
+    if scenario.has_manoeuvres:
+        raise InputError("Joining and leaving need a plant that tells who is a member. Use `run`.")
     # The others' profiles and DBC files need not be on this computer.
     others = {f"vehicles.{n - 1}.plant": "sim" for n in scenario.numbers if n != number}
     scenario, spat = fit_to_plant(scenario.changed(others)), uses_spat(scenario)
