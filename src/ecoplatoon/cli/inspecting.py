@@ -64,11 +64,12 @@ def report(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="By default report.html, beside the data.")
     ] = None,
+    trust: Trust = False,
 ) -> None:
     """Write the report of a run or a bag."""
     from ecoplatoon.workflows.results import report_again
 
-    report_again(source, scenario, out)
+    report_again(source, scenario, out, trust)
 
 
 def explain(
@@ -76,11 +77,12 @@ def explain(
     vehicle: Annotated[int, typer.Option("--vehicle", metavar="N", help="The leader is 1.")],
     time: Annotated[float, typer.Option("--at", metavar="SECONDS", help="From the run's start.")],
     scenario: BagScenario = None,
+    trust: Trust = False,
 ) -> None:
     """Say why a vehicle did what it did at some time."""
     from ecoplatoon.workflows.results import print_explanation
 
-    print_explanation(source, scenario, vehicle, time)
+    print_explanation(source, scenario, vehicle, time, trust)
 
 
 def replay(

@@ -142,7 +142,14 @@ class NamedFuelModel(FuelModel):
         return hash(self.model)
 
     def flow(self, speed: Floats, power: Floats) -> Floats:
-        raise InputError(
-            f"The fuel model {self.model!r} is code, which opening a run never calls. "
-            "Give the scenario.yaml of a run that used it: that holds its map."
+        raise self._unsampled()
+
+    @property
+    def work_per_unit(self) -> float:
+        raise self._unsampled()
+
+    def _unsampled(self) -> InputError:
+        return InputError(
+            f"The fuel model {self.model!r} has not been sampled yet. Use the scenario of a run, "
+            "or that from api.with_fuel_model."
         )

@@ -5,6 +5,7 @@ from pathlib import Path
 from ecoplatoon.errors import InputError
 from ecoplatoon.evaluation.saving import Baseline
 from ecoplatoon.evaluation.summary import Summary, summarise
+from ecoplatoon.readers.fuel_models import with_fuel_maps
 from ecoplatoon.recording.run_folder import (
     REPORT,
     TRAJECTORY,
@@ -38,10 +39,17 @@ def conclude(run: Run, folder: Path, report: bool, with_baseline: bool) -> int:
     return INTERRUPTED if run.ending is Ending.INTERRUPTED else 0
 
 
-def open_run(source: Path, scenario: str | None) -> Run:
-    """From a run's folder or a bag. `scenario` is for a bag that holds none."""
-    if (source / TRAJECTORY).is_file():
-        return read_run(source)
+def open_run(source: Path, scenario: str | None, trust: bool = False) -> Run:
+    """From a run's folder or a bag. `scenario` is for a bag that holds none.
+
+    Only a fuel model that such a scenario names can need `trust`. A run records its own as a map.
+    """
+    run = read_run(source) if (source / TRAJECTORY).is_file() else _run_in_bag(source, scenario)
+    run.scenario = with_fuel_maps(run.scenario.trusted(trust))
+    return run
+
+
+def _run_in_bag(source: Path, scenario: str | None) -> Run:
     from ecoplatoon.recording.bag_messages import read_recording
 
     recording = read_recording(source, scenario)
@@ -50,8 +58,10 @@ def open_run(source: Path, scenario: str | None) -> Run:
     return recording.run()
 
 
-def print_explanation(source: Path, scenario: str | None, vehicle: int, time: float) -> None:
-    say("\n".join(explain(open_run(source, scenario), vehicle, time)))
+def print_explanation(
+    source: Path, scenario: str | None, vehicle: int, time: float, trust: bool = False
+) -> None:
+    say("\n".join(explain(open_run(source, scenario, trust), vehicle, time)))
 
 
 def write_report(run: Run, summary: Summary, baseline: Baseline | None, out: Path) -> Path:
@@ -65,8 +75,8 @@ def write_report(run: Run, summary: Summary, baseline: Baseline | None, out: Pat
     return page
 
 
-def report_again(source: Path, scenario: str | None, out: Path | None) -> None:
-    run = open_run(source, scenario)
+def report_again(source: Path, scenario: str | None, out: Path | None, trust: bool = False) -> None:
+    run = open_run(source, scenario, trust)
     summary, folder = summarise(run), source if source.is_dir() else source.parent
     baseline = stored_baseline(run, summary, folder)
     page = write_report(run, summary, baseline, out or folder / REPORT)
