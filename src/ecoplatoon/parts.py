@@ -1,10 +1,13 @@
 """Finds a part, such as a controller, a plant or a fuel model, by its name."""
 
 import functools
+import hashlib
+import inspect
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from importlib.metadata import entry_points
+from pathlib import Path
 from typing import Any
 
 from ecoplatoon.errors import InputError
@@ -55,3 +58,19 @@ class Catalogue:
             is_missing = isinstance(error, ImportError) and module.startswith(f"{error.name}.")
             hint = " Is its folder on PYTHONPATH?" if is_missing else ""
             raise InputError(f"Cannot load the {self.noun} {name!r}: {error}.{hint}") from None
+
+
+def fingerprint(parts: Iterable[Any]) -> str:
+    """Changes with each of these files, and with the file of each of these classes or functions."""
+    files = (
+        part
+        if isinstance(part, Path)
+        else Path(getattr(inspect.getmodule(part), "__file__", "") or "")
+        for part in parts
+    )
+    return "".join(_digest(path, path.stat().st_mtime_ns) for path in files if path.is_file())
+
+
+@functools.cache
+def _digest(path: Path, changed_at: int) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()

@@ -2,12 +2,15 @@
 
 import csv
 import json
+import os
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from ecoplatoon import api
+from ecoplatoon.workflows.sweep_cases import plan_cases
 from support import ROOT, cli, corridor, light, require, save
 
 
@@ -145,3 +148,21 @@ SCENARIO = corridor(duration=0.2)
 def test_a_wrong_argument_is_named(call, says):
     with pytest.raises(api.InputError, match=says):
         call(api.simulate(SCENARIO, "acc"))
+
+
+def test_a_sweep_reuses_no_result_of_a_part_that_has_been_edited(monkeypatch):
+    files = {"edited.py": "my_controller.py", "meter.csv": "my_engine.csv"}
+    for name, original in files.items():
+        shutil.copy(ROOT / "docs" / original, name)
+    monkeypatch.syspath_prepend(Path.cwd())
+
+    def keys():
+        drivers = ["acc", "edited:Headway"]
+        cases = plan_cases(lambda seed: SCENARIO, drivers, [0], {}, ["meter.csv"], False)
+        return np.array([case.key for case in cases])
+
+    for name, kept in zip(files, ([True, False], [False, False]), strict=True):
+        before, stamp = keys(), Path(name).stat().st_mtime + 1
+        Path(name).write_text(Path(name).read_text() + "# Edited.\n")
+        os.utime(name, (stamp, stamp))
+        assert list(keys() == before) == kept

@@ -9,11 +9,16 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from ecoplatoon import parts
 from ecoplatoon.errors import InputError
+from ecoplatoon.evaluation.meters.catalogue import is_own_meter
+from ecoplatoon.readers.fuel_models import is_table
 from ecoplatoon.readers.scenario_file import scenario_to_text, with_changes
-from ecoplatoon.runtime.plugins import Given
+from ecoplatoon.runtime.plugins import Given, parts_of, plugins_in
+from ecoplatoon.scenario.code import FUEL_MODELS, code_in_controller
 from ecoplatoon.scenario.corridors import with_random_offsets
 from ecoplatoon.scenario.own_simulation import OwnSimulation
 from ecoplatoon.scenario.plant_abilities import world_of
@@ -35,6 +40,8 @@ class Case:
     meters: tuple[str, ...]
     files: str = ""
     """The fingerprint of the SUMO simulation that it takes place in."""
+    code: str = ""
+    """That of the user's own controllers, planners and meters."""
 
     @property
     def key(self) -> str:
@@ -42,7 +49,7 @@ class Case:
         text = f"{self.driver} {self.meters} {self.seed} {scenario_to_text(self.scenario)}"
         if self.driver in PEERS or world_of(self.scenario).own_drivers:
             text += ALONE_IN_SUMO + self.files
-        text += plant_fingerprint(self.scenario)
+        text += plant_fingerprint(self.scenario) + self.code
         return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
@@ -69,6 +76,7 @@ def plan_cases(
             scenario = with_changes(base, values, "--vary")
             if (seed, values) == (seeds[0], points[0]):
                 check_drivers(scenario, drivers, meters, given)
+                metering = _own_meters(meters)
             files = files_of(scenario.sumo) if scenario.in_own_simulation else ""
             if files and random_offsets:
                 raise InputError(
@@ -76,7 +84,20 @@ def plan_cases(
                     "Use --vary sumo.depart=..."
                 )
             for driver, own in zip(drivers, scenarios_for(scenario, drivers, given), strict=True):
-                yield Case(driver, seed, values, own, tuple(meters), files)
+                code = metering + ("" if driver in PEERS else _own_controllers(own, given))
+                yield Case(driver, seed, values, own, tuple(meters), files, code)
+
+
+def _own_controllers(scenario: Scenario, given: Given | None) -> str:
+    own = (
+        plugin for name, plugin in plugins_in(scenario, given).items() if code_in_controller(name)
+    )
+    return parts.fingerprint(part for plugin in own for part in parts_of(plugin))
+
+
+def _own_meters(meters: Sequence[str]) -> str:
+    own = filter(is_own_meter, meters)
+    return parts.fingerprint(Path(m) if is_table(m) else FUEL_MODELS.load(m) for m in own)
 
 
 def _fingerprint(simulation: OwnSimulation) -> str:
