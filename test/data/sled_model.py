@@ -40,6 +40,7 @@ class Sled(Fmi2Slave):
             self.log("The clutch has burnt out.", Fmi2Status.error)
             return False
         if fault == "exit":
+            print("Out of licences.")
             os._exit(7)
         force = self.F + self.M * self.a + 2_000 * self.gas - 9_000 * self.pedal
         self.F_out = force * self.gear * self.m * self.on

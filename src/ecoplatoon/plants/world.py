@@ -92,7 +92,7 @@ class World:
     @property
     def stopped(self) -> list[int]:
         """The vehicles that this plant moves, and that an operator has stopped."""
-        latched = (number for number, gate in self._gates.items() if gate.stop_ordered)
+        latched = [number for number, gate in self._gates.items() if gate.stop_ordered]
         return [number for number in latched if number not in self._outside]
 
     def sense(self) -> list[Message]:
@@ -144,7 +144,9 @@ class World:
         """Move on by one period, and return its record."""
         time, outputs = self.time, [gate.output(self.time) for gate in self._gates.values()]
         commands = [output.command for output in outputs]
-        gaps = list(map(gap_between, self._platoon, self._ahead))
+        gaps = [
+            gap_between(body, ahead) for body, ahead in zip(self._platoon, self._ahead, strict=True)
+        ]
         for number in self._plant.touching():
             gaps[number - 1] = min(gaps[number - 1], 0.0)
         others = self._others if self._steps % self._traffic_steps == 0 else {}
@@ -155,21 +157,31 @@ class World:
         applied = self._plant.step(time, efforts, gaps)
         samples = tuple(
             Sample(
-                *(time, command.vehicle, body.position, body.speed, *forces, gap),
-                *(command.mode, command.fallback, command.hazard, command.solve_time),
+                time,
+                command.vehicle,
+                body.position,
+                body.speed,
+                forces.acceleration,
+                forces.traction,
+                forces.brake,
+                gap,
+                command.mode,
+                command.fallback,
+                command.hazard,
+                command.solve_time,
             )
             for command, body, forces, gap in zip(
                 commands, self._platoon, applied, gaps, strict=True
             )
         )
         self.run.samples += samples
-        self.run.reasons += map(self._reason_for, outputs)
+        self.run.reasons += [self._reason_for(output) for output in outputs]
         self.run.traffic += traffic
         self._steps += 1
         self.time = whole_microseconds(self._steps * self._scenario.control.period)
         if min(gaps) <= 0:
             self._end(Ending.COLLISION)
-        elif min(self._platoon).position > self._scenario.road.length:
+        elif min([body.position for body in self._platoon]) > self._scenario.road.length:
             self._end(Ending.FINISHED)
         elif self.time > self._end_time:
             self._end(Ending.DURATION)
@@ -186,7 +198,7 @@ class World:
     def _reason_for(self, output: Gated) -> Reason:
         if output.source is Source.COMMAND_EXPIRED:
             return Reason(limited_by=output.source)
-        command, source = output
+        command, source = output.command, output.source
         for given in reversed(self._explanations[command.vehicle]):
             if given.stamp == command.stamp:
                 limited_by = given.limited_by if source is Source.NONE else source

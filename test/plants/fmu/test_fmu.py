@@ -128,12 +128,16 @@ def text_file():
             lambda: my_car(inputs={"force": "F_break"}),
             r"inputs\.force: .* Its inputs are F_brake \[kN\], T_drive \[N\.m\], slope \[deg\]\.",
         ),
-        (lambda: my_car(inputs={"force": "v"}), "not one of its inputs, but a Float64 output"),
+        (
+            lambda: my_car(inputs={"force": "v"}),
+            "not one of its inputs, being declared as Float64 output",
+        ),
         (lambda: my_car(inputs={"force": "slope"}), "'deg' is not known as one of force or torque"),
         (lambda: sled(inputs={"traction": "F", "brake": "F"}), "named for another signal"),
         (lambda: sled(units={"v": "furlong/fortnight"}), "not known as one of speed"),
         (lambda: sled(parameters={"Gear": 1}), "Its parameters are gear, "),
         (lambda: sled(parameters={"gear": 1.5}), r"parameters\.gear: needs a whole number"),
+        (lambda: sled(parameters={"gear": 2**31}), "needs a whole number from -2147483648"),
         (lambda: sled(parameters={"on": "maybe"}), "needs true or false"),
         (lambda: sled(step=0.03), "do not add up to the control period"),
         (lambda: experiment(0.03, variable="false"), "do not add up to the control period"),
@@ -157,7 +161,7 @@ def test_one_that_cannot_start_as_the_scenario_says_is_refused():
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
-        ("exit", r"failed at 1 s: its process ended \(exit code 7\)"),
+        ("exit", r"failed at 1 s: Out of licences; its process ended \(exit code 7\)"),
         ("nan", "failed at 1 s: its speed is nan"),
         ("none", "its brake drives it backwards"),
     ],

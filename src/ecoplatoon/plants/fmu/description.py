@@ -76,7 +76,7 @@ class Description:
             problem = f"{self.name} has no variable {name!r}."
         else:
             kind = f"{'array of ' if found.dimensions else ''}{found.type} {found.causality}"
-            problem = f"{name!r} in {self.name} is not one of its {role}, but a {kind}."
+            problem = f"{name!r} in {self.name} is not one of its {role}, being declared as {kind}."
         fitting = {key: variable for key, variable in self._variables.items() if fits(variable)}
         if not fitting:
             raise InputError(f"{problem} It has no {role}.")

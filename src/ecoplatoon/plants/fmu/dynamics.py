@@ -13,7 +13,7 @@ from ecoplatoon.scenario.schema import Scenario
 
 FARTHEST_GAP = 1_000.0  # m, in place of an infinity that a model's solver might choke on.
 SAME_SPEED = 0.01  # m/s
-MOST_WARNINGS = 10
+MOST_MESSAGES = 10
 
 
 class FmuDynamics:
@@ -25,7 +25,7 @@ class FmuDynamics:
         self.title = wiring.path.name
         self._place = f"In vehicle {number}, {self.title}"
         self._image = PointMass(scenario, number)  # Its figures say which forces a motion takes.
-        self._warned: set[str] = set()
+        self._shown: set[str] = set()
         grade = scenario.road.grade(self._image.position) + scenario.plant.grade_error
         with ExitStack() as resources:
             try:
@@ -82,10 +82,10 @@ class FmuDynamics:
         outputs = self._process.exchange(
             [port.conversion.to_model(signals[name]) for name, port in wiring.inputs.items()]
         )
-        for warning in outputs.warnings:
-            if warning not in self._warned and len(self._warned) < MOST_WARNINGS:
-                self._warned.add(warning)
-                print(f"Warning: {self._place} says: {warning}", file=sys.stderr)
+        for message in outputs.messages:
+            if message not in self._shown and len(self._shown) < MOST_MESSAGES:
+                self._shown.add(message)
+                print(f"{self._place} says: {message}", file=sys.stderr)
         return self._in_si(outputs.last), self._in_si(outputs.means)
 
     def _in_si(self, values: list[float]) -> dict[str, float]:

@@ -38,7 +38,8 @@ class Outputs(NamedTuple):
     last: list[float]
     means: list[float]
     """Of the values at the end of each step."""
-    warnings: list[str]
+    messages: list[str]
+    """Its warnings, and whatever it has printed."""
 
 
 class Instance:
@@ -47,6 +48,9 @@ class Instance:
     def __init__(self, folder: str, setup: Setup) -> None:
         """`folder` holds the unpacked FMU."""
         self._folder, self._setup, self._steps_taken = folder, setup, 0
+        self._references: dict[str, list[int]] = {}  # By type, since each call is dear.
+        for variable in setup.outputs:
+            self._references.setdefault(variable.type, []).append(variable.reference)
         self._messages: deque[str] = deque(maxlen=KEPT_MESSAGES)
 
     def start(self, inputs: Sequence[float]) -> Outputs:
@@ -98,7 +102,11 @@ class Instance:
         getattr(self._fmu, f"set{variable.type}")([variable.reference], [value])
 
     def _get_outputs(self) -> list[float]:
-        return [getattr(self._fmu, f"get{v.type}")([v.reference])[0] for v in self._setup.outputs]
+        values = {
+            kind: iter(getattr(self._fmu, f"get{kind}")(references))
+            for kind, references in self._references.items()
+        }
+        return [next(values[variable.type]) for variable in self._setup.outputs]
 
     def _log(self, *arguments: Any) -> None:
         *_, status, _, message = arguments

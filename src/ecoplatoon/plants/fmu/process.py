@@ -19,6 +19,7 @@ from ecoplatoon.errors import RunError
 from ecoplatoon.plants.fmu.instance import Instance, Outputs, Setup
 
 TIME_TO_FINISH = 5.0  # s
+LONGEST_QUOTE = 600  # Bytes.
 
 
 class FmuProcess:
@@ -28,11 +29,16 @@ class FmuProcess:
         with ExitStack() as resources:
             folder = resources.enter_context(tempfile.TemporaryDirectory(prefix="ecoplatoon-fmu-"))
             _unpack(path, folder)
+            # Some print their errors, in place of logging them.
+            self._printed = resources.enter_context(tempfile.TemporaryFile("a+b", buffering=0))
+            self._read_up_to = 0
             self._connection, theirs = Pipe()
             with theirs:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-m", __name__, str(theirs.fileno())],
+                    [sys.executable, "-u", "-m", __name__, str(theirs.fileno())],
                     stdin=subprocess.DEVNULL,
+                    stdout=self._printed,
+                    stderr=self._printed,
                     pass_fds=[theirs.fileno()],
                     env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
                     start_new_session=True,  # Ctrl-C is for the run, which then closes this.
@@ -48,10 +54,19 @@ class FmuProcess:
         except (EOFError, OSError):
             code = self._process.wait()
             cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-            raise RunError(f"its process ended ({cause})") from None
+            answer = RunError(f"its process ended ({cause})")
+        printed = self._take_printed()
         if isinstance(answer, RunError):
-            raise answer
-        return answer
+            raise RunError("; ".join([*(text.rstrip(".") for text in printed), str(answer)]))
+        return answer._replace(messages=[*answer.messages, *printed])
+
+    def _take_printed(self) -> list[str]:
+        """The end of what it has printed since the last call, as one line."""
+        file = self._printed.fileno()
+        end = os.fstat(file).st_size
+        start, self._read_up_to = max(self._read_up_to, end - LONGEST_QUOTE), end
+        words = os.pread(file, end - start, start).decode(errors="replace").split()
+        return [" ".join(word for word in words if word != "|")] if words else []
 
     def close(self) -> None:
         self._resources.close()
@@ -78,22 +93,18 @@ def _unpack(path: Path, folder: str) -> None:
 
 
 def _serve(connection: Connection) -> None:
-    instance = Instance(*connection.recv())
+    """Until the run closes the connection, or the FMU fails."""
     try:
+        instance = Instance(*connection.recv())
         connection.send(instance.start(connection.recv()))
-        with suppress(EOFError, ConnectionError):
+        with suppress(EOFError):
             while True:
                 connection.send(instance.advance(connection.recv()))
+        instance.finish()
     except RunError as error:
         connection.send(error)
-    else:
-        instance.finish()
 
 
 if __name__ == "__main__":
-    with suppress(
-        Exception
-    ):  # The run is over by now, and has been told all that it wants to know.
-        _serve(Connection(int(sys.argv[1])))
-    sys.stdout.flush()
+    _serve(Connection(int(sys.argv[1])))
     os._exit(0)  # An FMU that embeds Python may crash while the interpreter shuts down.

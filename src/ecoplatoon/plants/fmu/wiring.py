@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from fmpy.model_description import ModelVariable
 
 from ecoplatoon.core.settings import Settings
@@ -159,6 +160,7 @@ def _as_value_of(variable: ModelVariable, given: Value) -> Value:
         raise InputError(f"is {value:g}, but the FMU allows only {limits}.")
     if variable.type in REAL_TYPES:
         return value
-    if not value.is_integer():
-        raise InputError(f"needs a whole number, not {text}.")
+    held = np.iinfo(variable.type.lower() if variable.type[-1].isdigit() else "int32")
+    if not (value.is_integer() and held.min <= value <= held.max):
+        raise InputError(f"needs a whole number from {held.min} to {held.max}, not {text}.")
     return int(value)

@@ -34,7 +34,7 @@ class ScriptedTraffic:
         """Move on from `time`. The platoon has already moved."""
         for vehicle in self._vehicles:
             if vehicle.position is not None and not vehicle.gone:
-                start, middle, end = (vehicle.speed_at(time + duration * x) for x in (0, 0.5, 1))
+                start, middle, end = [vehicle.speed_at(time + duration * x) for x in (0, 0.5, 1)]
                 vehicle.position += duration * (start + 2 * middle + end) / 4
         self._place(time + duration + 1e-9, platoon)
 
@@ -47,7 +47,7 @@ class ScriptedTraffic:
                 continue
             if cut_in and time >= cut_in.time:
                 behind = platoon[cut_in.ahead_of - 1]
-                others = [*platoon, *(body for n, body in self.bodies.items() if n != number)]
+                others = [*platoon, *[body for n, body in self.bodies.items() if n != number]]
                 if vehicle.position is None:
                     front = behind.position + cut_in.gap + settings.length
                     if _is_clear(behind.position, front, others):
