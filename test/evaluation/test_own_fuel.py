@@ -14,6 +14,7 @@ from ecoplatoon.core.fuel_map import FuelMap
 from ecoplatoon.core.powertrain import Combustion, Electric
 from ecoplatoon.evaluation.meters.catalogue import metered
 from ecoplatoon.readers.fuel_table import read_fuel_table
+from ecoplatoon.workflows.choices import choose_scenario
 from support import ROOT, assert_undisturbed, corridor, light, require, save
 
 STREET = corridor(light(250, red=25), vehicles=1, speed=2, length=500)
@@ -203,3 +204,18 @@ def test_a_model_or_a_table_is_a_further_meter_that_changes_no_plan():
         by_it = fuel_of(run, api.with_fuel_model(STREET, meter)).consumption_adjusted
         assert comparison.figures["eco"][meter] == by_it != comparison.figures["eco"]["fuel"]
         assert meter in str(comparison).splitlines()[0]
+
+
+@pytest.mark.parametrize(
+    ("given", "says"),
+    [
+        ("{file: engine.csv}", r"powertrain\.file: .* add `kind: map`"),
+        ("{model: 'mine:fuel'}", r"powertrain\.model: .* add `kind: python`"),
+        ("{kind: table}", "cannot be 'table'; choose from combustion, electric, map, python"),
+        ("{kind: map, speeds: [0], powers: [0, 9], flows: [[1]]}", "needs 1 rows of 2 values"),
+        ("{kind: map, speeds: [5, 0], powers: [0, 9]}", r"speeds: must rise"),
+    ],
+)
+def test_wrong_keys_of_a_model_say_what_to_write(given, says):
+    with pytest.raises(api.InputError, match=says):
+        choose_scenario("hills", assignments=[f"vehicles.0.powertrain={given}"])

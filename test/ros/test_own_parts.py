@@ -11,6 +11,7 @@ from ecoplatoon import api
 from ecoplatoon.core.messages import Tick
 from ecoplatoon.runtime.topics import Topic
 from ecoplatoon_ros.graphs.processes import NodeProcess
+from ecoplatoon_ros.launching.helper import BUILDERS, Values
 from support import ECOPLATOON, ROOT, cli, corridor, light, save
 
 MIXED = {
@@ -70,3 +71,17 @@ def test_a_node_by_itself_refuses_a_files_code(live):
     node = live.start(follower, stderr=subprocess.PIPE)
     assert "trust:=true" in node.communicate(timeout=60)[1]
     assert node.returncode == 2
+
+
+def test_a_launch_passes_trust_on_only_if_it_is_given_and_the_roadside_needs_none(live):
+    unset = "controller", "plant", "seed", "start", "out", "namespace", "params_file"
+    values = Values(dict.fromkeys(unset, ""), scenario=save(corridor(light()).changed(MIXED)))
+    with pytest.raises(api.InputError, match="trust:=true"):
+        BUILDERS["platoon"](values, values.site())
+    graph = BUILDERS["platoon"](Values(values, trust="true"), values.site())
+    assert graph.processes[0].parameters["trust"] is True
+    (lights,) = BUILDERS["roadside"](values, values.site()).processes
+    assert "trust" not in lights.parameters
+    heard = live.collect(Topic(api.Signals))
+    live.start(lights)
+    live.until(lambda: heard)

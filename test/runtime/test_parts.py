@@ -281,3 +281,11 @@ def test_any_kind_of_number_and_any_callable_will_do():
         run = api.simulate(short(vehicles=1), functools.partial(released(api.Decision(value))))
         assert run.tracks[0].acceleration[-1] == pytest.approx(1, abs=0.01)
     assert "Mine" in run.scenario.controller
+
+
+def test_a_constructor_need_not_call_that_of_its_base():
+    class Own(Steady):
+        def __init__(self, config):
+            self.number = config.number
+
+    assert api.simulate(corridor(vehicles=1, duration=8), Own).tracks[0].speed[-1] < 8.05

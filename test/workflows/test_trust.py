@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 
 from ecoplatoon import api
 from ecoplatoon.cli.main import app
+from ecoplatoon.runtime.site import Site
 from ecoplatoon.workflows.choices import choose_scenario
 from support import corridor, save
 
@@ -135,3 +136,12 @@ def test_another_controller_drives_a_file_without_the_code_or_the_parameters_of_
     with pytest.raises(api.InputError, match=r"parameters\.gian: no controller"):
         choose_scenario(path, controller="acc", assignments=["control.parameters.gian=1"])
     assert choose_scenario(path, controller="theirs:Controller").control.parameters.gain == 2
+
+
+def test_a_parameter_file_vouches_for_nothing():
+    Path("tuning.yaml").write_text(
+        "/**:\n  ros__parameters:\n    control.parameters.controller: theirs:Controller\n"
+    )
+    with pytest.raises(api.InputError, match="--trust"):
+        choose_scenario(naming(NAMING["controller"]), site=Site("", Path("tuning.yaml")))
+    assert not forget()

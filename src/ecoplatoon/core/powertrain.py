@@ -3,19 +3,27 @@
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.fuel_map import FuelMap, NamedFuelModel
 from ecoplatoon.core.fuel_model import JOULES_PER_KWH, FuelModel
 from ecoplatoon.core.fuels import FUELS, Fuel, FuelName
-from ecoplatoon.core.settings import ANY_CASE, Fraction, Number, Watts
+from ecoplatoon.core.settings import ANY_CASE, BadValueError, Fraction, Number, Watts
 
 
 class _Linear(FuelModel):
     """A model that takes no account of speed."""
 
     is_linear: ClassVar[bool] = True
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_no_other_kind(cls, given: Any) -> Any:
+        for key, kind in (("file", "map"), ("flows", "map"), ("model", "python")):
+            if isinstance(given, dict) and key in given:
+                raise BadValueError(f"belongs to another kind; add `kind: {kind}`", key)
+        return given
 
     def flow(self, speed: Floats, power: Floats) -> Floats:
         return self.rate(np.maximum(power, 0.0), np.maximum(-power, 0.0))

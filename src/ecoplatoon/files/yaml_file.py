@@ -192,6 +192,9 @@ def _describe(model: type[BaseModel], detail: ErrorDetails) -> tuple[Key, str]:
         return key, "is missing; add it" + (f" ({meaning.rstrip('.')})" if meaning else "")
     if isinstance(cause := context.get("error"), ValueError):
         return (*key, *cause.key) if isinstance(cause, BadValueError) else key, str(cause)
+    if kind == "union_tag_invalid":
+        choices = context["expected_tags"].replace("'", "")
+        return (*key, "kind"), f"cannot be {context['tag']!r}; choose from {choices}"
     shown = "nothing" if given is None else repr(given)
     shown = shown if len(shown) <= 40 else f"{shown[:37]}..."
     if kind == "too_long":
@@ -204,6 +207,7 @@ _WORDING = {
     "tuple_type": "should be a list",
     "too_short": "needs at least one entry",
     "model_type": "should be keys with values",
+    "model_attributes_type": "should be keys with values",
     "float_parsing": "should be a number",
     "float_type": "should be a number",
     "int_parsing": "should be a whole number",

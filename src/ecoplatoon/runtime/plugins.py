@@ -48,7 +48,10 @@ class Builder:
 
     def __call__(self, scenario: Scenario, *number: int) -> Any:
         if self.is_onboard:
-            built = self.part(scenario.known_to(number[0] if number else 1))
+            built = self.part(config := scenario.known_to(number[0] if number else 1))
+            if not hasattr(built, "parameters"):  # Its constructor does not call the base's.
+                built.config = getattr(built, "config", config)
+                built.parameters = config.parameters(built.Parameters)
         else:
             built = self.part(scenario, *number)
         _check_methods(built, self.noun)

@@ -79,6 +79,8 @@ class Trust:
 
 
 def _names(value: Any, key: str = "") -> Iterator[str]:
+    if "parameters" in key.split("."):  # A ROS parameter file can set those, to anything.
+        return
     if isinstance(value, str) and key.rpartition(".")[2] in NAMING_KEYS:
         yield value
     elif isinstance(value, dict | list | tuple):
