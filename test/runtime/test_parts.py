@@ -289,3 +289,20 @@ def test_a_constructor_need_not_call_that_of_its_base():
             self.number = config.number
 
     assert api.simulate(corridor(vehicles=1, duration=8), Own).tracks[0].speed[-1] < 8.05
+
+
+def test_a_controller_that_is_built_from_the_scenario_may_declare_parameters_or_reuse_the_name():
+    class Unrelated(released(api.Decision(0.0))):
+        Parameters = dict
+
+    class Declaring(released(None)):
+        Parameters = Steady.Parameters
+
+        def __init__(self, scenario, number):
+            self.speed = scenario.control.parameters.speed
+
+        def step(self, state, forces, inbox):
+            return api.Decision(self.speed - state.speed)
+
+    run = api.simulate(corridor(vehicles=2, duration=0.1), Unrelated, {2: Declaring})
+    assert [track.requested_acceleration[0] for track in run.tracks] == [0, -2]

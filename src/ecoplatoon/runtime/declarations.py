@@ -6,8 +6,10 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 
+from ecoplatoon.core.settings import Settings
 from ecoplatoon.errors import InputError
 from ecoplatoon.files.yaml_file import Document, did_you_mean
+from ecoplatoon.onboard.part import Part
 from ecoplatoon.onboard.settings import ControlSettings, OwnParameters, keys_of
 from ecoplatoon.runtime.plugins import ControllerPlugin, Given, parts_of, plugins_in
 from ecoplatoon.scenario.code import code_in_controller
@@ -20,13 +22,18 @@ def models_of(scenario: Scenario, plugins: Iterable[ControllerPlugin]) -> list[t
     """The models whose values stand under `control.parameters`."""
     models = []
     for part in (part for plugin in plugins for part in parts_of(plugin)):
-        if (model := getattr(part, "Parameters", None)) is None:
-            continue
-        if not (isinstance(model, type) and issubclass(model, BaseModel)):
+        model = getattr(part, "Parameters", None)
+        if not (_derives(part, Part) or _derives(model, Settings)):
+            continue  # In a class that knows nothing of ours, the name may mean something else.
+        if model is None or not _derives(model, BaseModel):
             raise InputError(f"{part.__qualname__}.Parameters must derive from api.Parameters.")
         if not scenario.known_to(1).section(model):
             models.append(model)
     return list(dict.fromkeys(models))
+
+
+def _derives(thing: Any, base: type) -> bool:
+    return isinstance(thing, type) and issubclass(thing, base)
 
 
 def fields_of(models: Iterable[type[BaseModel]]) -> dict[str, FieldInfo]:
