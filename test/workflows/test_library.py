@@ -131,6 +131,7 @@ SCENARIO = corridor(duration=0.2)
         (lambda run: api.simulate(SCENARIO, None, {0: "acc"}), "numbers run from 1 to 3"),
         (lambda run: api.simulate(SCENARIO, None, ["acc"]), "controllers by vehicle"),
         (lambda run: api.load_scenario(SCENARIO), "by its path or its name"),
+        (lambda run: SCENARIO.changed({"vehicles.3.mass": 1}), r"has no key 'vehicles\.3\.mass'"),
         (lambda run: api.read_run("nowhere"), "not a run's folder"),
         (lambda run: api.read_run(run), "from its folder's path"),
         (lambda run: api.summarise("run"), "needs a Run, and was given 'run'"),

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 from pydantic import ValidationError
 
-from ecoplatoon.errors import InputError
+from ecoplatoon.errors import InputError, UnknownKeyError
 from ecoplatoon.files.text import read_text
 from ecoplatoon.files.yaml_file import Document, parse
 from ecoplatoon.readers.file_changes import change_document, change_read_scenario
@@ -100,8 +100,8 @@ def with_changes(scenario: Scenario, changes: dict[str, Any], source: str) -> Sc
     scenario, changes = change_read_scenario(scenario, changes, source)
     try:
         return scenario.changed(changes) if changes else scenario
-    except KeyError as error:
-        raise InputError(f"{source}: the scenario has no key {error.args[0]!r}.") from None
+    except UnknownKeyError as error:
+        raise InputError(f"{source}: {error}") from None
     except ValidationError as error:
         raise InputError(Document(source).explain(Scenario, error)) from None
 

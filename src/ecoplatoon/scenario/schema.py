@@ -19,7 +19,7 @@ from ecoplatoon.core.vehicle import (
     Vehicle,
     VehicleFigures,
 )
-from ecoplatoon.errors import InputError
+from ecoplatoon.errors import InputError, UnknownKeyError
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope, hardest_braking, sure_braking
 from ecoplatoon.onboard.platooning.limits import planned_limits
@@ -289,5 +289,5 @@ class Scenario(Settings):
                         del holder[key]
                 holder[int(last) if isinstance(holder, list) else last] = value
             except (KeyError, IndexError, ValueError, TypeError):
-                raise KeyError(path) from None
+                raise UnknownKeyError(path) from None
         return Scenario.model_validate(data).trusted_as(self, changes)
