@@ -1,8 +1,5 @@
 """The plants by name: how each is opened, and what it needs of a scenario."""
 
-import functools
-import hashlib
-import inspect
 import pkgutil
 from contextlib import ExitStack
 from pathlib import Path
@@ -11,7 +8,7 @@ from typing import Any
 from ecoplatoon.core.vehicle import CanSettings
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
-from ecoplatoon.parts import Catalogue
+from ecoplatoon.parts import Catalogue, fingerprint
 from ecoplatoon.plants.interface import Plant, Viewing
 from ecoplatoon.plants.mirroring import Guest, MirroringPlant
 from ecoplatoon.plants.modelled import ModelledVehicle
@@ -109,7 +106,8 @@ def simulated(scenario: Scenario) -> Scenario:
     """For a run in one process, where a vehicle that is marked as real is simulated as well."""
     marked = [number for number in scenario.outside if scenario.vehicle(number).plant]
     if marked:
-        scenario = scenario.changed({f"vehicles.{number - 1}.plant": None for number in marked})
+        instead = None if scenario.plant.kind == world_of(scenario).name else "sim"
+        scenario = scenario.changed({f"vehicles.{number - 1}.plant": instead for number in marked})
     if scenario.outside:
         raise InputError(
             f"The {scenario.plant.kind} plant runs only on the ROS 2 graph. "
@@ -134,6 +132,13 @@ def open_plant(
             guests[number] = _open_guest(scenario, number, resources)
         world = open_world(scenario, viewing)
         return MirroringPlant(scenario, world, guests, resources.pop_all()) if guests else world
+
+
+def start_each_model(scenario: Scenario) -> None:
+    """And end it again. One that cannot start is thus refused before a graph's nodes are up."""
+    for number in vehicles_whose(scenario, lambda its: its.runs_code):
+        with ExitStack() as resources:
+            _open_guest(scenario, number, resources)
 
 
 def open_world(scenario: Scenario, viewing: Viewing | None = None) -> Plant:
@@ -166,15 +171,8 @@ def plant_fingerprint(scenario: Scenario) -> str:
         if not DYNAMICS.is_built_in(name := dynamics_of(scenario, number).name):
             classes.append(DYNAMICS.load(name))
         elif fmu := scenario.vehicle(number).fmu:
-            files.append(fmu.file)
-    files += [getattr(inspect.getmodule(part), "__file__", None) or "" for part in classes]
-    paths = filter(Path.is_file, map(Path, files))
-    return "".join(_digest(path, path.stat().st_mtime_ns) for path in paths)
-
-
-@functools.cache
-def _digest(path: Path, changed_at: int) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+            files.append(Path(fmu.file))
+    return fingerprint([*files, *classes])
 
 
 def print_requests(scenario: Scenario) -> None:

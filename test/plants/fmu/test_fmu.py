@@ -23,7 +23,7 @@ from ecoplatoon.plants.interface import Effort
 from ecoplatoon.readers.scenario_file import load_scenario
 from ecoplatoon.recording.run_folder import read_run
 from ecoplatoon.runtime.run import Ending
-from ecoplatoon.workflows.plants import fit_to_plant, open_plant
+from ecoplatoon.workflows.plants import fit_to_plant, open_plant, simulated, start_each_model
 from ecoplatoon.workflows.simulate import simulate
 
 
@@ -119,7 +119,7 @@ def text_file():
 @pytest.mark.parametrize(
     ("fmu", "message"),
     [
-        (lambda: sled(file="absent.fmu"), r"vehicles\.0\.fmu\.file: cannot read absent\.fmu"),
+        (lambda: sled(file="absent.fmu"), r"vehicles\[0\]\.fmu\.file: cannot read absent\.fmu"),
         (text_file, "is not an FMU"),
         (lambda: repacked(sled(), edit=lambda xml: xml[:200]), "no valid modelDescription"),
         (casadi_model, "Export it for co-simulation"),
@@ -150,7 +150,7 @@ def test_what_cannot_run_is_refused_before_any_of_its_code_runs(fmu, message):
 
 def test_one_that_cannot_start_as_the_scenario_says_is_refused():
     with pytest.raises(InputError, match="starts at 0 m/s, but the vehicle's speed is 10"):
-        open_plant(alone(sled(start={})))
+        start_each_model(alone(sled(start={})))
     unloadable = repacked(sled(), lambda name: name.replace("linux64", "sun4"))
     with zipfile.ZipFile(unloadable["file"], "a") as archive:
         archive.writestr("binaries/linux64/Sled.so", "no library")
@@ -195,3 +195,8 @@ def test_the_manuals_example_finds_its_fmu_beside_it_and_its_run_repeats():
     second = simulate(first.scenario.trusted())
     assert first.ending is Ending.FINISHED
     assert first.tracks[1].position == pytest.approx(second.tracks[1].position, abs=1e-3)
+
+
+def test_a_real_vehicle_among_fmus_is_simulated_by_the_built_in_model():
+    scenario = with_fmu(corridor(vehicles=2), sled()).changed({"vehicles.1.plant": "can"})
+    assert simulated(scenario.changed({"plant.kind": "fmu"})).vehicle(2).plant == "sim"

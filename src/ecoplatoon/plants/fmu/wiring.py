@@ -84,7 +84,7 @@ class Wiring:
         try:
             yield
         except InputError as error:
-            raise InputError(f"vehicles.{self._number - 1}.fmu.{key}: {error}") from None
+            raise InputError(f"vehicles[{self._number - 1}].fmu.{key}: {error}") from None
 
     def _ports(
         self, section: str, names: Settings, role: str, fits: Callable[[ModelVariable], bool]
