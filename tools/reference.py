@@ -50,6 +50,8 @@ def bounds_of(field: FieldInfo) -> str:
 
 def section(title: str, model: type[BaseModel], fields: dict[str, FieldInfo]) -> Iterator[str]:
     yield from (f"## {title}", "", " ".join((model.__doc__ or "").split()), "")
+    if not fields:
+        return
     yield from ("| Key | Default | Bounds | Meaning |", "|---|---|---|---|")
     for name, field in fields.items():
         meaning = " ".join((field.description or "").split())
