@@ -96,3 +96,11 @@ def test_the_meters_give_a_petrol_cars_consumption_and_feel_the_slope(meter):
 
     assert 3 < litres_per_100_km(0) < 8
     assert litres_per_100_km(0.04) > 1.2 * litres_per_100_km(0)
+
+
+def test_a_car_that_still_waits_to_enter_at_the_start_is_not_put_onto_the_leader():
+    lights = light(250, red=25), light(600)
+    scenario = corridor(*lights, length=900, seed=4, plant={"kind": "sumo", "background_flow": 900})
+    with closing(SumoPlant(scenario)) as plant:
+        leader = plant.platoon()[0]
+        assert min(other.position for other in plant.traffic().values()) > leader.position + 30

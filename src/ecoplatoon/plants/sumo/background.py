@@ -31,6 +31,7 @@ class BackgroundTraffic:
         self._random = random.Random(f"{scenario.seed} background")
         self._entry = scenario.vehicles[0].position
         self._count = 0
+        self._forerunners: set[str] = set()
         self._followers: set[str] = set()
         libsumo.vehicletype.copy("DEFAULT_VEHTYPE", TYPE)
         self._red_shares = {
@@ -47,7 +48,7 @@ class BackgroundTraffic:
                 libsumo.vehicle.remove(name)
         if self._random.random() < self._rate * self._period:
             if time < 0:
-                self._add(*self._network.locate(self._entry), "max")
+                self._forerunners.add(self._add(*self._network.locate(self._entry), "max"))
             else:
                 self._followers.add(self._add(0, 0.0, "max"))
         for name, signal in self._network.lights.items():
@@ -57,6 +58,9 @@ class BackgroundTraffic:
                 self._add(int(name) + 1, 5.0, str(TURNING_SPEED))
 
     def clear_start(self, positions: dict[str, float]) -> None:
+        # One that still waits to enter would be let in first, and the leader put on top of it.
+        for name in self._forerunners.intersection(libsumo.simulation.getPendingVehicles()):
+            libsumo.vehicle.remove(name)
         for name, position in positions.items():
             if position < self._entry + HEAD_START:
                 libsumo.vehicle.remove(name)
