@@ -176,7 +176,9 @@ def plant_fingerprint(scenario: Scenario) -> str:
 
 
 def print_requests(scenario: Scenario) -> None:
-    """Every signal that would be sent to each vehicle that is on CAN, or is given a bus."""
+    """Every signal of each FMU, and of each vehicle that is on CAN or is given a bus."""
+    for number in scenario.on_plant("fmu"):
+        _print_wiring(scenario, number)
     with_bus = [n for n in scenario.numbers if scenario.vehicle(n).can != CanSettings()]
     for number in sorted({*scenario.on_plant("can"), *with_bus}):
         require("can", "A vehicle on CAN")
@@ -191,3 +193,16 @@ def print_requests(scenario: Scenario) -> None:
             say(f"Warning: {warning}", stderr=True)
         say(f"Vehicle {number} is sent:")
         print_table(Table(["Signal", "While driving", "While idle"], rows))
+
+
+def _print_wiring(scenario: Scenario, number: int) -> None:
+    from ecoplatoon.plants.fmu.wiring import Wiring
+
+    wiring = Wiring(scenario, number)
+    say(f"Vehicle {number} is {wiring.path.name}, in steps of {wiring.setup.step:g} s:")
+    rows = [
+        [f"{signal} {way}", port.name, port.unit or "none, so SI"]
+        for way, ports in (("in", wiring.inputs), ("out", wiring.outputs))
+        for signal, port in ports.items()
+    ]
+    print_table(Table(["Signal", "Variable", "Its unit"], rows))

@@ -23,7 +23,13 @@ from ecoplatoon.plants.interface import Effort
 from ecoplatoon.readers.scenario_file import load_scenario
 from ecoplatoon.recording.run_folder import read_run
 from ecoplatoon.runtime.run import Ending
-from ecoplatoon.workflows.plants import fit_to_plant, open_plant, simulated, start_each_model
+from ecoplatoon.workflows.plants import (
+    fit_to_plant,
+    open_plant,
+    print_requests,
+    simulated,
+    start_each_model,
+)
 from ecoplatoon.workflows.simulate import simulate
 
 
@@ -195,6 +201,13 @@ def test_the_manuals_example_finds_its_fmu_beside_it_and_its_run_repeats():
     second = simulate(first.scenario.trusted())
     assert first.ending is Ending.FINISHED
     assert first.tracks[1].position == pytest.approx(second.tracks[1].position, abs=1e-3)
+
+
+def test_check_shows_which_unit_each_signal_is_taken_in(capsys):
+    print_requests(alone(my_car(units={"v": "mph"}, step=0.02)))
+    said = " ".join(capsys.readouterr().out.split())
+    assert "in steps of 0.02 s" in said
+    assert "brake in F_brake kN grade in slope deg speed out v mph" in said
 
 
 def test_a_real_vehicle_among_fmus_is_simulated_by_the_built_in_model():

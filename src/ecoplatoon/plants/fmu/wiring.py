@@ -31,6 +31,8 @@ TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 
 
 class Port(NamedTuple):
+    name: str
+    unit: str
     variable: Variable
     conversion: Conversion
 
@@ -99,9 +101,8 @@ class Wiring:
                 if any(port.variable == variable for port in ports.values()):
                     raise InputError(f"{name!r} is named for another signal too.")
                 unit = self.settings.units.get(name, unit_of(found))
-                ports[signal] = Port(
-                    variable, conversion(unit, definitions.get(unit), QUANTITIES[signal], radius)
-                )
+                converts = conversion(unit, definitions.get(unit), QUANTITIES[signal], radius)
+                ports[signal] = Port(name, unit, variable, converts)
         return ports
 
     def _start_values(self, scenario: Scenario) -> Iterator[tuple[Variable, Value]]:
