@@ -5,7 +5,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 from pydantic import BaseModel
 
-from ecoplatoon.core.messages import Motion
+from ecoplatoon.core.messages import Motion, Prediction
 from ecoplatoon.core.settings import Settings
 from ecoplatoon.errors import InputError
 from ecoplatoon.onboard.config import OnboardConfig
@@ -45,5 +45,7 @@ def checked_motion(given: Any, kind: type[Kind], who: str) -> Kind | None:
             f"{who} gave a {kind.__name__} that cannot be followed. It needs as many positions as "
             "speeds, at least two of each, and a step above 0."
         )
-    given.positions, given.speeds = positions, speeds
+    given.positions, given.speeds, given.vehicle = positions, speeds, int(given.vehicle)
+    if isinstance(given, Prediction):
+        given.head = int(given.head)
     return given
