@@ -7,7 +7,7 @@ IN_WORKSPACE := source setup.bash &&
 # The build leaves what only tests import uncompiled, and they start hundreds of processes.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo build dependencies test lint mutation docs clean
+.PHONY: demo build dependencies gazebo test lint mutation docs clean
 
 demo: build
 	@$(IN_WORKSPACE) ecoplatoon run bologna --start $(DEMO_START)
@@ -17,6 +17,9 @@ build:
 
 dependencies:
 	@$(PYTHON) tools/build.py --no-workspace
+
+gazebo:
+	@$(PYTHON) tools/install_gazebo.py
 
 test:
 	@$(PYTHON) tools/build.py --dev

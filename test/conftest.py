@@ -27,3 +27,9 @@ warnings.filterwarnings("error", category=RuntimeWarning, module="ecoplatoon")
 def _work_in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path.parent / f"{tmp_path.name}-state"))
+
+
+def pytest_terminal_summary(terminalreporter):
+    reasons = [report.longrepr[-1] for report in terminalreporter.stats.get("skipped", [])]
+    if any("Gazebo is not installed" in reason for reason in reasons):
+        terminalreporter.write_line("The tests that drive Gazebo were left out. Run `make gazebo`.")

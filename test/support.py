@@ -12,6 +12,7 @@ import pytest
 import yaml
 
 from ecoplatoon.evaluation.summary import summarise
+from ecoplatoon.plants.gazebo.installation import find_installation
 from ecoplatoon.scenario.corridors import cars
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.simulate import simulate
@@ -24,9 +25,18 @@ def require(*names):
     """Modules or programs that can be installed. In CI a missing one fails."""
     for name in names:
         if not (shutil.which(name) or importlib.util.find_spec(name)):
-            if os.environ.get("CI"):
-                pytest.fail(f"{name} is not installed", pytrace=False)
-            pytest.skip(f"{name} is not installed", allow_module_level=True)
+            _lack(name)
+
+
+def require_gazebo():
+    """Returns its installation."""
+    return find_installation() or _lack("Gazebo")
+
+
+def _lack(name):
+    if os.environ.get("CI"):
+        pytest.fail(f"{name} is not installed", pytrace=False)
+    pytest.skip(f"{name} is not installed", allow_module_level=True)
 
 
 def public_data(name):

@@ -2,7 +2,9 @@
 missing=()
 command -v chromium >/dev/null || command -v chromium-browser >/dev/null || missing+=(chromium)
 command -v ip >/dev/null || missing+=(iproute2)
-{ ign sdf --help || gz sdf --help; } >/dev/null 2>&1 || missing+=(ignition-tools libsdformat-dev)
+command -v Xvfb >/dev/null || missing+=(xvfb)
+# Gazebo draws with these.
+/sbin/ldconfig -p | grep -q libEGL_mesa || missing+=(libegl-mesa0 libglx-mesa0 libgl1-mesa-dri)
 # libsumo's wheel links against these.
 for pair in libatomic:libatomic1 libGL:libgl1 libXext:libxext6 libXrender:libxrender1; do
   /sbin/ldconfig -p | grep -q "${pair%:*}\.so" || missing+=("${pair#*:}")

@@ -100,8 +100,15 @@ class PlantParameters(NodeParameters):
     and any other run fails."""
     step_timeout: float = Field(30.0, gt=0)
     """s that lockstep waits for a command before it fails. Raise it to use a debugger."""
+    start_gazebo: bool = False
+    """Start Gazebo in real time too, as lockstep always does. Otherwise the `gazebo` plant is then
+    your own server, through the bridge."""
     gazebo: str = ""
-    """`harmonic` or `fortress`: the server to unpause at the start. Empty to do so yourself."""
+    """`harmonic` or `fortress`: the bridged server to unpause. Empty to do so yourself."""
+    gui: bool = False
+    """Open the window of the Gazebo that this node starts."""
+    video: str = ""
+    """A file for the video of its chase camera."""
     paced: bool = False
     """Hold a lockstep run back to `rate`, so that it can be watched."""
     rate: float = Field(1.0, gt=0, le=100)

@@ -171,8 +171,8 @@ def export_gazebo(
     assignments: Assignments = None,
 ) -> None:
     """Write the Gazebo world and the ros_gz_bridge configuration."""
-    from ecoplatoon.plants.gazebo.layout import RELEASES
-    from ecoplatoon.plants.gazebo.world import export
+    from ecoplatoon.plants.gazebo.bridged.export import export
+    from ecoplatoon.plants.gazebo.sdf import RELEASES
     from ecoplatoon.viz.terminal import say
     from ecoplatoon.workflows.choices import choose_scenario
 

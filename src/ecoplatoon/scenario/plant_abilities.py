@@ -55,6 +55,7 @@ WORLDS = {
     for world in (
         WorldAbilities("sim", point_masses=True),
         WorldAbilities("sumo", own_lights=True, own_drivers=True, point_masses=True),
+        WorldAbilities("gazebo", draws=True),
     )
 }
 DYNAMICS = {
@@ -65,7 +66,9 @@ DYNAMICS = {
         DynamicsAbilities("can", real_time=True, adapter="can_interface"),
         DynamicsAbilities("stack", real_time=True, adapter="stack_interface"),
         DynamicsAbilities("external", real_time=True, gated=False, keeps_contracts=False),
-        DynamicsAbilities("gazebo", real_time=True, keeps_contracts=False, whole_platoon=True),
+        DynamicsAbilities(
+            "gazebo_bridge", real_time=True, keeps_contracts=False, whole_platoon=True
+        ),
     )
 }
 WORLDS_OWN = DynamicsAbilities("")

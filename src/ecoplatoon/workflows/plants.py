@@ -38,6 +38,7 @@ WORLDS = Catalogue(
     {
         "sim": "ecoplatoon.plants.sim.built_in:BuiltInPlant",
         "sumo": "ecoplatoon.workflows.sumo_world:open_sumo",
+        "gazebo": "ecoplatoon.plants.gazebo.plant:GazeboPlant",
     },
 )
 DYNAMICS = Catalogue(
@@ -51,7 +52,8 @@ DYNAMICS = Catalogue(
 # For each plant that has needs: a function that refuses a scenario, or returns it as it must be.
 FITTINGS = {
     "sumo": "ecoplatoon.workflows.sumo_world:fit_to_sumo",
-    "gazebo": "ecoplatoon.plants.gazebo.layout:fit_to_gazebo",
+    "gazebo": "ecoplatoon.plants.gazebo.world:fit_to_gazebo",
+    "gazebo_bridge": "ecoplatoon.plants.gazebo.bridged.link:fit_to_bridge",
     "external": "ecoplatoon.plants.stack.interface:fit_to_external",
     "stack": "ecoplatoon.plants.stack.interface:fit_to_stack",
     "fmu": "ecoplatoon.workflows.plants:_fit_to_fmu",

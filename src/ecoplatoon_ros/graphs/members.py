@@ -3,13 +3,7 @@
 import sys
 from pathlib import Path
 
-from ament_index_python import PackageNotFoundError, get_package_prefix
-
-from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
-from ecoplatoon.plants.gazebo import server
-from ecoplatoon.plants.gazebo.layout import RELEASES
-from ecoplatoon.plants.gazebo.world import export
 from ecoplatoon.recording.run_folder import SCENARIO
 from ecoplatoon.runtime.description import Role, Wiring
 from ecoplatoon.runtime.site import Site
@@ -78,25 +72,3 @@ def uses_spat(scenario: Scenario) -> bool:
     if found := any(signal.spat for signal in scenario.signals):
         require("spat", "A signal with a `spat` key")
     return found
-
-
-def find_gazebo() -> str:
-    release = server.installed_release()
-    try:
-        get_package_prefix("ros_gz_bridge")
-    except PackageNotFoundError:
-        raise InputError(
-            f"The gazebo plant needs the package ros_gz_bridge. {server.INSTALL}"
-        ) from None
-    return release
-
-
-def gazebo_processes(
-    scenario: Scenario, release: str, folder: Path, shared: Parameters
-) -> list[Process]:
-    world, bridge = export(scenario, folder, RELEASES[release])
-    return [
-        *(NodeProcess("gazebo_adapter", shared | {"vehicle": n}, n) for n in scenario.numbers),
-        NodeProcess("parameter_bridge", {"config_file": str(bridge)}, package="ros_gz_bridge"),
-        PlainProcess("gazebo", server.server_command(RELEASES[release], world)),
-    ]

@@ -4,8 +4,8 @@ from typing import Any
 
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.onboard.safety.gate import GateInput
-from ecoplatoon.plants.gazebo.layout import odometry_topic, torque_topic
-from ecoplatoon.plants.gazebo.wheels import Wheels
+from ecoplatoon.plants.gazebo.bridged.link import odometry_topic, torque_topic
+from ecoplatoon.plants.gazebo.bridged.wheels import Wheels
 from ecoplatoon.plants.real.interface import STOP_LATCHED
 from ecoplatoon.runtime.qos import NEWEST
 from ecoplatoon_ros.nodes.health import WARN, Health

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from ecoplatoon.plants.gazebo.layout import CLOCK_TOPIC, Release
-from ecoplatoon.plants.gazebo.server import Unpauser, unpause_command
+from ecoplatoon.plants.gazebo.bridged.link import CLOCK_TOPIC
+from ecoplatoon.plants.gazebo.bridged.server import Unpauser, unpause_command
+from ecoplatoon.plants.gazebo.sdf import Release
 from ecoplatoon.runtime.qos import NEWEST
 from ecoplatoon_ros.nodes.base import BaseNode
 

@@ -13,9 +13,11 @@ from ecoplatoon.core.messages import (
     Truth,
     VehicleState,
 )
-from ecoplatoon.errors import InputError
+from ecoplatoon.errors import InputError, RunError
 from ecoplatoon.evaluation.summary import summarise
-from ecoplatoon.plants.gazebo.layout import RELEASES
+from ecoplatoon.plants.gazebo.bridged.link import BRIDGED, through_bridge
+from ecoplatoon.plants.gazebo.sdf import RELEASES
+from ecoplatoon.plants.interface import Viewing
 from ecoplatoon.plants.real.interface import STOP_LATCHED
 from ecoplatoon.plants.world import World
 from ecoplatoon.readers.scenario_file import scenario_to_text
@@ -25,12 +27,15 @@ from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.qos import requested
 from ecoplatoon.runtime.run import Ending
 from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.terminal import progress_bar
 from ecoplatoon.workflows.plants import open_plant
+from ecoplatoon.workflows.viewing import chosen_viewing
 from ecoplatoon_ros.nodes.base import BaseNode
 from ecoplatoon_ros.nodes.gazebo_pace import GazeboPace
 from ecoplatoon_ros.nodes.health import WARN, Health
 from ecoplatoon_ros.nodes.roll_call import RollCall
+from ecoplatoon_ros.nodes.spin import SIGNALS
 from ecoplatoon_ros.parameters import PlantParameters
 
 LINGERING = 1.0  # s that a plant stays on after it has seen a second one, so as to be seen too.
@@ -41,12 +46,17 @@ class PlantNode(BaseNode):
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self._parameters = parameters = self.declare(PlantParameters)
-        self._scenario = scenario = self.load_scenario(parameters)
+        scenario = self.load_scenario(parameters)
+        if scenario.plant.kind == "gazebo" and not (parameters.lockstep or parameters.start_gazebo):
+            scenario = through_bridge(scenario)
+        self._scenario = scenario
         if scenario.outside and (parameters.lockstep or parameters.rate != 1):
             raise InputError("Vehicles outside this node run only in real time, at rate 1.")
         self._pace: GazeboPace | None = None
         self._resources = ExitStack()
-        self._world = World(scenario, self._resources.enter_context(closing(open_plant(scenario))))
+        self._is_built = self._is_held = False
+        plant = open_plant(scenario, viewing=self._viewing(scenario))
+        self._world = World(scenario, self._resources.enter_context(closing(plant)))
         self._folder = adopt_folder(
             Path(parameters.folder) if parameters.folder else None, scenario
         )
@@ -68,6 +78,22 @@ class PlantNode(BaseNode):
         self._unheard = set(scenario.on_plant("external"))
         self._rival_seen_at: float | None = None
         self.every(0.1, self._watch)
+        self._is_built = True
+
+    def _viewing(self, scenario: Scenario) -> Viewing:
+        parameters = self._parameters
+        video = Path(parameters.video) if parameters.video else None
+        viewing = chosen_viewing(scenario, parameters.gui, video) or Viewing()
+        may_pace = parameters.lockstep and not parameters.paced
+        return viewing._replace(may_pace=may_pace, while_waiting=self._hold)
+
+    def _hold(self) -> None:
+        """No timer runs within a step, and a node that stops reporting is taken to be frozen."""
+        if SIGNALS:
+            raise RunError("It was told to end while it waited for Gazebo.")
+        if self._is_built:
+            self._is_held = True
+            self._report_health()
 
     def _has_rival(self) -> bool:
         if self._rival_seen_at is None and self.publishers_of(Topic(Truth)) > 1:
@@ -81,6 +107,8 @@ class PlantNode(BaseNode):
 
     def _watch(self) -> None:
         waited, parameters = time.monotonic() - self._waiting_since, self._parameters
+        if self.exit_code is not None:
+            return
         if self._has_rival():
             if time.monotonic() - (self._rival_seen_at or 0.0) > LINGERING:
                 self.exit_code = 1
@@ -121,7 +149,7 @@ class PlantNode(BaseNode):
             }
         self._show_progress = self._resources.enter_context(progress_bar(self._scenario.name))
         self.send([RunInfo(0.0, scenario_to_text(self._scenario), self._parameters.lockstep)])
-        if self._scenario.plant.kind == "gazebo":
+        if self._scenario.plant.kind == BRIDGED:
             period, release = self._scenario.control.period, RELEASES.get(self._parameters.gazebo)
             self._pace = GazeboPace(self, period, release, self._step)
         elif self._parameters.paced or not self._parameters.lockstep:
@@ -141,7 +169,14 @@ class PlantNode(BaseNode):
             return
         self._late = late
         self.counts["late commands"] += len(self._late)
-        truth = self._world.advance()
+        try:
+            truth = self._world.advance()
+        except RunError as error:
+            self._world.over = True
+            if not SIGNALS:
+                self._fail(str(error))
+            return
+        self._is_held = False
         if self.is_heard(Topic(Truth)):
             self.send([truth])
         if self._world.over:
@@ -169,6 +204,8 @@ class PlantNode(BaseNode):
         if self._roll_call is not None:
             absent = ", ".join(self.root + name for name in sorted(self._roll_call.absent))
             return Health(WARN, f"waiting for {absent or 'the start'}")
+        if self._is_held:
+            return Health(WARN, "Gazebo is paused, or is still drawing")
         if self._pace and time.monotonic() - self._waiting_since > 1.0:
             return Health(WARN, f"Gazebo's clock stands: {self._pace.hindrance}")
         if self._unheard:

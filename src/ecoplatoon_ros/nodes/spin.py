@@ -17,6 +17,8 @@ from ecoplatoon.installation import discovery_range
 from ecoplatoon_ros.nodes.base import BaseNode
 
 LONGEST_STALL = 45  # s without progress after which a node that is ending is killed.
+SIGNALS: list[int] = []
+"""Those that have told this process to end. A callback that waits must look here."""
 
 
 def quickest_executor() -> Any:
@@ -46,10 +48,9 @@ def _die_if_stalled() -> None:
 
 def run_node(build: Callable[[str], BaseNode], name: str) -> int:
     """Returns the exit code. A signal ends the node between callbacks, never inside one."""
-    signalled: list[int] = []
 
     def on_signal(number: int, frame: object) -> None:
-        signalled.append(number)
+        SIGNALS.append(number)
         _die_if_stalled()
 
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -65,7 +66,7 @@ def run_node(build: Callable[[str], BaseNode], name: str) -> int:
             # A full collection over numba's objects would otherwise stall a control step.
             gc.collect()
             gc.freeze()
-            while node.exit_code is None and not signalled:
+            while node.exit_code is None and not SIGNALS:
                 executor.spin_once(timeout_sec=0.1)
             while node.is_draining():
                 _die_if_stalled()

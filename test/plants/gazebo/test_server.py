@@ -1,7 +1,7 @@
 import time
 from pathlib import Path
 
-from ecoplatoon.plants.gazebo.server import Unpauser
+from ecoplatoon.plants.gazebo.bridged.server import Unpauser
 
 # As `gz service` does, it ends with 0 whether or not the call came through.
 ANSWERS = """

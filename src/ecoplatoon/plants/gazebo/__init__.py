@@ -1,1 +1,1 @@
-"""A scenario as a Gazebo world, and the physics that Gazebo lacks. Free of ROS."""
+"""Gazebo: a lockstep world, and the files for a server of the user's own. Free of ROS."""

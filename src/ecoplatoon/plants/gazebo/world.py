@@ -1,227 +1,134 @@
-"""The SDF world and the bridge's configuration."""
+"""A scenario as the world that a worker steps."""
 
-import itertools
 import math
 import xml.etree.ElementTree as ET
+from itertools import pairwise
 from pathlib import Path
 
-import yaml
-
-from ecoplatoon.core.vehicle import GRAVITY
-from ecoplatoon.plants.gazebo import layout
-from ecoplatoon.plants.gazebo.layout import Release, Surface
+from ecoplatoon.plants.gazebo import sdf
+from ecoplatoon.plants.gazebo.layout import model_name, road_profile, side_lanes, traffic_name
+from ecoplatoon.plants.gazebo.models import (
+    FULL_GRIP,
+    Build,
+    add_carried,
+    add_contact_sensor,
+    add_driven,
+)
+from ecoplatoon.plants.gazebo.own_model import load_own_model
+from ecoplatoon.plants.gazebo.process import required_installation
+from ecoplatoon.plants.gazebo.scenery import Scenery
+from ecoplatoon.plants.gazebo.viewing import add_cameras, encoder_for, focus_on
+from ecoplatoon.plants.gazebo.worker.placing import OUT_OF_SIGHT, launching, standing
+from ecoplatoon.plants.gazebo.worker.protocol import (
+    FOCUS,
+    Driven,
+    Measurements,
+    Place,
+    Setup,
+    plate_names,
+)
+from ecoplatoon.plants.interface import Viewing
+from ecoplatoon.scenario.plant_abilities import mirrored_vehicles
 from ecoplatoon.scenario.schema import Scenario
 
-WORLD_FILE, BRIDGE_FILE = f"{layout.WORLD}.sdf", "bridge.yaml"
-ROAD_WIDTH, ROAD_DEPTH = 12.0, 0.4
-WHEEL_SHARE = 0.004  # Of the mass, each. Heavier wheels would add inertia that no model here has.
-FULL_GRIP = 1.5  # A contact has the lower of its two surfaces' coefficients.
-WHEELBASE = 0.6  # Of the length.
-ASPHALT, WHITE, DARK, BLUE = "0.3 0.3 0.32 1", "1 1 1 1", "0.08 0.08 0.08 1", "0 0.45 0.7 1"
-LAMPS = ("0.6 0.1 0 1", "0.6 0.45 0 1", "0 0.45 0.3 1")
+LONGEST_STEP = 0.01  # s, of the physics.
+PLATE_DEPTH = 0.5  # m
 
 
-def export(scenario: Scenario, folder: Path, release: Release) -> tuple[Path, Path]:
-    """Write the world and the bridge's configuration, and return their paths."""
-    root = world(scenario, release)
-    ET.indent(root)
-    ET.ElementTree(root).write(folder / WORLD_FILE, encoding="utf-8", xml_declaration=True)
-    (folder / BRIDGE_FILE).write_text(yaml.safe_dump(bridge(scenario, release), sort_keys=False))
-    return folder / WORLD_FILE, folder / BRIDGE_FILE
+def fit_to_gazebo(scenario: Scenario) -> Scenario:
+    """Refuses a scenario for which Gazebo or a model is missing."""
+    required_installation()
+    paths = {}
+    for number in set(scenario.numbers) - set(mirrored_vehicles(scenario)):
+        if own := scenario.vehicle(number).gazebo:
+            load_own_model(scenario, number)
+            # With the whole path, the copy of the scenario in a run's folder still finds it.
+            paths[f"vehicles.{number - 1}.gazebo.file"] = str(Path(own.file).absolute())
+    return scenario.changed(paths) if paths else scenario
 
 
-def bridge(scenario: Scenario, release: Release) -> list[dict[str, str]]:
-    def link(
-        ros_topic: str, topic: str, ros_type: str, kind: str, direction: str
-    ) -> dict[str, str]:
-        return {
-            "ros_topic_name": ros_topic.lstrip("/"),  # In the bridge's own namespace.
-            "gz_topic_name": topic,
-            "ros_type_name": ros_type,
-            "gz_type_name": f"{release.messages}.{kind}",
-            "direction": direction,
-        }
+def write_world(scenario: Scenario, folder: Path, viewing: Viewing) -> Setup:
+    """Nothing is drawn unless someone watches."""
+    return _Builder(scenario, folder, viewing).build()
 
-    clock = f"/world/{layout.WORLD}/clock"
-    links = [link(layout.CLOCK_TOPIC, clock, "rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")]
-    for number in scenario.numbers:
-        model = f"/model/{layout.model_name(number)}"
-        odometry, torque = layout.odometry_topic(number), layout.torque_topic(number)
-        links.append(
-            link(odometry, f"{model}/odometry", "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS")
+
+class _Builder:
+    def __init__(self, scenario: Scenario, folder: Path, viewing: Viewing) -> None:
+        self._scenario, self._folder, self._viewing = scenario, folder, viewing
+        self._profile = road_profile(scenario)
+        self._steps = math.ceil(scenario.control.period / LONGEST_STEP - 1e-6)
+        self._step_size = scenario.control.period / self._steps
+        pace = 1 if viewing.window and viewing.may_pace else 0
+        self._world = sdf.empty_world(self._step_size, pace)
+        self._scenery = Scenery(self._world, folder) if viewing.window or viewing.video else None
+        self._driven: dict[str, Driven] = {}
+        self._carried: dict[str, Measurements] = {}
+
+    def build(self) -> Setup:
+        scenario, viewing = self._scenario, self._viewing
+        sdf.add_system(self._world, "contact")
+        platoon = [self._add_member(number) for number in scenario.numbers]
+        for number, other in enumerate(scenario.traffic, start=1):
+            self._add_carried(traffic_name(number), Build.of_traffic(other.length), None)
+        if self._scenery:
+            self._scenery.add_surroundings(scenario, self._profile)
+            self._carried[FOCUS], offset = focus_on(platoon)
+            start = Place(min(v.position for v in scenario.vehicles if v.joins is None), 0.0)
+            pose = standing(self._profile, self._carried[FOCUS], start)
+            add_cameras(self._world, viewing, pose, offset)
+        return Setup(
+            world=str(sdf.write(self._world, self._folder / "world.sdf")),
+            profile=self._profile,
+            step_size=self._step_size,
+            steps=self._steps,
+            driven=self._driven,
+            carried=self._carried,
+            window=viewing.window,
+            encoder=encoder_for(viewing.video) if viewing.video else None,
         )
-        links += [
-            link(
-                torque,
-                f"{model}/joint/{wheel}_joint/cmd_force",
-                "std_msgs/msg/Float64",
-                "Double",
-                "ROS_TO_GZ",
+
+    def _add_member(self, number: int) -> Measurements:
+        scenario, name = self._scenario, model_name(number)
+        vehicle = scenario.vehicle(number)
+        build, mass = Build.of(vehicle), vehicle.mass * (1 + scenario.plant.mass_error)
+        if number in mirrored_vehicles(scenario):
+            return self._add_carried(name, build, number)
+        own, measured = (
+            load_own_model(scenario, number) if vehicle.gazebo else (None, build.measurements(mass))
+        )
+        offset = 0.0 if vehicle.joins is None else side_lanes(scenario)[number]
+        self._driven[name] = Driven(measured, Place(vehicle.position, offset), vehicle.speed)
+        pose = launching(self._profile, self._driven[name], self._step_size)
+        if own:
+            own.add_to(self._world, self._folder, name, pose)
+        else:
+            model = add_driven(self._world, name, build, mass, pose)
+            add_contact_sensor(model.findall("link")[0])
+            self._dress(model, build, number)
+        self._add_plates(name, measured)
+        return measured
+
+    def _add_carried(self, name: str, build: Build, number: int | None) -> Measurements:
+        self._dress(add_carried(self._world, name, build, OUT_OF_SIGHT), build, number)
+        self._carried[name] = build.measurements()
+        return self._carried[name]
+
+    def _dress(self, model: ET.Element, build: Build, number: int | None) -> None:
+        if self._scenery:
+            self._scenery.dress(model, build, number)
+
+    def _add_plates(self, name: str, vehicle: Measurements) -> None:
+        """The road under it. Each plate's origin is at an axle, and they meet where no wheel is."""
+        behind, ahead = max(
+            pairwise(sorted({*vehicle.supports, *vehicle.axles})), key=lambda xs: xs[1] - xs[0]
+        )
+        edges = pairwise((vehicle.rear, (behind + ahead) / 2, vehicle.front))
+        friction = self._scenario.plant.friction or FULL_GRIP
+        for plate, axle, (start, end) in zip(plate_names(name), vehicle.axles, edges, strict=True):
+            sdf.add_collision(
+                sdf.add_static(self._world, plate, OUT_OF_SIGHT),
+                "surface",
+                friction,
+                pose=((start + end) / 2 - axle, 0, -PLATE_DEPTH / 2, 0, 0, 0),
+                geometry__box__size=(end - start, vehicle.width + 0.5, PLATE_DEPTH),
             )
-            for wheel in layout.WHEELS
-        ]
-    return links
-
-
-def world(scenario: Scenario, release: Release) -> ET.Element:
-    root, surface = ET.Element("sdf", version="1.6"), Surface(scenario)  # DART reads no later.
-    element = ET.SubElement(root, "world", name=layout.WORLD)
-    physics = ET.SubElement(element, "physics", name="default", type="ode")
-    _fill(physics, max_step_size=layout.PHYSICS_STEP, real_time_factor=1)
-    _fill(element, gravity=(0, 0, -9.81))
-    _plugin(element, release, "physics", "Physics")
-    _plugin(element, release, "scene-broadcaster", "SceneBroadcaster")
-    _fill(ET.SubElement(element, "light", name="sun", type="directional"), direction=(0.3, 0.4, -1))
-    _add_road(element, scenario, surface)
-    for number in scenario.numbers:
-        _add_vehicle(element, scenario, number, surface, release)
-    return root
-
-
-def _fill(parent: ET.Element, /, **children: object) -> ET.Element:
-    """A double underscore in a name nests one element in another."""
-    for path, value in children.items():
-        element = parent
-        for tag in path.split("__"):
-            found = element.find(tag)
-            element = ET.SubElement(element, tag) if found is None else found
-        parts = value if isinstance(value, tuple) else (value,)
-        element.text = " ".join(f"{p:.9g}" if isinstance(p, float) else str(p) for p in parts)
-    return parent
-
-
-def _plugin(parent: ET.Element, release: Release, file: str, name: str, **settings: object) -> None:
-    names = {
-        "filename": release.plugin_file.format(file),
-        "name": release.plugin_class.format(name),
-    }
-    _fill(ET.SubElement(parent, "plugin", names), **settings)
-
-
-def _shape(link: ET.Element, name: str, colour: str, mu: float | None, **parts: object) -> None:
-    """Without a coefficient of friction, it is only seen."""
-    visual = _fill(ET.SubElement(link, "visual", name=f"{name}_visual"), **parts)
-    _fill(visual, material__ambient=colour, material__diffuse=colour)
-    if mu is not None:
-        collision = _fill(ET.SubElement(link, "collision", name=f"{name}_collision"), **parts)
-        _fill(collision, surface__friction__ode__mu=mu, surface__friction__ode__mu2=mu)
-
-
-def _pose_between(surface: Surface, start: float, end: float, height: float) -> tuple[float, ...]:
-    """In the middle of two points of the road, `height` above the line between them."""
-    (x0, z0), (x1, z1) = surface.point(start), surface.point(end)
-    slope = math.atan2(z1 - z0, x1 - x0)
-    x, z = (x0 + x1) / 2 - height * math.sin(slope), (z0 + z1) / 2 + height * math.cos(slope)
-    return x, 0.0, z, 0.0, -slope, 0.0  # Uphill is a negative pitch.
-
-
-def _surface_friction(scenario: Scenario) -> float:
-    """`plant.friction`, and as much more as keeps the least loaded wheel from spinning.
-
-    The adapter limits the force, but gives each wheel the same torque, with drag and rolling in it.
-    """
-    if (friction := scenario.plant.friction) is None:
-        return FULL_GRIP
-    needs = []
-    for vehicle in scenario.vehicles:
-        weight = vehicle.mass * (1 + scenario.plant.mass_error) * GRAVITY
-        drag = vehicle.drag_factor * scenario.road.top_speed**2 / weight
-        force = friction + vehicle.rolling_resistance + drag
-        load = 1 - 2 * force * vehicle.wheel_radius / (WHEELBASE * vehicle.length)
-        needs.append(force / load if force < load * FULL_GRIP else FULL_GRIP)
-    return max(needs)
-
-
-def _add_road(element: ET.Element, scenario: Scenario, surface: Surface) -> None:
-    model = _fill(ET.SubElement(element, "model", name="road"), static="true")
-    link = ET.SubElement(model, "link", name="road")
-    _inertia(link, 1.0, [1.0] * 3)  # Of no effect, but DART warns without it.
-    mu = _surface_friction(scenario)
-    for _, group in itertools.groupby(
-        enumerate(surface.slopes), key=lambda slab: round(slab[1], 7)
-    ):
-        slabs = [index for index, _ in group]  # Slabs of one slope are one box.
-        start, end = float(surface.positions[slabs[0]]), float(surface.positions[slabs[-1] + 1])
-        pose, size = (
-            _pose_between(surface, start, end, -ROAD_DEPTH / 2),
-            (end - start, ROAD_WIDTH, ROAD_DEPTH),
-        )
-        _shape(link, f"slab_{slabs[0]}", ASPHALT, mu, pose=pose, geometry__box__size=size)
-    for index, signal in enumerate(scenario.signals):
-        pose = _pose_between(surface, signal.position, signal.position + 0.4, 0.005)
-        _shape(
-            link,
-            f"stop_line_{index}",
-            WHITE,
-            None,
-            pose=pose,
-            geometry__box__size=(0.4, ROAD_WIDTH, 0.01),
-        )
-        x, z = surface.point(signal.position)
-        for part, height, size in (("post", 1.5, (0.12, 0.12, 3)), ("head", 3.5, (0.3, 0.4, 1.1))):
-            pose = (x, -3.0, z + height, 0.0, 0.0, 0.0)
-            _shape(link, f"signal_{index}_{part}", DARK, None, pose=pose, geometry__box__size=size)
-        for lamp, colour in enumerate(LAMPS):
-            pose = (x - 0.12, -3.0, z + 3.85 - 0.35 * lamp, 0.0, 0.0, 0.0)
-            _shape(
-                link,
-                f"signal_{index}_lamp_{lamp}",
-                colour,
-                None,
-                pose=pose,
-                geometry__sphere__radius=0.13,
-            )
-
-
-def _add_vehicle(
-    element: ET.Element, scenario: Scenario, number: int, surface: Surface, release: Release
-) -> None:
-    """Its origin is in the middle between the wheels' centres."""
-    vehicle = scenario.vehicle(number)
-    mass, radius, length = (
-        vehicle.mass * (1 + scenario.plant.mass_error),
-        vehicle.wheel_radius,
-        vehicle.length,
-    )
-    width = min(2.5, 1.3 * math.sqrt(vehicle.frontal_area))
-    height, middle, axle = (
-        vehicle.frontal_area / width,
-        vehicle.position - length / 2,
-        WHEELBASE / 2 * length,
-    )
-    model = ET.SubElement(element, "model", name=layout.model_name(number))
-    _fill(model, pose=_pose_between(surface, middle - axle, middle + axle, radius))
-
-    chassis = ET.SubElement(model, "link", name="chassis")
-    own = mass * (1 - 4 * WHEEL_SHARE)
-    squares = width**2 + height**2, length**2 + height**2, length**2 + width**2
-    _inertia(chassis, own, [own * square / 12 for square in squares])
-    pose = (0.0, 0.0, height / 2, 0.0, 0.0, 0.0)
-    _shape(chassis, "body", BLUE, FULL_GRIP, pose=pose, geometry__box__size=(length, width, height))
-    for name, (along, across) in layout.WHEELS.items():
-        wheel = ET.SubElement(model, "link", name=name)
-        _fill(wheel, pose=(along * axle, across * width / 2, 0, 0, 0, 0))
-        _inertia(wheel, WHEEL_SHARE * mass, [0.4 * WHEEL_SHARE * mass * radius**2] * 3)
-        # Spheres, because cylinders fall through the road in DART.
-        _shape(wheel, name, DARK, FULL_GRIP, geometry__sphere__radius=radius)
-        joint = ET.SubElement(model, "joint", name=f"{name}_joint", type="revolute")
-        _fill(joint, parent="chassis", child=name, axis__xyz=(0, 1, 0))
-        _fill(joint, axis__limit__lower=-1e16, axis__limit__upper=1e16)
-        _plugin(model, release, "apply-joint-force", "ApplyJointForce", joint_name=f"{name}_joint")
-    rate = layout.ODOMETRY_RATE
-    _plugin(
-        model,
-        release,
-        "odometry-publisher",
-        "OdometryPublisher",
-        dimensions=3,
-        odom_publish_frequency=rate,
-        odom_frame="world",
-        robot_base_frame=layout.model_name(number),
-    )
-
-
-def _inertia(link: ET.Element, mass: float, moments: list[float]) -> None:
-    diagonal = dict(zip(("ixx", "iyy", "izz"), moments, strict=True))
-    tensor = {"ixy": 0, "ixz": 0, "iyz": 0} | diagonal
-    _fill(link, inertial__mass=mass, **{f"inertial__inertia__{k}": v for k, v in tensor.items()})

@@ -8,7 +8,8 @@ from ecoplatoon.core.drafting import behind_another
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.vehicle import GRAVITY
 from ecoplatoon.onboard.safety.gate import CommandGate, GateInput
-from ecoplatoon.plants.gazebo.layout import PHYSICS_STEP, WHEELS, Surface
+from ecoplatoon.plants.gazebo.bridged.link import PHYSICS_STEP
+from ecoplatoon.plants.gazebo.layout import WHEELS, road_profile
 from ecoplatoon.plants.interface import Effort
 from ecoplatoon.plants.sim.actuators import Actuators, within_grip
 from ecoplatoon.scenario.schema import Scenario
@@ -27,7 +28,7 @@ class Wheels:
     def __init__(self, scenario: Scenario, number: int) -> None:
         self._number, self._vehicle = number, (vehicle := scenario.vehicle(number))
         self._mass = vehicle.mass * (1 + scenario.plant.mass_error)
-        self._surface, self._drafting = Surface(scenario), scenario.plant.drafting
+        self._profile, self._drafting = road_profile(scenario), scenario.plant.drafting
         self._road_friction = scenario.plant.friction
         self.gate = CommandGate(scenario.known_to(number))
         self._actuators = Actuators(scenario, number, Effort(0.0, vehicle.max_brake))
@@ -53,7 +54,7 @@ class Wheels:
         elapsed = max(time - self._time, 0.0) if self._time is not None else 0.0
         self._slope = -float(quat2euler(orientation)[1])
         on_road = x + self._vehicle.wheel_radius * math.sin(self._slope)
-        self._position = self._surface.position_at(on_road) + self._vehicle.length / 2
+        self._position = self._profile.position_at(on_road) + self._vehicle.length / 2
         lagged = self._acceleration * ACCELERATION_SMOOTHING + speed - self._speed
         self._acceleration = lagged / (ACCELERATION_SMOOTHING + elapsed)
         self._time, self._speed = time, speed

@@ -6,7 +6,8 @@ import subprocess
 from pathlib import Path
 
 from ecoplatoon.errors import InputError
-from ecoplatoon.plants.gazebo.layout import RELEASES, WORLD, Release
+from ecoplatoon.plants.gazebo.sdf import RELEASES, Release
+from ecoplatoon.plants.gazebo.worker.protocol import WORLD
 
 INSTALL = "With ROS 2 Jazzy, run: sudo apt-get install ros-jazzy-ros-gz"
 
@@ -20,7 +21,7 @@ def installed_release() -> str:
             if release.simulator in answer.stdout.split():
                 return name
     raise InputError(
-        "The gazebo plant needs Gazebo Harmonic or Fortress and ros_gz_bridge, "
+        "The gazebo_bridge plant needs Gazebo Harmonic or Fortress and ros_gz_bridge, "
         "and neither `gz sim` "
         f"nor `ign gazebo` is installed. {INSTALL}"
     )
