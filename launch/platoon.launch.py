@@ -15,6 +15,8 @@ ARGUMENTS: Arguments = {
     "report": ("true", "Write report.html."),
     "baseline": ("true", "After a simulated run, drive acc too, and give the saving against it."),
     "start": ("", "Set off this many seconds into the lights' programs."),
+    "gui": ("false", "With plant:=gazebo, open its window and follow the platoon."),
+    "video": ("", "With plant:=gazebo, a file for the video of a chase camera."),
     "trust": ("false", "Run the code that the scenario names: Python parts and FMUs."),
 }
 

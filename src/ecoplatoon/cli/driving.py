@@ -1,6 +1,7 @@
 """The commands that drive a platoon once."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -37,7 +38,7 @@ class RunOptions:
         typer.Option(
             metavar="NAME",
             help="The world: sim (the default), sumo, gazebo or module:Class. Or every vehicle's "
-            "dynamics: fmu, and for run also can, stack or external.",
+            "dynamics: fmu, and for run also can, stack, external or gazebo_bridge.",
         ),
     ] = None
     record: Record = False
@@ -48,6 +49,13 @@ class RunOptions:
     no_baseline: NoBaseline = False
     start: Start = None
     trust: Trust = False
+    gui: Annotated[
+        bool, typer.Option("--gui", help="Open Gazebo's window, and follow the platoon.")
+    ] = False
+    video: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Record Gazebo's chase camera. Needs no display."),
+    ] = None
 
     def chosen(self, site: "Site | None" = None) -> "Scenario":
         from ecoplatoon.viz.check import print_warnings
@@ -78,16 +86,24 @@ def run(
 ) -> None:
     """Drive the platoon as ROS 2 nodes."""
     from ecoplatoon.runtime.site import Site
+    from ecoplatoon.workflows.viewing import chosen_viewing
 
     site = Site(namespace, params_file, view=view)
     scenario = options.chosen(site)
+    viewing = chosen_viewing(scenario, options.gui, options.video)
     require_ros()
     from ecoplatoon_ros.graphs.platoon import platoon_graph
     from ecoplatoon_ros.graphs.supervisor import supervise
 
     wanted = {"report": not options.no_report, "baseline": not options.no_baseline}
     graph = platoon_graph(
-        scenario, site, options.out, realtime=realtime, record=options.record, **wanted
+        scenario,
+        site,
+        options.out,
+        realtime=realtime,
+        record=options.record,
+        viewing=viewing,
+        **wanted,
     )
     raise typer.Exit(supervise(graph))
 
@@ -100,11 +116,13 @@ def simulate(options: RunOptions) -> None:
     from ecoplatoon.workflows.plants import simulated
     from ecoplatoon.workflows.results import conclude
     from ecoplatoon.workflows.simulate import simulate_into
+    from ecoplatoon.workflows.viewing import chosen_viewing
 
     scenario = simulated(options.chosen())
+    viewing = chosen_viewing(scenario, options.gui, options.video)
     folder = prepare_folder(options.out, scenario)
     with progress_bar(scenario.name) as on_progress:
-        result, ended_by = simulate_into(folder, scenario, options.record, on_progress)
+        result, ended_by = simulate_into(folder, scenario, options.record, on_progress, viewing)
     code = conclude(
         result, folder, report=not options.no_report, with_baseline=not options.no_baseline
     )

@@ -48,8 +48,9 @@ def read_named_files(document: Document, folder: Path) -> list[str]:
             if isinstance(given, str) and given not in shipped_files("can"):
                 # So that the copy of the scenario in a run's folder still finds them.
                 bus[name] = str(reader.path("vehicles", index, "can", name).absolute())
-        if isinstance(document.get(*(model := ("vehicles", index, "fmu")), "file"), str):
-            document.get(*model)["file"] = str(reader.path(*model, "file").absolute())
+        for model in ("vehicles", index, "fmu"), ("vehicles", index, "gazebo"):
+            if isinstance(document.get(*model, "file"), str):
+                document.get(*model)["file"] = str(reader.path(*model, "file").absolute())
     if isinstance(document.get("sumo", "config"), str):
         own = document.get("sumo")
         own["config"] = str(reader.path("sumo", "config").absolute())

@@ -9,6 +9,7 @@ from typing_extensions import Self
 
 from ecoplatoon.core.messages import Message
 from ecoplatoon.errors import RunError
+from ecoplatoon.plants.interface import Viewing
 from ecoplatoon.plants.world import World
 from ecoplatoon.recording.run_folder import BAG, RunWriter
 from ecoplatoon.runtime.in_process import LocalGraph
@@ -33,13 +34,19 @@ class Simulation:
     """
 
     def __init__(
-        self, scenario: Scenario, family: Any = None, controllers: Mapping[int, Any] | None = None
+        self,
+        scenario: Scenario,
+        family: Any = None,
+        controllers: Mapping[int, Any] | None = None,
+        *,
+        viewing: Viewing | None = None,
     ) -> None:
         scenario, given = driven_by(as_scenario(scenario), family, controllers)
         self.scenario = scenario = simulated(prepared(scenario, given))
         self._graph = LocalGraph.of(scenario, plugin_for(scenario, given))
         with ExitStack() as resources:
-            self._world = World(scenario, resources.enter_context(closing(open_plant(scenario))))
+            plant = resources.enter_context(closing(open_plant(scenario, viewing=viewing)))
+            self._world = World(scenario, plant)
             self._resources = resources.pop_all()
         self.done = False
         """Whether the run has ended, or has been closed."""
@@ -108,10 +115,14 @@ def _recorder(folder: Path, scenario: Scenario) -> "BagRecorder":
 
 
 def simulate_into(
-    folder: Path, scenario: Scenario, record: bool, on_progress: Callable[[float], None]
+    folder: Path,
+    scenario: Scenario,
+    record: bool,
+    on_progress: Callable[[float], None],
+    viewing: Viewing | None = None,
 ) -> tuple[Run, BaseException | None]:
     """Drive the scenario and write as it goes. What ends it early is returned, not raised."""
-    with Simulation(scenario) as simulation:
+    with Simulation(scenario, viewing=viewing) as simulation:
         run = simulation.run
         try:
             with ExitStack() as stack:

@@ -17,6 +17,7 @@ from ecoplatoon.runtime.site import Site
 from ecoplatoon.workflows.choices import choose_scenario
 from ecoplatoon.workflows.replay import open_recording
 from ecoplatoon.workflows.results import INTERRUPTED
+from ecoplatoon.workflows.viewing import chosen_viewing
 from ecoplatoon_ros.graphs.deployment import roadside_graph, vehicle_graph
 from ecoplatoon_ros.graphs.platoon import platoon_graph
 from ecoplatoon_ros.graphs.processes import Graph, NodeProcess, Process
@@ -49,7 +50,7 @@ class Values(dict[str, str]):
             raise InputError(f"{name}:= takes a number of seconds, not {self[name]!r}.") from None
 
     def path(self, name: str) -> Path | None:
-        return Path(self[name]) if self[name] else None
+        return Path(self[name]) if self.get(name) else None
 
     def site(self) -> Site:
         flags = {name: self.flag(name) for name in ("subnet", "use_sim_time", "view")}
@@ -62,7 +63,8 @@ def platoon(values: Values, site: Site) -> Graph:
     seed, start = values.number("seed"), values.seconds("start")
     scenario = choose_scenario(values["scenario"], seed=seed, start=start, site=site, **choices)
     flags = {name: values.flag(name) for name in ("realtime", "record", "report", "baseline")}
-    return platoon_graph(scenario, site, values.path("out"), **flags)
+    viewing = chosen_viewing(scenario, values.flag("gui"), values.path("video"))
+    return platoon_graph(scenario, site, values.path("out"), viewing=viewing, **flags)
 
 
 def replay(values: Values, site: Site) -> Graph:
