@@ -17,10 +17,12 @@ class Make(NamedTuple):
     dbc: str
     requests: list[str]
     read: object
-    """From the parser's values: whether it is enabled, and each copy of the acceleration."""
+    """From the parser's values: whether it is enabled, and each copy of the acceleration. A cruise
+    control, which the driver has set, is enabled until it is cancelled."""
     report: object
     """From km/h, whether it obeys, and whether the driver brakes: values by message."""
     fd: bool = False
+    is_cruise_control: bool = False
 
 
 def _toyota(kmh, obeying, braking):
@@ -29,8 +31,16 @@ def _toyota(kmh, obeying, braking):
     return {
         "SPEED": {"SPEED": kmh},
         "PCM_CRUISE": cruise,
+        "PCM_CRUISE_2": {"MAIN_ON": 1, "LOW_SPEED_LOCKOUT": 1},
         "BRAKE_MODULE": {"BRAKE_PRESSED": braking},
     }
+
+
+def _toyota_request(values):
+    control = values["ACC_CONTROL"]
+    least = -3.5 if control["PERMIT_BRAKING"] else 0.0
+    most = 2.0 if control["RELEASE_STANDSTILL"] else 0.0
+    return not control["CANCEL_REQ"], [min(max(control["ACCEL_CMD"], least), most)]
 
 
 def _tesla_request(values):
@@ -43,8 +53,9 @@ MAKES = {
     "toyota": Make(
         "toyota_nodsu_pt_generated",
         ["ACC_CONTROL"],
-        lambda v: (v["ACC_CONTROL"]["PERMIT_BRAKING"] == 1, [v["ACC_CONTROL"]["ACCEL_CMD"]]),
+        _toyota_request,
         _toyota,
+        is_cruise_control=True,
     ),
     "honda": Make(
         "honda_bosch_radarless_generated",
@@ -77,6 +88,7 @@ MAKES = {
             "DI_state": {"DI_cruiseState": (2 if kmh else 3) if obeying else 1},
             "IBST_status": {"IBST_driverBrakeApply": 1 + braking},
         },
+        is_cruise_control=True,
     ),
     "hyundai": Make(
         "hyundai_canfd_generated",
@@ -113,7 +125,7 @@ class ForeignCar:
         self.motion = Place(position, 0.0)
         self.time = self.drive = self.integral = 0.0
         self.brake, self.requests = 3.0, deque()
-        self.obeying = self.driver_brakes = False
+        self.obeying = self.driver_brakes = self.cancelled = False
         self.wanted, self.accepted, self.heard = 0.0, 0, -1.0
 
     def step(self, frames, duration):
@@ -144,7 +156,8 @@ class ForeignCar:
         if state.name == self.make.requests[-1]:
             enabled, copies = self.make.read(self.parser.vl)
             assert max(copies) == min(copies)
-            self.requests.append((self.time + DEAD_TIME, enabled, copies[0]))
+            self.cancelled |= self.make.is_cruise_control and not enabled
+            self.requests.append((self.time + DEAD_TIME, enabled and not self.cancelled, copies[0]))
             self.heard = self.time
 
     def _move(self, duration):

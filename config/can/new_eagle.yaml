@@ -12,15 +12,23 @@ enable:
 constants:
   AKit_AccelPdlRequest.AKit_AccelReqType: 1
   AKit_BrakeRequest.AKit_BrakeCtrlReqType: 1
-  # The kit faults unless all five requests come, so steering and gear are sent, disabled.
+  # The kit faults unless all six requests come, so the other three are sent, asking for nothing.
   AKit_SteeringRequest.AKit_SteerCtrlEnblReq: 0
   AKit_PrndRequest.AKit_PrndCtrlEnblReq: 0
+  AKit_OtherActuators.AKit_IgnitionReq: 0
 speed: DBW_Misc.DBW_MiscVehicleSpeed
-active: {signal: DBW_Misc.DBW_MiscByWireEnabled}
+active:
+  - {signal: DBW_Misc.DBW_MiscByWireEnabled}
+  - {signal: DBW_AccelPdlReport.DBW_AccelPdlEnabled}
+  - {signal: DBW_BrakeReport.DBW_BrakeEnabled}
+  # Not every vehicle has the torque mode. The kit reports the mode that it is in.
+  - {signal: DBW_AccelPdlReport.DBW_AccelCtrlType}
+  - {signal: DBW_BrakeReport.DBW_BrakeCtrlType}
 # These stay set until an enable flag is sent low, which a release does.
 overrides:
   - {signal: DBW_AccelPdlReport.DBW_AccelPdlDriverActivity}
   - {signal: DBW_BrakeReport.DBW_BrakeDriverActivity}
+  - {signal: DBW_Misc.DBW_MiscDriverActivity}
 faults:
   - {signal: DBW_AccelPdlReport.DBW_AccelPdlFault}
   - {signal: DBW_BrakeReport.DBW_BrakeFault}
@@ -30,5 +38,6 @@ frames:
   AKit_BrakeRequest: {counter: AKit_BrakeRollingCntr, checksum: j1850}
   AKit_SteeringRequest: {counter: AKit_SteerRollingCntr, checksum: j1850}
   AKit_PrndRequest: {counter: AKit_PrndRollingCntr, checksum: j1850}
+  AKit_OtherActuators: {counter: AKit_OtherRollingCntr, checksum: j1850}
   DBW_AccelPdlReport: {counter: DBW_AccelPdlRollingCntr}
   DBW_BrakeReport: {counter: DBW_BrakeRollingCntr}

@@ -1,10 +1,14 @@
-# A Toyota Prius through its adaptive cruise control. Give the path of toyota_prius_2010_pt.dbc
-# (github.com/commaai/opendbc) as the vehicle's can.dbc. That file has only the acceleration in
-# ACC_CONTROL; later models need further flags. docs/can.md says what gateway is needed.
+# A Toyota Prius of 2010 through its adaptive cruise control. Give the path of toyota_prius_2010_pt.dbc
+# (github.com/commaai/opendbc) as the vehicle's can.dbc. docs/can.md says what gateway is needed.
+names_every_signal: true  # Later models need further flags, which toyota_tss2 sets.
+least_speed: 28 mph  # Its cruise control switches itself off below this.
 period: 0.03
 send_idle: true  # The car faults if ACC_CONTROL stops.
 limits: {acceleration: 2.0, deceleration: 3.5}
 acceleration: ACC_CONTROL.ACCEL_CMD
+# The file lacks this signal. It is where every later model has it.
+extra_signals: {ACC_CONTROL.CANCEL_REQ: '24|1@0+ (1,0) [0|1] ""'}
+cancel: [ACC_CONTROL.CANCEL_REQ]
 speed: SPEED.SPEED
 range: LEAD_INFO.LEAD_LONG_DIST
 range_rate: LEAD_INFO.LEAD_REL_SPEED

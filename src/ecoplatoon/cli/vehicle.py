@@ -170,7 +170,7 @@ def emulate(
         typer.Option(
             "--fault",
             metavar="KIND=SECONDS",
-            help="From that far into the drive: override, silence, checksum, counter or vehicle.",
+            help="From then on: override, silence, checksum, counter, vehicle or brake.",
         ),
     ] = None,
 ) -> None:

@@ -1,4 +1,5 @@
 # For opendbc's honda_bosch_radarless_generated: a checksum of four bits, and a counter of two.
+unfinished: it sends none of the stock cruise control's other frames, and reads no faults
 limits: {acceleration: 2.0, deceleration: 3.5}
 acceleration: ACC_CONTROL.ACCEL_COMMAND
 enable: [ACC_CONTROL.CONTROL_ON]

@@ -1,4 +1,5 @@
 # For opendbc's vw_mqb: a checksum in the first byte with data ids, and a request in two frames.
+unfinished: it lacks the handshake with which the car holds at rest and pulls away
 limits: {acceleration: 2.0, deceleration: 3.5}
 acceleration: ACC_06.ACC_Sollbeschleunigung_02
 acceleration_copies: [ACC_07.ACC_Sollbeschleunigung_02]

@@ -40,15 +40,16 @@ def test_each_checksum_gives_its_catalogued_check_value(name, check):
     assert checksum_named(name)(0, 10, b"123456789") == check
 
 
-def test_new_eagle_gets_all_five_requests_with_counters_and_checksums_where_its_dbc_has_them():
+def test_new_eagle_gets_every_request_with_counters_and_checksums_where_its_dbc_has_them():
     dbc = public_data("dbc/New_Eagle_DBW_3.4.dbc")
     ours, database = codec(profile="new_eagle", dbc=str(dbc)), cantools.database.load_file(dbc)
     values = load_profile(CanSettings(profile="new_eagle", dbc="-"))[0].constants
+    wanted = {m.frame_id for m in database.messages if "sent continuously" in (m.comment or "")}
     for cycle in range(20):
         frames = ours.encode(
             ours.requests, values | {"AKit_BrakeRequest.AKit_BrakePcntTorqueReq": 12.3}
         )
-        assert len(frames) == 5
+        assert {frame.arbitration_id for frame in frames} == wanted
         for frame in frames:
             signals = database.get_message_by_frame_id(
                 frame.arbitration_id, force_extended_id=True
@@ -161,6 +162,8 @@ def test_a_fault_in_a_part_of_the_dbc_file_that_is_not_used_does_not_matter(stra
         (DBC.replace('"km/h"', '"furlongs"'), "", r"units: \{Motion.Speed: km/h\}"),
         (DBC.replace("[-10.23|", "[-3|"), "", "Lower its max_brake"),
         (DBC, "constants: {Request.WantedRaw: 11}", "value 11, which does not fit"),
+        (DBC, "extra_signals: {Request.Off: bit 3}", "written as in a DBC file"),
+        (DBC, "names_every_signal: true", "leave Request.WantedRaw unset"),
         (DBC, "idle: {Request.WantedRaw: 1}", "not a signal that the profile sends"),
         (DBC, "frames: {Request: {checksum: md5}}", "catalogued name"),
         (DBC, "frames: {Request: {checksum: xor, data_ids: [1, 2]}}", "one data id"),

@@ -40,7 +40,7 @@ def bus_of(kind):
 
 
 @pytest.mark.parametrize("grade", [0.08, -0.05])
-@pytest.mark.parametrize("kind", ["ecoplatoon", "pedals", "new_eagle", "toyota"])
+@pytest.mark.parametrize("kind", ["ecoplatoon", "pedals", "new_eagle"])
 def test_every_profile_waits_at_a_red_light_on_a_hill_and_drives_on(make, kind, grade):
     scenario = corridor(light(130, red=40), vehicles=1, length=2000, grade=grade, limit=12)
     rig = (
@@ -187,7 +187,7 @@ def test_toyotas_cruise_state_may_pass_through_standstill_and_a_button_press(
     make, state, engagement
 ):
     changes = {"vehicles.0.can": bus_of("toyota"), "vehicles.0.max_brake": 4970}
-    rig = make(corridor(vehicles=1).changed(changes)).engaged().run(1)
+    rig = make(corridor(vehicles=1, speed=14).changed(changes)).engaged().run(1)
     readings = rig.car.vehicle._readings
     rig.car.vehicle._readings = lambda: readings() | {"PCM_CRUISE.CRUISE_STATE": state}
     assert rig.run(2).car.interface.engagement == engagement

@@ -67,7 +67,7 @@ def test_a_fix_serves_as_well_as_the_operator(make):
 
 
 def test_without_an_odometer_no_record_is_known_to_be_true(make):
-    bus = {"profile": "toyota", "dbc": str(public_data("dbc/toyota_prius_2010_pt.dbc"))}
+    bus = {"profile": "new_eagle", "dbc": str(public_data("dbc/New_Eagle_DBW_3.4.dbc"))}
     rig = make(before_red().changed({"vehicles.0.can": bus, "vehicles.0.max_brake": 4900}))
     assert "does not know" in restarted(rig.engaged().run(30)).engage(rig.now)
 

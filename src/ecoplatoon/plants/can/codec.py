@@ -81,7 +81,7 @@ class Codec:
     """Signal names are MESSAGE.SIGNAL as the profile spells them, in any letter case."""
 
     def __init__(self, profile: CanProfile, dbc: Path) -> None:
-        self._profile, self._dbc = profile, Dbc(dbc)
+        self._profile, self._dbc = profile, Dbc(dbc, profile.extra_signals)
         self.signal = self._dbc.signal
         self.requests = self._group(profile.sent_signals)
         """The signals that the interface sends, by message."""
@@ -91,7 +91,7 @@ class Codec:
             raise InputError(f"The profile both sends and reads the message {both.pop()}.")
         for name in self.requests:
             self._dbc.check_whole(name)
-        for name in profile.units:
+        for name in (*profile.units, *profile.extra_signals):
             self.signal(name)
         self._protections = {
             self._dbc.message(name).name: Protection(

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,14 +25,23 @@ _SIGNAL = re.compile(
 
 
 class Dbc:
-    """Names are found in any letter case."""
+    """Names are found in any letter case. `extra_signals` count where the file lacks them."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, extra_signals: Mapping[str, str] | None = None) -> None:
         self.path, self._text = path, read_text(path, LARGEST_FILE)
         self._blocks = {block[2].lower(): block for block in _MESSAGE.finditer(self._text)}
         if not self._blocks:
             raise InputError(f"{path} is not a valid DBC file: it has no BO_ line.")
         self._messages: dict[str, Any] = {}
+        self._extra: dict[str, list[re.Match[str]]] = {}
+        for name, layout in (extra_signals or {}).items():
+            message, _, signal = name.partition(".")
+            if not (line := _SIGNAL.fullmatch(f"SG_ {signal} : {layout}")):
+                raise InputError(
+                    f"The profile's extra signal {name} should be written as in a DBC file, such "
+                    f'as 24|1@0+ (1,0) [0|1] "", but is {layout!r}.'
+                )
+            self._extra.setdefault(message.lower(), []).append(line)
 
     def message(self, name: str) -> Any:
         """As cantools describes it."""
@@ -69,6 +79,8 @@ class Dbc:
         written, name, length = block[1], block[2], block[3]
         number = int(written) | (EXTENDED if int(written) > LAST_STANDARD_ID else 0)
         signals = list(filter(None, map(_SIGNAL.match, block[4].splitlines())))
+        own = {signal[1].lower() for signal in signals}
+        signals += [s for s in self._extra.get(name.lower(), ()) if s[1].lower() not in own]
         lines = [f"BO_ {number} _{name}: {length} X"]
         lines += [f'SG_ _{s[1]}{s[2] or ""} : {s[3]} "{s[4]}" X' for s in signals]
         names = {signal[1] for signal in signals}

@@ -7,8 +7,8 @@ from typing import Literal, get_args
 import can
 
 from ecoplatoon.plants.can.codec import BadFrameError, Codec
-from ecoplatoon.plants.can.profile import CanProfile, Condition
-from ecoplatoon.plants.can.requests import to_force
+from ecoplatoon.plants.can.profile import CanProfile, Condition, Flag
+from ecoplatoon.plants.can.requests import Requests, to_force
 from ecoplatoon.plants.interface import Body, Effort
 from ecoplatoon.plants.sim.point_mass import PointMass
 from ecoplatoon.plants.sim.sensors import bodies_ahead, gap_between
@@ -19,7 +19,7 @@ COMMAND_TIMEOUT = 0.3
 TIMEOUT_BRAKING = 3.0  # m/s², also of the driver who has taken over.
 LONGEST_STEP = 0.1  # s, for a process that has been held up.
 
-Fault = Literal["override", "silence", "checksum", "counter", "vehicle"]
+Fault = Literal["override", "silence", "checksum", "counter", "vehicle", "brake"]
 FAULTS = get_args(Fault)
 
 
@@ -42,7 +42,9 @@ class EmulatedVehicle:
         self.time = 0.0
         self.faults: set[Fault] = set()
         self.obeying = False
-        self._started = self._locked_out = False
+        self._started = self._locked_out = self._cancelled = False
+        idle = Requests(scenario, number, profile, codec).idle()
+        self._idle_requests = {name: codec.as_sent(name, value) for name, value in idle.items()}
         self._requests: dict[str, float] = {}
         self._ages = dict.fromkeys(codec.requests, math.inf)
         self._last_frames: list[can.Message] = []
@@ -65,23 +67,38 @@ class EmulatedVehicle:
         self._started |= self.obeying
         steps = math.ceil(duration / LONGEST_STEP) if self._started else 0
         for _ in range(steps):
-            self.motion.step(self._effort(), math.inf, duration / steps)
+            effort = self._effort()
+            if self.obeying and "brake" in self.faults:
+                effort = Effort(effort.traction, 0.0)
+            self.motion.step(effort, math.inf, duration / steps)
             self._traffic.step(self.time, duration / steps, [])
             self.time += duration / steps
         return self._reports()
 
     def _decide_whether_to_obey(self) -> None:
         """As on real kits, once it has dropped out the enable flags must go low before it obeys."""
-        enabled = all(
-            self._requests.get(flag.signal) == self._codec.as_sent(flag.signal, flag.value)
-            for flag in self._profile.enable
-        )
+        profile = self._profile
+        enabled = all(map(self._is_raised, profile.enable))
         able = max(self._ages.values()) <= COMMAND_TIMEOUT and "override" not in self.faults
-        if not enabled or not self._profile.enable:
+        able &= self.motion.speed >= profile.least_speed
+        if not enabled or not profile.enable:
             self._locked_out = False
         elif self.obeying and not able:
             self._locked_out = True
-        self.obeying = enabled and able and not self._locked_out
+        if any(map(self._is_raised, profile.cancel)):
+            self._cancelled = True
+        elif self._has_request():
+            self._cancelled = False  # The emulated driver sets the cruise control again.
+        self.obeying = enabled and able and not self._locked_out and not self._cancelled
+
+    def _is_raised(self, flag: Flag) -> bool:
+        return self._requests.get(flag.signal) == self._codec.as_sent(flag.signal, flag.value)
+
+    def _has_request(self) -> bool:
+        """Whether it is asked for anything but what it is sent while idle."""
+        return any(
+            self._requests.get(name, idle) != idle for name, idle in self._idle_requests.items()
+        )
 
     def _effort(self) -> Effort:
         profile, vehicle, speed = self._profile, self._vehicle, self.motion.speed
@@ -130,7 +147,10 @@ class EmulatedVehicle:
         # One signal may serve several conditions, so those that hold are shown last.
         shown = [(condition, "override" in self.faults) for condition in profile.overrides]
         shown += [(condition, "vehicle" in self.faults) for condition in profile.faults]
-        shown += [(profile.active, self.obeying)] if profile.active else []
+        # With the fault "brake" it is enabled as a whole, which the first condition tells.
+        whole = self.obeying and "brake" not in self.faults
+        shown += [(condition, self.obeying) for condition in profile.active[:1]]
+        shown += [(condition, whole) for condition in profile.active[1:]]
         for condition, holds in sorted(shown, key=lambda pair: pair[1]):
             show(condition, holds)
         return values

@@ -92,6 +92,10 @@ class Feedback:
         value = self._values.get(condition.signal)
         return value is not None and condition.holds_for(value)
 
+    def inactive_signals(self) -> list[str]:
+        """Those which say that the vehicle does not obey."""
+        return [c.signal for c in self._profile.active if not self.holds(c)]
+
     def override(self) -> str | None:
         pressed = (c.signal for c in self._profile.overrides if self.holds(c))
         return next((f"driver override: {signal}" for signal in pressed), None)

@@ -7,6 +7,7 @@ from ecoplatoon.errors import InputError
 from ecoplatoon.plants.can.codec import Codec
 from ecoplatoon.plants.can.profile import CanProfile, Pedal, Torque, load_profile
 from ecoplatoon.plants.can.requests import ASSUMED_REFERENCE, Requests, to_force, torque_reference
+from ecoplatoon.plants.can.suitability import unsuitability
 from ecoplatoon.plants.real.position_record import PositionRecord
 from ecoplatoon.runtime.digest import ASSUMED_LAG
 from ecoplatoon.scenario.schema import Scenario
@@ -25,8 +26,13 @@ def can_vehicle(scenario: Scenario, number: int) -> tuple[CanProfile, Codec]:
         codec.speed_factor(name)
     for name in filter(None, (profile.odometer, profile.range)):
         codec.length_factor(name)
-    flags = *profile.enable, *profile.hold
-    stated = [(flag.signal, value) for flag in flags for value in (flag.value, flag.otherwise)]
+    unnamed = [name for name, value in codec.unnamed().items() if value is not None]
+    if profile.names_every_signal and unnamed:
+        raise InputError(
+            f"{dbc} is of another model than the CAN profile {vehicle.can.profile}, which would "
+            f"leave {', '.join(unnamed)} unset. Use that model's profile."
+        )
+    stated = [(f.signal, value) for f in profile.flags for value in (f.value, f.otherwise)]
     for name, value in (*stated, *profile.constants.items(), *profile.idle.items()):
         if abs(codec.as_sent(name, value) - value) > abs(codec.signal(name).scale) / 2 + 1e-9:
             raise InputError(
@@ -66,13 +72,16 @@ def can_warnings(scenario: Scenario, number: int) -> list[str]:
     in_percent = [
         a for a in (profile.drive, profile.brake) if isinstance(a, Torque) and a.unit != "Nm"
     ]
-    if all(torque_reference(torque, vehicle) for torque in in_percent):
-        return []
-    return [
-        f"vehicle {number} states no can.torque_reference, so 100 % torque is taken as "
-        f"{ASSUMED_REFERENCE:g} m/s². If it is less, the vehicle brakes less than is counted on. "
-        "New Eagle gives 6.0 for a Prius and 8.1 for a Grand Cherokee."
-    ]
+    warnings = []
+    if not all(torque_reference(torque, vehicle) for torque in in_percent):
+        warnings.append(
+            f"vehicle {number} states no can.torque_reference, so 100 % torque is taken as "
+            f"{ASSUMED_REFERENCE:g} m/s². If it is less, the vehicle brakes less than is counted "
+            "on. New Eagle gives 6.0 for a Prius and 8.1 for a Grand Cherokee."
+        )
+    if reason := unsuitability(scenario, number, profile):
+        warnings.append(f"vehicle {number} would not be engaged on a real bus, because {reason}.")
+    return warnings
 
 
 def sent_signals(scenario: Scenario, number: int) -> list[list[str]]:
@@ -87,9 +96,13 @@ def sent_signals(scenario: Scenario, number: int) -> list[list[str]]:
     driving |= {profile.set_speed: "the set speed"} if profile.set_speed else {}
     driving |= {flag.signal: f"{flag.value:g}" for flag in profile.enable}
     driving |= {f.signal: f"{f.value:g} at rest, else {f.otherwise:g}" for f in profile.hold}
-    idle = Requests(scenario, number, profile, codec).idle()
+    driving |= {flag.signal: f"{flag.otherwise:g}" for flag in profile.cancel}
+    idle = {
+        n: f"{value:g}" for n, value in Requests(scenario, number, profile, codec).idle().items()
+    }
+    idle |= {f.signal: f"{f.value:g} to cancel, else {f.otherwise:g}" for f in profile.cancel}
     rows = [
-        [f"{message}.{signal.name}", driving.get(name, f"{idle[name]:g}"), f"{idle[name]:g}"]
+        [f"{message}.{signal.name}", driving.get(name, idle[name]), idle[name]]
         for message, signals in codec.requests.items()
         for name, signal in signals.items()
     ]

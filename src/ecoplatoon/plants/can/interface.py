@@ -10,6 +10,7 @@ from ecoplatoon.plants.can.feedback import Feedback
 from ecoplatoon.plants.can.port import BusError, Port, SendError
 from ecoplatoon.plants.can.profile import CanProfile
 from ecoplatoon.plants.can.requests import Requests
+from ecoplatoon.plants.can.suitability import unsuitability
 from ecoplatoon.plants.real.interface import VehicleInterface
 from ecoplatoon.plants.real.localiser import Odometry
 from ecoplatoon.plants.real.position_record import PositionRecord
@@ -20,6 +21,7 @@ ENABLE_CYCLE = 3  # Frames with the enable flags low, before they go high and af
 ERROR_SLOTS = 5
 ERROR_SLOT = 0.1
 LONGEST_BLOCKAGE = 0.2  # s in which no frame could be sent. The vehicle's own timeout is then near.
+STILL_CRUISING = "its cruise control is still on: the driver must cancel it"
 
 
 class CanInterface(VehicleInterface):
@@ -43,6 +45,10 @@ class CanInterface(VehicleInterface):
         self._blocked_since = math.inf
         self._was_actuating = False
         self._low_frames = 0
+        self._cancelling = False
+        # An emulated vehicle may go ahead, and shows what would happen.
+        is_real = scenario.vehicle(number).can.interface is not None
+        self._unsuitability = unsuitability(scenario, number, profile) if is_real else None
 
     def poll(self, now: float) -> None:
         try:
@@ -77,17 +83,40 @@ class CanInterface(VehicleInterface):
         return self.feedback_problem(now) or self.feedback.vehicle_fault()
 
     def is_active(self) -> bool:
-        confirmed = self._profile.active is None or self.feedback.holds(self._profile.active)
+        confirmed = not self.feedback.inactive_signals()
         return confirmed and self._was_actuating and not self._low_frames
+
+    def disobedience(self) -> str:
+        return f"{super().disobedience()}: {', '.join(self.feedback.inactive_signals())}"
+
+    @property
+    def reasons(self) -> str:
+        return "; ".join(filter(None, (super().reasons, STILL_CRUISING * self._cancelling)))
+
+    def refusal(self, now: float, position: float | None = None) -> str | None:
+        if refusal := self._unsuitability or super().refusal(now, position):
+            return refusal
+        if abs(self.feedback.speed) < self._profile.least_speed:
+            return f"it obeys only above {self._profile.least_speed:.1f} m/s"
+        return STILL_CRUISING if self._cancelling else None
+
+    def release(self, reason: str) -> None:
+        super().release(reason)
+        if self._profile.cancel:
+            self._cancelling, self._low_frames = True, ENABLE_CYCLE
 
     def actuate(self, now: float) -> None:
         if self.is_actuating != self._was_actuating:
             self._was_actuating = self.is_actuating
             self._low_frames = ENABLE_CYCLE if self._profile.enable or not self.is_actuating else 0
+        if not self._low_frames and (self.feedback.inactive_signals() or not self._profile.active):
+            self._cancelling = False
+        wants_idle = self._profile.send_idle or self._cancelling
         if self.is_actuating and not self._low_frames:
             values = self._requests.driving(self.gate.output(now).command, self.feedback.speed, now)
-        elif self._low_frames or (self._profile.send_idle and not self.feedback_problem(now)):
-            values, self._low_frames = self._requests.idle(), max(self._low_frames - 1, 0)
+        elif self._low_frames or (wants_idle and not self.feedback_problem(now)):
+            values = self._requests.idle(self._cancelling)
+            self._low_frames = max(self._low_frames - 1, 0)
         else:
             return
         try:

@@ -7,7 +7,15 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, StringConstraints, field_validator, model_validator
 from typing_extensions import Self
 
-from ecoplatoon.core.settings import Acceleration, BadValueError, Metres, Number, Seconds, Settings
+from ecoplatoon.core.settings import (
+    Acceleration,
+    BadValueError,
+    Metres,
+    Number,
+    Seconds,
+    Settings,
+    Speed,
+)
 from ecoplatoon.core.vehicle import CanSettings
 from ecoplatoon.errors import InputError
 from ecoplatoon.files.text import read_text
@@ -156,6 +164,16 @@ class CanProfile(Settings):
 
     dbc: str | None = None
     """The DBC file, relative to the profile. The scenario's `can.dbc` takes its place."""
+    extra_signals: dict[SignalName, str] = Field(default_factory=dict)
+    """Signals that the DBC file lacks, each as it would stand there: `24|1@0+ (1,0) [0|1] ""`."""
+    names_every_signal: bool = False
+    """Refuse a DBC file that has further signals in a message that is sent. It is another
+    model's, which may need them set."""
+    unfinished: str | None = None
+    """What the profile lacks to drive its vehicle. A real one is then not engaged."""
+    least_speed: Speed = Field(0, ge=0)
+    """m/s below which the vehicle stops obeying. A real one is not engaged on a scenario that may
+    go slower."""
     period: Seconds = Field(0.02, ge=0.001, le=0.1)
     """s between frames, as the bus expects them."""
     fd: bool = False
@@ -182,6 +200,9 @@ class CanProfile(Settings):
     """Yes while driving. They are sent as no first, at each engagement."""
     hold: tuple[Flag, ...] = ()
     """Yes while the vehicle is braked at a standstill."""
+    cancel: tuple[Flag, ...] = ()
+    """For a cruise control, which the driver switches on and which stays on until it is told
+    otherwise. Yes from a release until the vehicle is no longer `active`."""
     constants: dict[SignalName, Number] = Field(default_factory=dict)
     """Signals that are always sent with one value. Any other in those messages gets the DBC
     file's start value, or else its physical zero. `ecoplatoon check` lists them all."""
@@ -201,12 +222,17 @@ class CanProfile(Settings):
     """The rate at which that distance grows."""
     no_target: Metres = Field(250, gt=0)
     """A range from here up means that nothing is ahead."""
-    active: Condition | None = None
-    """Holds while the vehicle obeys the bus."""
+    active: tuple[Condition, ...] = ()
+    """All of these hold while the vehicle obeys the bus. A single one need not be in a list."""
     overrides: tuple[Condition, ...] = Field(min_length=1)
     """Any of these means that the driver has taken over."""
     faults: tuple[Condition, ...] = ()
     """Any of these means that the vehicle reports a fault."""
+
+    @field_validator("active", mode="before")
+    @classmethod
+    def _list_conditions(cls, given: Any) -> Any:
+        return () if given is None else _listed(given)
 
     @field_validator("constants", "idle", "frames", "units", mode="before")
     @classmethod
@@ -234,15 +260,19 @@ class CanProfile(Settings):
         return {self.acceleration: -math.inf, **copies} if self.acceleration else {}
 
     @property
+    def flags(self) -> tuple[Flag, ...]:
+        return *self.enable, *self.hold, *self.cancel
+
+    @property
     def sent_signals(self) -> list[str]:
-        parts = *self.acceleration_copies, self.drive, self.brake, *self.enable, *self.hold
+        parts = *self.acceleration_copies, self.drive, self.brake, *self.flags
         signals = (part.signal for part in parts if part)
         names = self.acceleration, self.set_speed, *signals, *self.constants
         return [name for name in names if name]
 
     @property
     def read_signals(self) -> list[str]:
-        conditions = (c.signal for c in (*self.overrides, *self.faults, self.active) if c)
+        conditions = (c.signal for c in (*self.overrides, *self.faults, *self.active))
         names = self.speed, self.odometer, self.range, self.range_rate, *conditions
         return [name for name in names if name]
 

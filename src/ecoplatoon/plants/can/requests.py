@@ -59,12 +59,13 @@ class Requests:
         )
         self._acceleration, self._sent_at = 0.0, -math.inf
 
-    def idle(self) -> dict[str, float]:
+    def idle(self, cancelling: bool = False) -> dict[str, float]:
         """With the enable flags low. The next ramp starts from here."""
         profile, self._acceleration = self._profile, 0.0
         values = dict.fromkeys(profile.sent_signals, 0.0) | profile.constants
-        values |= {flag.signal: flag.otherwise for flag in (*profile.enable, *profile.hold)}
-        return {name: profile.idle.get(name.lower(), value) for name, value in values.items()}
+        values |= {flag.signal: flag.otherwise for flag in profile.flags}
+        values = {name: profile.idle.get(name.lower(), value) for name, value in values.items()}
+        return values | {flag.signal: flag.value for flag in profile.cancel if cancelling}
 
     def driving(self, command: Command, speed: float, now: float) -> dict[str, float]:
         """Within the profile's limits."""
@@ -92,4 +93,5 @@ class Requests:
         values = {name: self._codec.clipped(name, value) for name, value in values.items()}
         holding = speed < HOLDING_SPEED and acceleration < 0
         values |= {flag.signal: flag.value if holding else flag.otherwise for flag in profile.hold}
+        values |= {flag.signal: flag.otherwise for flag in profile.cancel}
         return profile.constants | values | {flag.signal: flag.value for flag in profile.enable}

@@ -60,6 +60,10 @@ class VehicleInterface(ABC):
         """Whether the vehicle follows the requests, as far as can be told."""
         return True
 
+    def disobedience(self) -> str:
+        """What to say of a vehicle that is not active."""
+        return "the vehicle does not obey"
+
     @property
     def engagement(self) -> Engagement:
         return self.gate.engagement
@@ -167,7 +171,7 @@ class VehicleInterface(ABC):
         elif fault := self.fault(now):
             self.stop(fault)
         elif self._has_dropped_out(now):
-            self.release("the vehicle does not obey")
+            self.release(self.disobedience())
         elif self.gate.is_lost(now):
             self.stop("stale commands")
         elif not self.reason:
