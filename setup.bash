@@ -6,4 +6,6 @@ if [ ! -f "$_ecoplatoon_root/.venv/environment.bash" ]; then
   return 1
 fi
 source "$_ecoplatoon_root/.venv/environment.bash"
+export PATH="$_ecoplatoon_root/tools/bin:$PATH"  # For a `gz` that keeps clear of this Python.
+export GZ_IP="${GZ_IP:-127.0.0.1}"
 unset _ecoplatoon_root
