@@ -9,6 +9,7 @@ from functools import partial
 from typing import NamedTuple
 from unittest import mock
 
+from common import on_the_sources
 from ecoplatoon.onboard.planning import long_term
 from ecoplatoon.onboard.planning.long_term import solve_plan
 from ecoplatoon.scenario.schema import Scenario
@@ -29,6 +30,10 @@ class Captured(NamedTuple):
 
 def capture(*scenarios: Scenario) -> dict[str, list[Captured]]:
     """By kind: plan, leader or follower. One vehicle's problems stay together, and in order."""
+    return on_the_sources(_capture, [scenarios])[0]
+
+
+def _capture(scenarios: tuple[Scenario, ...]) -> dict[str, list[Captured]]:
     chains: dict[str, list[list[Captured]]] = defaultdict(list)
     # By kind and the identity of its last solution, which is kept so that no other takes that.
     open_chains: dict[tuple[str, int], tuple[list[Captured], Solution]] = {}

@@ -7,13 +7,23 @@ import statistics
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeVar
+from unittest import mock
 
+from ecoplatoon.native.modules import SWITCH
 from ecoplatoon.solver import warm_up
 from ecoplatoon.viz.terminal import progress_bar
 from ecoplatoon.workflows.sweep_table import estimate
 
 Job = TypeVar("Job")
 Outcome = TypeVar("Outcome")
+
+
+def on_the_sources(function: Callable[[Job], Outcome], jobs: Sequence[Job]) -> list[Outcome]:
+    """In a process that does not use the native build, so that any function can be patched."""
+    with mock.patch.dict(os.environ, {SWITCH: "0"}):
+        pool = multiprocessing.get_context("spawn").Pool(1)
+    with pool:
+        return pool.map(function, jobs)
 
 
 def in_parallel(

@@ -9,6 +9,7 @@ from unittest import mock
 
 import libsumo
 
+from common import on_the_sources
 from ecoplatoon.onboard.control import mpc
 from ecoplatoon.onboard.control.eco import EcoController
 from ecoplatoon.onboard.estimation.estimator import Estimator
@@ -54,7 +55,8 @@ class Stopwatch:
         return call
 
 
-def _costs(driver: str, stages: dict[str, list[tuple[Any, str]]]) -> dict[str, float]:
+def _costs(driver: str) -> dict[str, float]:
+    stages = SUMO if driver == "sumo" else STAGES
     drive_with(random_corridor(0).changed({"duration": 1}), driver)  # Loads what it needs.
     stopwatch = Stopwatch()
     with ExitStack() as patches:
@@ -67,5 +69,6 @@ def _costs(driver: str, stages: dict[str, list[tuple[Any, str]]]) -> dict[str, f
 
 
 def stage_costs() -> dict[str, float]:
-    """µs for each vehicle and step, with three vehicles. The stopwatch adds about a tenth."""
-    return _costs("eco", STAGES) | _costs("sumo", SUMO)
+    """µs for each vehicle and step, with three vehicles, on the sources. Timing adds a tenth."""
+    ours, sumos = on_the_sources(_costs, ["eco", "sumo"])
+    return ours | sumos

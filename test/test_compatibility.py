@@ -8,6 +8,7 @@ import pytest
 
 from ecoplatoon import api
 from ecoplatoon.recording.bag_messages import read_recording
+from sources import needs_sources
 from support import ROOT, cli, require
 
 DATA = ROOT / "test" / "data"
@@ -15,6 +16,7 @@ RELEASES = ["0.1", "0.2"]  # Of commits f0afaef and fad1926.
 
 
 @pytest.mark.parametrize("release", RELEASES)
+@needs_sources
 def test_every_released_name_argument_flag_and_message_is_still_there(release):
     require("ecoplatoon_ros")
     from surface import surface

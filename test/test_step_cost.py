@@ -8,6 +8,7 @@ import pytest
 import ecoplatoon
 from ecoplatoon import api
 from ecoplatoon.scenario.corridors import random_corridor
+from sources import needs_native_build, needs_sources
 
 PACKAGE = str(Path(ecoplatoon.__file__).parent)
 
@@ -29,12 +30,23 @@ def calls_in(scenario):
     return count, steps
 
 
-# Raise a budget only for a feature that is worth its share of every search and sweep.
-@pytest.mark.parametrize(("name", "budget"), [("random", 235), ("motorway", 280)])
-def test_the_calls_for_each_vehicle_and_step_keep_to_their_budget(name, budget):
+def calls_a_step(name):
     scenario = random_corridor(1) if name == "random" else api.load_scenario(name)
     api.simulate(scenario.changed({"duration": 1}))  # Fills the caches.
     (start_up, first), (calls, steps) = (
         calls_in(scenario.changed({"duration": d})) for d in (1, 50)
     )
-    assert 0.8 * budget < (calls - start_up) / (steps - first) <= budget
+    return (calls - start_up) / (steps - first)
+
+
+# Raise a budget only for a feature that is worth its share of every search and sweep.
+@needs_sources
+@pytest.mark.parametrize(("name", "budget"), [("random", 240), ("motorway", 285)])
+def test_the_calls_for_each_vehicle_and_step_keep_to_their_budget(name, budget):
+    assert 0.8 * budget < calls_a_step(name) <= budget
+
+
+@needs_native_build
+@pytest.mark.parametrize(("name", "budget"), [("random", 22), ("motorway", 35)])
+def test_few_of_them_are_left_to_the_interpreter_by_the_native_build(name, budget):
+    assert 0.7 * budget < calls_a_step(name) <= budget

@@ -35,6 +35,7 @@ DEVELOPMENT_EXTRAS = [
     "fmu",
     "frames",
     "gym",
+    "native",
     "parquet",
     "spat",
     "sumo",
@@ -54,6 +55,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--dev", action="store_true", help="also what tests and linters need")
     parser.add_argument("--no-workspace", action="store_true", help="leave that to colcon")
+    parser.add_argument("--no-native", action="store_true", help="leave out the native build")
     parser.add_argument("--extra", metavar="NAME", help="only add this to a finished .venv")
     options = parser.parse_args()
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # The build's tools start many times each.
@@ -61,6 +63,8 @@ def main() -> None:
         install_extras([options.extra])
     else:
         build(development=options.dev, workspace=not options.no_workspace)
+        if not options.no_native:
+            build_native()
 
 
 def build(development: bool, workspace: bool) -> None:
@@ -86,6 +90,15 @@ def build(development: bool, workspace: bool) -> None:
         install_extras(extras)
         install_acados()
         mark_done("development", lists)
+
+
+def build_native() -> None:
+    """It only makes things faster, so its failure, which it explains, is not the build's."""
+    if is_stale("native", lists := fingerprint("pyproject.toml")):
+        install_extras(["native"])
+        mark_done("native", lists)
+    command = ["env", "PYTHONPATH=src", PYTHON, "-m", "ecoplatoon.native"]
+    subprocess.run(command, cwd=ROOT, check=False)
 
 
 def sourced_ros() -> Path | None:

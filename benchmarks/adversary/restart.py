@@ -1,6 +1,6 @@
 """A restart of one vehicle's controller in mid-run. No scenario key asks for one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 from unittest import mock
@@ -8,9 +8,9 @@ from unittest import mock
 from ecoplatoon import api
 
 try:
-    from ecoplatoon.runtime.station import Station
+    from ecoplatoon.runtime.in_process import LocalGraph
 except ImportError:  # So that the search also runs on the second release.
-    from ecoplatoon.graph.station import Station
+    from ecoplatoon.simulation.in_process import LocalGraph
 
 
 class Restart(NamedTuple):
@@ -26,24 +26,29 @@ def restarting(restart: Restart | None) -> Iterator[None]:
     if restart is None:
         yield
         return
-    name = "receive_valid" if hasattr(Station, "receive_valid") else "receive"
-    receive, states = getattr(Station, name), 0
+    publish, states = LocalGraph.publish, 0
 
-    def interrupted(station: Station, *arguments: Any) -> Any:
+    def interrupted(graph: LocalGraph, messages: Sequence[Any]) -> Any:
         nonlocal states
-        message = arguments[-1]
-        if (
-            isinstance(message, api.VehicleState)
-            and message.stamp >= restart.time
-            and station.wiring.vehicle == restart.vehicle
+        states += messages[-1].stamp >= restart.time
+        if not 0 < states <= restart.missed + 1:
+            return publish(graph, messages)
+        ((station, listeners),) = (
+            (station, listeners)
+            for topic, listeners in graph._subscribers.items()
+            for station in listeners
+            if topic == station.wiring.trigger == (api.VehicleState, restart.vehicle)
             and station.wiring.role in ("leader", "follower")
-        ):
-            states += 1
-            if states <= restart.missed:
-                return []
-            if states == restart.missed + 1:
-                station._start_afresh()
-        return receive(station, *arguments)
+        )
+        if states > restart.missed:
+            station._start_afresh()
+            return publish(graph, messages)
+        place = listeners.index(station)
+        del listeners[place]
+        try:
+            return publish(graph, messages)
+        finally:
+            listeners.insert(place, station)
 
-    with mock.patch.object(Station, name, interrupted):
+    with mock.patch.object(LocalGraph, "publish", interrupted):
         yield

@@ -3,7 +3,8 @@
 import sys
 
 from ecoplatoon.moved import MovedModules
+from ecoplatoon.native.finder import NativeModules
 
 __version__ = "0.1.0"
 
-sys.meta_path.insert(0, MovedModules())
+sys.meta_path[:0] = MovedModules(), NativeModules()

@@ -15,7 +15,7 @@ speed_rows = st.lists(st.floats(0, 30), min_size=2, max_size=30)
 @given(speed_rows, st.floats(0.1, 2), st.floats(-1, 40))
 def test_a_motion_is_sampled_as_its_own_method_does(speeds, step, now):
     plan = Plan(3.0, 1, step, step * np.cumsum(speeds), np.array(speeds))
-    assert np.array(HORIZON.sampled(plan, now)) == pytest.approx(
+    assert np.array([*HORIZON.sampled(plan, now)]) == pytest.approx(
         np.array(plan.at(now, HORIZON.times))
     )
 

@@ -21,19 +21,17 @@ def spline_at(
         return coefficients[last], 0.0, 0.0
     index = int(cell + 1.0) - 1
     along = cell - index
-    if 0 < index < last - 1:
-        before, left = coefficients[index - 1], coefficients[index]
-        right, after = coefficients[index + 1], coefficients[index + 2]
-    else:
-        before, left = coefficients[max(index - 1, 0)], coefficients[max(index, 0)]
-        right, after = coefficients[min(index + 1, last)], coefficients[min(index + 2, last)]
+    before: float = coefficients[max(index - 1, 0)]
+    left: float = coefficients[max(index, 0)]
+    right: float = coefficients[min(index + 1, last)]
+    after: float = coefficients[min(index + 2, last)]
     linear = (right - before) / 2
     quadratic = (before - 2 * left + right) / 2
     cubic = (after - before + 3 * (left - right)) / 6
     return (
         left + quadratic / 3 + along * (linear + along * (quadratic + along * cubic)),
         (linear + along * (2 * quadratic + 3 * along * cubic)) / spacing,
-        (2 * quadratic + 6 * along * cubic) / spacing**2,
+        (2 * quadratic + 6 * along * cubic) / (spacing * spacing),
     )
 
 

@@ -97,7 +97,9 @@ class VehicleState:
         motion = self.position + self.speed + self.acceleration + self.speed_ahead
         return math.isfinite(self.stamp + motion) and self.gap > -math.inf
 
-    is_sound = is_valid  # Its released name.
+    def is_sound(self) -> bool:
+        """The released name of `is_valid`."""
+        return self.is_valid()
 
 
 @dataclass(slots=True)
@@ -224,7 +226,9 @@ class Motion:
         shaped = self.step > 0 and len(self.positions) == len(self.speeds) > 1
         return shaped and math.isfinite(self.stamp + self.step + self.positions.dot(self.speeds))
 
-    is_sound = is_valid  # Its released name.
+    def is_sound(self) -> bool:
+        """The released name of `is_valid`."""
+        return self.is_valid()
 
 
 @functools.lru_cache(maxsize=1_024)

@@ -66,7 +66,10 @@ class OnboardConfig:
         ahead = self.limits[self.number - 2] if self.number > 1 else NO_LIMIT
         return Contracts(self.limits[self.number - 1], ahead)
 
-    planned_terms = planned_contracts  # Its released name.
+    @property
+    def planned_terms(self) -> Contracts:
+        """The released name of `planned_contracts`."""
+        return self.planned_contracts
 
     @property
     def cooperates(self) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Motion, Prediction, VehicleState
-from ecoplatoon.onboard.kernels import kernel
+from ecoplatoon.onboard.kernels import Written, kernel
 
 # The paper's horizon, which is also the grid of every prediction.
 STEP = 0.5
@@ -44,42 +44,61 @@ class Horizon:
         self.times: Floats = np.insert(UNIFORM_TIMES, 1, period) if split else UNIFORM_TIMES
         self.steps: Floats = np.diff(self.times)
         self.unbounded: Floats = np.full(len(self.times), np.inf)
-        self._uniform = np.searchsorted(self.times, UNIFORM_TIMES)
+
+    def blank(self) -> Path:
+        """A new path, to be written into. A copy is the quickest way to a new array."""
+        return Path(self.times.copy(), self.times.copy())
 
     def sampled(self, motion: Motion, now: float) -> Path:
         """A plan or a prediction, from now on."""
         positions, speeds = np.asarray(motion.positions, float), np.asarray(motion.speeds, float)
-        return Path(*resampled(self.times, now - motion.stamp, motion.offsets, positions, speeds))
+        return self.resampled(motion.offsets, positions, speeds, now - motion.stamp)
+
+    def resampled(self, times: Floats, positions: Floats, speeds: Floats, now: float) -> Path:
+        """A motion that is given at other times, from `now` on, just as `Motion.at` gives it."""
+        path = self.blank()
+        _resample(times, positions, speeds, now, self.times, path.positions, path.speeds)
+        return path
 
     def path(self, position: float, speeds: Floats) -> Path:
-        return Path(*_capped(self.times, position, speeds, math.inf, 0.0))
+        path = self.blank()
+        _drive(self.times, position, speeds, math.inf, 0.0, path.positions, path.speeds)
+        return path
 
     def reachable(self, state: VehicleState, speeds: Floats, acceleration: float) -> Path:
         """The path from here along `speeds`, as far as `acceleration` can reach them."""
-        return Path(*_capped(self.times, state.position, speeds, state.speed, acceleration))
+        path, position, speed = self.blank(), state.position, state.speed
+        _drive(self.times, position, speeds, speed, acceleration, path.positions, path.speeds)
+        return path
 
     def lagged(self, start: float, speeds: Floats, lag: float) -> Floats:
         """The speeds after a first-order lag that begins at `start`."""
-        return _lagged(self.times, start, speeds, lag)
+        lagged = self.times.copy()
+        _lag(self.times, start, speeds, lag, lagged)
+        return lagged
 
     def fading(self, position: float, speed: float, acceleration: float) -> Path:
         """The best guess without a plan: the acceleration fades out."""
-        lasts = SPEEDING_UP_LASTS if acceleration > 0 else BRAKING_LASTS
-        return self.path(position, _fading(self.times, speed, acceleration, lasts))
+        lasts, speeds = SPEEDING_UP_LASTS if acceleration > 0 else BRAKING_LASTS, self.times.copy()
+        _fade(self.times, speed, acceleration, lasts, speeds)
+        return self.path(position, speeds)
 
     def prediction(self, state: VehicleState, path: Path, head: int) -> Prediction:
-        speeds = np.maximum(path.speeds[self._uniform], 0.0)
-        return Prediction(
-            state.stamp, state.vehicle, STEP, path.positions[self._uniform], speeds, head
-        )
+        positions, speeds = UNIFORM_TIMES.copy(), UNIFORM_TIMES.copy()
+        _leave_out_first_step(path.positions, path.speeds, positions, speeds)
+        return Prediction(state.stamp, state.vehicle, STEP, positions, speeds, head)
 
 
 @kernel
-def resampled(
-    ahead: Floats, now: float, times: Floats, positions: Floats, speeds: Floats
-) -> tuple[Floats, Floats]:
-    """A motion at rising times after `now`, just as `Motion.at` gives it."""
-    found_positions, found_speeds = np.empty(len(ahead)), np.empty(len(ahead))
+def _resample(
+    times: Floats,
+    positions: Floats,
+    speeds: Floats,
+    now: float,
+    ahead: Floats,
+    found_positions: Written,
+    found_speeds: Written,
+) -> None:
     last, before = len(times) - 1, 0
     for index in range(len(ahead)):
         time = max(now + ahead[index], times[0])
@@ -92,36 +111,46 @@ def resampled(
             share = since / (times[before + 1] - times[before])
             found_positions[index] = position + share * (positions[before + 1] - position)
             found_speeds[index] = speed + share * (speeds[before + 1] - speed)
-    return found_positions, found_speeds
 
 
 @kernel
-def _capped(
-    times: Floats, position: float, wanted: Floats, speed: float, acceleration: float
-) -> tuple[Floats, Floats]:
-    positions, speeds = np.empty(len(times)), np.empty(len(times))
+def _drive(
+    times: Floats,
+    position: float,
+    wanted: Floats,
+    speed: float,
+    acceleration: float,
+    positions: Written,
+    speeds: Written,
+) -> None:
     for index in range(len(times)):
         speeds[index] = min(wanted[index], speed + acceleration * times[index])
         if index:
             position += (times[index] - times[index - 1]) * (speeds[index - 1] + speeds[index]) / 2
         positions[index] = position
-    return positions, speeds
 
 
 @kernel
-def _lagged(times: Floats, start: float, speeds: Floats, lag: float) -> Floats:
-    lagged = np.empty(len(times))
+def _lag(times: Floats, start: float, speeds: Floats, lag: float, lagged: Written) -> None:
     lagged[0] = start
     for index in range(1, len(times)):
         kept = math.exp((times[index - 1] - times[index]) / lag)
         mean = (speeds[index - 1] + speeds[index]) / 2
         lagged[index] = kept * lagged[index - 1] + (1 - kept) * mean
-    return lagged
 
 
 @kernel
-def _fading(times: Floats, speed: float, acceleration: float, lasts: float) -> Floats:
-    speeds = np.empty(len(times))
+def _fade(times: Floats, speed: float, acceleration: float, lasts: float, speeds: Written) -> None:
     for index in range(len(times)):
         speeds[index] = max(speed + acceleration * lasts * (1 - math.exp(times[index] / -lasts)), 0)
-    return speeds
+
+
+@kernel
+def _leave_out_first_step(
+    positions: Floats, speeds: Floats, uniform_positions: Written, uniform_speeds: Written
+) -> None:
+    """Where that is a cut of the uniform grid's. Nothing is predicted to roll back."""
+    skipped = len(positions) - len(uniform_positions)
+    for index in range(len(uniform_positions)):
+        knot = index + skipped if index else 0
+        uniform_positions[index], uniform_speeds[index] = positions[knot], max(speeds[knot], 0.0)

@@ -50,6 +50,11 @@ class Outputs(NamedTuple):
     prediction: Prediction
 
 
+def _amber_deceleration(controller: Controller) -> float | None:
+    given = getattr(controller, "amber_deceleration", None)
+    return None if given is None else float(given)
+
+
 class Pipeline:
     """All the onboard stages of one vehicle. Forces are per unit of stated mass."""
 
@@ -62,7 +67,7 @@ class Pipeline:
             Negotiator(config, inherited) if takes_part or inherited.contract else None
         )
         self.estimator = Estimator(config, self._negotiator)
-        self._rules = Rulebook(config, getattr(controller, "amber_deceleration", None))
+        self._rules = Rulebook(config, _amber_deceleration(controller))
         self._controller, self._ask = controller, decider(controller)
         self._horizon = Horizon(config.control.period)
         self.start_over(config, 1.0, inherited.crossing)
@@ -90,8 +95,7 @@ class Pipeline:
         if resume and (take_over := getattr(controller, "resume", None)):
             take_over(self._controller)
         self.estimator.take_place(config, members)
-        amber = getattr(controller, "amber_deceleration", None)
-        self._rules = Rulebook(config, amber, self._rules)
+        self._rules = Rulebook(config, _amber_deceleration(controller), self._rules)
         self._controller, self._ask = controller, decider(controller)
 
     def step(self, measured: VehicleState, stop: Source) -> Outputs:

@@ -26,11 +26,10 @@ def _as_logged(log: LightLog, shift: float, now: float) -> Schedule:
     record = log.at(now + shift + NUDGE)
     earliest = now if record.earliest_end is None else max(record.earliest_end - shift, now)
     latest = math.inf if record.latest_end is None else record.latest_end - shift
-    ends = (
-        whole_microseconds(end) for end in (earliest, latest if latest >= earliest else math.inf)
-    )
+    latest = latest if latest >= earliest else math.inf
+    ends = (whole_microseconds(earliest),), (whole_microseconds(latest),)
     began = whole_microseconds(min(log.phase_start(now + shift + NUDGE) - shift, now))
-    return Schedule(began, (record.state,), (next(ends),), (next(ends),), cycle=0.0)
+    return Schedule(began, (record.state,), *ends, cycle=0.0)
 
 
 def timing_of(signal: Signal, now: float) -> SignalTiming:
@@ -46,9 +45,8 @@ def _timing_and_end(signal: Signal, now: float) -> tuple[SignalTiming, float]:
     if signal.actuation:
         earliest = latest = present.end
         if present.light is Light.GREEN:
-            earliest, latest = (
-                signal.phases_of(turn, give)[index].end for give in (signal.actuation, 0)
-            )
+            earliest = signal.phases_of(turn, signal.actuation)[index].end
+            latest = signal.phases_of(turn, 0)[index].end
         ends = (whole_microseconds(max(earliest, now)),), (whole_microseconds(latest),)
         schedule = Schedule(whole_microseconds(present.start), (present.light,), *ends, cycle=0.0)
     else:

@@ -28,7 +28,7 @@ class LocalGraph:
     def of(cls, scenario: Scenario, plugin: ControllerPlugin) -> "LocalGraph":
         wirings = control_graph(scenario, plugin)
         return cls(
-            Station(scenario, plugin, wiring, lockstep=True, waits=False) for wiring in wirings
+            [Station(scenario, plugin, wiring, lockstep=True, waits=False) for wiring in wirings]
         )
 
     def publish(self, messages: Iterable[Message]) -> list[Message]:

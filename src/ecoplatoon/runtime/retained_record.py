@@ -14,7 +14,8 @@ UNREADABLE = "its record of an earlier start cannot be read, and may hold a stop
 
 def _fields(retained: Retained) -> dict[str, object]:
     reason, share, commitments = retained
-    contract = {"contract": commitments.contract or None}  # JSON has no infinity.
+    # JSON has no infinity.
+    contract = {"contract": list(commitments.contract) if commitments.contract else None}
     return {"stop_reason": reason, "brake_share": share} | commitments._asdict() | contract
 
 

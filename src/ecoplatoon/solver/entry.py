@@ -9,7 +9,6 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from ecoplatoon.core import curve
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.solver import active_set, barrier, interior_point
 from ecoplatoon.solver.compiled import compiled, compiled_entry
@@ -68,7 +67,8 @@ def _converge(
 
 @functools.cache  # Its machine code lives only as long as it does.
 def cached_minimise() -> Callable[..., tuple[bool, int, float]]:
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(curve.__file__)]
+    solver = Path(__file__).parent
+    sources = [*sorted(solver.glob("*.py")), solver.parent / "core" / "curve.py"]
     digest = hashlib.sha256(b"".join(source.read_bytes() for source in sources)).hexdigest()
 
     def minimise(

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.curve import spline_at
+from ecoplatoon.native.bytecode import as_written
 from ecoplatoon.solver.compiled import Record, Records, compiled, compiled_apart
 from ecoplatoon.solver.problem import Quantity
 
-_spline_at = compiled(spline_at)
+_spline_at = compiled(as_written(spline_at))
 Q = Quantity
 
 

@@ -7,6 +7,7 @@ from ecoplatoon.evaluation.summary import summarise
 from ecoplatoon.onboard.control import mpc
 from ecoplatoon.solver import solve
 from ecoplatoon.workflows.simulate import simulate
+from sources import needs_sources
 from string_stability import amplitudes
 from support import assert_undisturbed, at, corridor, drive, green_light, light, public_data
 
@@ -30,6 +31,7 @@ def test_a_follower_moves_up_to_a_predecessor_that_stands(lag):
     assert_undisturbed(summary)
 
 
+@needs_sources
 def test_a_failed_solve_ends_in_braking_and_is_counted(monkeypatch):
     monkeypatch.setattr(mpc, "solve", lambda problem, *a, **k: solve(problem, max_iterations=0))
     run = simulate(corridor(vehicles=1, duration=10))

@@ -10,6 +10,7 @@ from ecoplatoon.onboard.estimation import schedule_belief
 from ecoplatoon.onboard.estimation.signal_tracker import SignalTracker
 from ecoplatoon.onboard.estimation.stop_line import StopLine
 from ecoplatoon.runtime.broadcaster import Broadcaster, timing_of
+from sources import needs_sources
 from support import corridor
 
 CYCLE = {"red": 12, "green": 10, "amber": 3}
@@ -85,6 +86,7 @@ def test_kept_windows_pass_while_nothing_is_heard():
         assert line.next_windows(now, count) == expected
 
 
+@needs_sources
 def test_no_schedule_is_weighed_until_somebody_asks(monkeypatch):
     made, timetable = [], schedule_belief.Timetable
     monkeypatch.setattr(schedule_belief, "Timetable", lambda *a: made.append(a) or timetable(*a))

@@ -14,7 +14,11 @@ from ecoplatoon.workflows.simulate import simulate
 def first_search(monkeypatch, scenario):
     """What the first plan's search is made from."""
     calls = []
-    monkeypatch.setattr(eco, "WindowSearch", lambda *a: calls.append(a) or WindowSearch(*a))
+
+    def note(planner, state, lines, end, signals):
+        calls.append((planner.approach(state, lines, end, signals), lines))
+
+    monkeypatch.setattr(eco.EcoPlanner, "best_profile", note)
     simulate(scenario.changed({"duration": 0.1}))
     return calls[0]
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ecoplatoon.core.arrays import Floats
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.control.headway import CLOSING_SPEED, Headway
 from ecoplatoon.onboard.control.mpc import Reference, Weights
@@ -12,6 +13,7 @@ from ecoplatoon.onboard.control.trail import Trail
 from ecoplatoon.onboard.envelope import platoon_offsets
 from ecoplatoon.onboard.estimation.world_model import VehicleAhead, WorldModel
 from ecoplatoon.onboard.horizon import Horizon, Path
+from ecoplatoon.onboard.kernels import Written, kernel
 from ecoplatoon.onboard.rules.constraints import Constraints
 
 OFF_TRAIL = 8.0  # m from the leader's trail beyond which that trail is no guide.
@@ -64,8 +66,7 @@ class GapKeeping:
         trail = self._on_leader_trail(world)
         same_part = lead.prediction and lead.prediction.head == 1
         if trail and same_part and abs(trail.positions.item(0) - state.position) <= OFF_TRAIL:
-            share = settings.leader_share
-            speeds = (speeds + share * trail.speeds) / (1 + share)
+            _blend(trail.speeds, settings.leader_share, speeds)
             weights, path = self._weights_on_trail, Path(trail.positions, speeds)
         intended = self._horizon.reachable(state, speeds, self._control.max_acceleration)
         bounds = stop_bounds(world, constraints.stops, intended, self._horizon)
@@ -79,5 +80,11 @@ class GapKeeping:
             return None
         self._leader_trail.extend(leader)
         distance, delay = self._behind_leader
-        positions, speeds = self._leader_trail.at(state.stamp - delay, self._horizon.times)
-        return Path(positions - distance, speeds)
+        trail = self._leader_trail.at(state.stamp - delay, self._horizon)
+        return Path(trail.positions - distance, trail.speeds)
+
+
+@kernel
+def _blend(others: Floats, share: float, speeds: Written) -> None:
+    for index in range(len(speeds)):
+        speeds[index] = (speeds[index] + share * others[index]) / (1 + share)

@@ -38,9 +38,10 @@ class PlanTracking:
         if plan is None:
             planned, error = np.full(len(horizon.times), state.speed, dtype=float), 0.0
         else:
-            positions, planned = horizon.sampled(plan, state.stamp)
+            on_plan = horizon.sampled(plan, state.stamp)
+            planned = on_plan.speeds
             largest = control.leader.max_position_error
-            error = min(max(positions.item(0) - state.position, -largest), largest)
+            error = min(max(on_plan.positions.item(0) - state.position, -largest), largest)
 
         speeds = planned
         if plan and easing:  # Those behind may be at the limit already.

@@ -20,7 +20,7 @@ class ModeEvent(Enum):
     HELD_BY_LIGHT = auto()  # Following would overrun a closed line.
 
 
-FOLLOWING = frozenset({DrivingMode.CACC, DrivingMode.ACC})
+FOLLOWING = (DrivingMode.CACC, DrivingMode.ACC)
 
 # An event changes nothing in a mode that it is not listed for.
 TRANSITIONS: dict[tuple[DrivingMode, ModeEvent], DrivingMode] = {

@@ -124,9 +124,9 @@ class Mpc:
             Quantity.STOPPING_POINT, 0.0, comfort.stopping_penalty * steps
         )
         tracked = Quantity.POSITION, Quantity.SPEED, Quantity.SPACING, Quantity.JERK
-        self._positions, self._speeds, self._spacings, self._road_jerks = (
+        self._positions, self._speeds, self._spacings, self._road_jerks = [
             problem.targets[quantity] for quantity in tracked
-        )
+        ]
         self._weights: Weights | None = None
         self._last: Solution | None = None
 
@@ -191,11 +191,11 @@ class Mpc:
             waste = weights.braking * self._vehicle.powertrain.braking_loss
             problem.price(Quantity.BRAKE_POWER, waste * steps)
             self._weights = weights
-        self._positions[:] = reference.path.positions[1:]
-        self._speeds[:] = reference.path.speeds[1:]
-        if reference.spacing is not None:
-            self._spacings[:] = reference.spacing[1:]
-            problem.time_gap = reference.time_gap
+        path, problem.time_gap = reference.path, reference.time_gap
+        spacing = path.positions if reference.spacing is None else reference.spacing
+        _write_targets(
+            path.positions, path.speeds, spacing, self._positions, self._speeds, self._spacings
+        )
 
     def _set_comfort(self, state: VehicleState, forces: Forces) -> None:
         dynamics = self._problem.dynamics
@@ -207,13 +207,36 @@ class Mpc:
             state.speed / road.spacing,
         )
         _write_jerks(
-            *(road.coefficients, knot, knots_a_second, self._step_starts, self._problem.steps),
-            *(self._jerks, release, self._road_jerks, self._least_jerk, self._most_jerk),
+            road.coefficients,
+            knot,
+            knots_a_second,
+            self._step_starts,
+            self._problem.steps,
+            self._jerks,
+            release,
+            self._road_jerks,
+            self._least_jerk,
+            self._most_jerk,
         )
         # A vehicle that is too fast is brought back under the ceiling in comfort, not by force.
         self._overspeed.fill(0.0)
         if (too_fast := state.speed - dynamics.speed_ceiling(state.position)) > 0:
             np.maximum(too_fast - self._easing_off, 0.0, out=self._overspeed)
+
+
+@kernel
+def _write_targets(
+    positions: Floats,
+    speeds: Floats,
+    spacings: Floats,
+    target_positions: Written,
+    target_speeds: Written,
+    target_spacings: Written,
+) -> None:
+    """A step's targets are those at its end."""
+    for step in range(len(target_positions)):
+        target_positions[step], target_speeds[step] = positions[step + 1], speeds[step + 1]
+        target_spacings[step] = spacings[step + 1]
 
 
 @kernel

@@ -6,7 +6,8 @@ import numpy as np
 
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Prediction
-from ecoplatoon.onboard.horizon import resampled
+from ecoplatoon.onboard.horizon import Horizon, Path
+from ecoplatoon.onboard.kernels import Written, kernel
 
 LONGEST_PREDICTION = 64  # Points that are kept of one, so that the buffer has a fixed size.
 SPARE_MEMORY = 1.0  # s, for a first prediction that is newer than the state that it is used with.
@@ -39,11 +40,37 @@ class Trail:
             points[:, : self._kept] = points[:, self._kept : self._present]
             self._present = self._kept
         start, count = self._present, min(len(prediction.positions), LONGEST_PREDICTION)
-        end = self._end = start + count
-        self._times[start:end] = prediction.times[:count]
-        self._positions[start:end] = prediction.positions[:count]
-        self._speeds[start:end] = prediction.speeds[:count]
+        self._end = start + count
+        positions, speeds = (
+            np.asarray(prediction.positions, float),
+            np.asarray(prediction.speeds, float),
+        )
+        _append(
+            prediction.stamp,
+            prediction.step,
+            positions,
+            speeds,
+            start,
+            self._times,
+            self._positions,
+            self._speeds,
+        )
 
-    def at(self, now: float, ahead: Floats) -> tuple[Floats, Floats]:
-        end = self._end
-        return resampled(ahead, now, self._times[:end], self._positions[:end], self._speeds[:end])
+    def at(self, now: float, horizon: Horizon) -> Path:
+        return horizon.resampled(self._times[: self._end], self._positions, self._speeds, now)
+
+
+@kernel
+def _append(
+    stamp: float,
+    step: float,
+    positions: Floats,
+    speeds: Floats,
+    start: int,
+    all_times: Written,
+    all_positions: Written,
+    all_speeds: Written,
+) -> None:
+    for index in range(min(len(positions), len(all_times) - start)):
+        all_times[start + index] = stamp + step * index
+        all_positions[start + index], all_speeds[start + index] = positions[index], speeds[index]

@@ -117,14 +117,12 @@ class Estimator:
         own, theirs = signals.position_doubt, self._predecessor_uncertainty(now)
         prediction = self._predictions.get(self._config.number - 1)
         ahead = self.ahead.update(measured, state, prediction, own + theirs)
-        contracts, coming, lease, easing = ALONE
+        standing = ALONE
         if self._negotiator:
             is_new = ahead is None or ahead.since == now
-            contracts, coming, lease, easing = self._negotiator.update(
-                measured, is_new, own + theirs
-            )
-        if contracts != self._contracts:
-            self._adopt(contracts)
+            standing = self._negotiator.update(measured, is_new, own + theirs)
+        if standing.contracts != self._contracts:
+            self._adopt(standing.contracts)
         envelope = self._envelope
         has_planner = self._number == 1
         return WorldModel(
@@ -135,12 +133,17 @@ class Estimator:
             ahead=ahead,
             lines=self._lines_in_reach(state, envelope),
             latency=signals.latency,
-            contracts=contracts,
-            coming_contracts=coming,
-            lease=lease,
+            contracts=standing.contracts,
+            coming_contracts=standing.coming_contracts,
+            lease=standing.lease,
             envelope=envelope,
             platoon=Platoon(
-                self._predictions, self._plan, self._planner_heard, has_planner, theirs, easing
+                self._predictions,
+                self._plan,
+                self._planner_heard,
+                has_planner,
+                theirs,
+                standing.easing,
             ),
             intention=intention,
             stop=stop,

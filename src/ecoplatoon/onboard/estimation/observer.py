@@ -87,6 +87,11 @@ class DisturbanceObserver:
         position = last.position + (last.speed + speed) / 2 * elapsed
         position += self._position_gain * (measured.position - position)
         return VehicleState(
-            *(measured.stamp, measured.vehicle, position, speed, measured.acceleration),
-            *(measured.gap, measured.speed_ahead),
+            measured.stamp,
+            measured.vehicle,
+            position,
+            speed,
+            measured.acceleration,
+            measured.gap,
+            measured.speed_ahead,
         )

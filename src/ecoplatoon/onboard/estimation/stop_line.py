@@ -182,7 +182,9 @@ class StopLine:
             first = self._interrupted(first, now)
         if first.red > now:
             yield first
-        yield from (window for window in scheduled if window.red > now)
+        for window in scheduled:
+            if window.red > now:
+                yield window
 
     def expected_windows(self, now: float) -> Iterator[Window]:
         """As `windows`, with each green taken to begin as late as is allowed for."""
@@ -190,7 +192,12 @@ class StopLine:
         is_due = self.state is RED and self.heard + ROUNDING < expected
         for window in self.windows(now):
             opens, is_due = expected if is_due else window.opens + self.late_green, False
-            yield Window(min(opens, max(window.opens, window.closes)), *window[1:])
+            yield Window(
+                min(opens, max(window.opens, window.closes)),
+                window.closes,
+                window.red,
+                window.may_last,
+            )
 
     def next_windows(self, now: float, count: int) -> tuple[Window, ...]:
         """The first of `expected_windows`, worked out again only when they may have changed."""

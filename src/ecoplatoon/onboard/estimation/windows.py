@@ -62,8 +62,8 @@ class Timetable:
         if self.always_green:
             yield ALWAYS
         elif not self.cycle:
-            yield from (window for window in self._windows if window.red > time)
-            yield from (window for window in self._later if window.red > time)
+            yield from [window for window in self._windows if window.red > time]
+            yield from [window for window in self._later if window.red > time]
         elif self._windows:
             for turn in itertools.count(math.floor((time - self.schedule.start) / self.cycle) - 1):
                 shift = turn * self.cycle
@@ -75,7 +75,7 @@ class Timetable:
         """Whether both promise much the same for the next two windows."""
         if other is self:
             return True
-        mine, theirs = (list(itertools.islice(t.after(time), 2)) for t in (self, other))
+        mine, theirs = [list(itertools.islice(t.after(time), 2)) for t in (self, other)]
         return len(mine) == len(theirs) and all(
             a == b or abs(max(a, time) - max(b, time)) <= tolerance
             for one, another in zip(mine, theirs, strict=True)

@@ -80,8 +80,10 @@ class Obligation:
         """Whether it would begin to offer the contract, if it had the room to keep it."""
         return not self.is_offered and self.is_wanted(now)
 
-    def announce(self, now: float, has_room: bool, is_broken: bool) -> tuple[float, float, float]:
-        """Call this once a period. Returns the limit, the slack and the lease to send."""
+    def announce(
+        self, now: float, has_room: bool, is_broken: bool
+    ) -> tuple[DecelerationLimit, float]:
+        """Call this once a period. Returns the limit and the lease to send."""
         is_declined = self.heard is not None and not self.heard.asks
         if is_broken or is_declined:
             self.is_offered = False
@@ -91,4 +93,4 @@ class Obligation:
         self.is_offered &= lasts > ROUNDING
         if self.is_offered or self._last_offered == math.inf:
             self._last_offered = now
-        return (*self.limit, lasts) if self.is_offered else (*NO_LIMIT, 0.0)
+        return (self.limit, lasts) if self.is_offered else (NO_LIMIT, 0.0)

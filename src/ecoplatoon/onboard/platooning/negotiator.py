@@ -60,11 +60,17 @@ class Negotiator:
         """`has_room` is the safety filter's word, and is only needed if the obligation asks."""
         state, heard = world.measured, self._reliance.heard
         # A driver who has taken over has promised nothing.
-        contract = self.obligation.announce(
+        limit, lasts = self.obligation.announce(
             state.stamp, has_room and self._is_at_ease(world), is_broken or not world.is_obeyed
         )
         return Agreement(
-            *(state.stamp, state.vehicle, state.position, state.speed, *contract),
+            stamp=state.stamp,
+            vehicle=state.vehicle,
+            position=state.position,
+            speed=state.speed,
+            limit=limit.deceleration,
+            slack=limit.slack,
+            lasts=lasts,
             asks=self._may_rely and state.gap < math.inf,
             heard_age=max(state.stamp - heard.stamp, 0.0) if heard else math.inf,
             easing=easing,

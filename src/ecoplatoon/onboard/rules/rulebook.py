@@ -2,14 +2,12 @@
 
 import math
 
-import numpy as np
-
 from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.messages import Source
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.envelope import Envelope, cut_out_share
 from ecoplatoon.onboard.estimation.world_model import WorldModel
-from ecoplatoon.onboard.kernels import kernel
+from ecoplatoon.onboard.kernels import Written, kernel
 from ecoplatoon.onboard.rules.constraints import (
     BrakeConstraint,
     Constraints,
@@ -34,15 +32,23 @@ def vehicle_ahead(world: WorldModel) -> FollowConstraint | None:
         clear, time_gap = envelope.clear_beyond(rear.speeds.item(0)), envelope.stranger_time_gap
         has_room = envelope.stopping_distance(state.speed) <= state.gap + clear
         share = 1.0 if has_room else cut_out_share(state.stamp - ahead.since + CUT_OUT_LEAD)
-    stopping_points = _stopping_points(
-        *(*rear, envelope.ahead_deceleration, envelope.ahead_slack, envelope.gap_margin),
-        *(envelope.shortest_vehicle, envelope.cut_out_time, share),
+    stopping_points = rear.positions.copy()
+    _write_stopping_points(
+        rear.positions,
+        rear.speeds,
+        envelope.ahead_deceleration,
+        envelope.ahead_slack,
+        envelope.gap_margin,
+        envelope.shortest_vehicle,
+        envelope.cut_out_time,
+        share,
+        stopping_points,
     )
     return FollowConstraint(rear, stopping_points, time_gap)
 
 
 @kernel
-def _stopping_points(
+def _write_stopping_points(
     rears: Floats,
     speeds: Floats,
     deceleration: float,
@@ -51,14 +57,13 @@ def _stopping_points(
     shortest: float,
     cut_out_time: float,
     share: float,
-) -> Floats:
+    points: Written,
+) -> None:
     """`Envelope.stops_within` along a path, with a share of the way to `Envelope.clear_beyond`."""
-    points = np.empty(len(rears))
     for index in range(len(rears)):
         travel = max(speeds[index] - slack, 0.0) ** 2 / (2 * deceleration)
         hidden = max(travel - shortest - cut_out_time * speeds[index], 0.0)
         points[index] = rears[index] + travel - share * hidden - margin
-    return points
 
 
 class Rulebook:

@@ -68,7 +68,7 @@ class SafetyFilter:
         least = self._limiter.least_force(state) if self._limiter else -math.inf
         if not (own and state.speed > FREE_SPEED):
             least = -math.inf
-        elif least > min(force, *(b.force for b in bounds if b.rank is Rank.STOP)):
+        elif least > min([force] + [b.force for b in bounds if b.rank is Rank.STOP]):
             bounds.append(Bound(Rank.CONTRACT, least, Source.BRAKING_CONTRACT))
             full = ability.braking(state, error)
             emergency = self._vehicle.room(state, full, world.lease or self._inherited_lease(world))

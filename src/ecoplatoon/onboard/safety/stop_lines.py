@@ -89,8 +89,10 @@ class LineHazard:
     def room_to_next(self, world: WorldModel) -> float:
         """Before the nearest line, whatever it shows."""
         start = world.measured.position - self._error(world)
-        rooms = (self._room_before(line, world) for line in world.lines if line.position >= start)
-        return next(rooms, math.inf)
+        for line in world.lines:
+            if line.position >= start:
+                return self._room_before(line, world)
+        return math.inf
 
     def _error(self, world: WorldModel) -> float:
         return self._ability.position_error + world.position_uncertainty
