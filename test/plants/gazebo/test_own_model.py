@@ -1,10 +1,12 @@
 """Models that ship with Gazebo, as vehicles of the platoon."""
 
+import shutil
 from pathlib import Path
 
 import pytest
+import yaml
 
-from support import corridor, light, require_gazebo
+from support import cli, corridor, light, require_gazebo
 
 WORLDS = require_gazebo().prefix / "share/gz/gz-sim8/worlds"
 
@@ -63,6 +65,18 @@ def test_a_wrong_name_or_figure_is_refused_with_the_models_own(changes, said):
     changes = {f"vehicles.0.{key}": value for key, value in changes.items()}
     with pytest.raises(InputError, match=f"vehicles.0.gazebo: .*{said}"):
         fit_to_plant(with_models(ACKERMANN).changed(changes))
+
+
+def test_the_file_is_relative_to_the_scenario_and_nothing_is_written_for_a_wrong_joint():
+    Path("study").mkdir()
+    shutil.copy(WORLDS / "diff_drive.sdf", "study/my car.sdf")
+    model = DIFF_DRIVE["gazebo"] | {"file": "my car.sdf", "joints": ["wheel"]}
+    road = {"length": 100, "speed_limit": 8}
+    scenario = {"road": road, "vehicles": [DIFF_DRIVE | {"gazebo": model}]}
+    Path("study/s.yaml").write_text(yaml.safe_dump(scenario))
+    said = cli("simulate", "study/s.yaml", "--plant", "gazebo", code=2).stderr
+    assert "left_wheel_joint, right_wheel_joint, caster_wheel" in " ".join(said.split())
+    assert not Path("runs").exists()
 
 
 def read(text):
