@@ -9,7 +9,8 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo build dependencies gazebo test lint mutation docs clean
 
-demo: build
+demo:
+	@$(PYTHON) tools/build.py --no-native
 	@$(IN_WORKSPACE) ecoplatoon run bologna --start $(DEMO_START)
 
 build:
@@ -23,7 +24,8 @@ gazebo:
 
 test:
 	@$(PYTHON) tools/build.py --dev
-	@$(IN_WORKSPACE) python -m pytest -n 2 --dist worksteal -m "not realtime"
+	@$(IN_WORKSPACE) python -m pytest -n 2 --dist worksteal -m "not realtime and not sources"
+	@$(IN_WORKSPACE) ECOPLATOON_NATIVE=0 python -m pytest -m sources
 	@$(IN_WORKSPACE) python -m pytest -n 2 --dist worksteal -m realtime
 
 lint:

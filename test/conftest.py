@@ -29,6 +29,19 @@ def _work_in_a_scratch_folder(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path.parent / f"{tmp_path.name}-state"))
 
 
+@pytest.fixture
+def monkeypatch(monkeypatch):
+    """Refuses a patch that compiled code would not see, which would leave its test idle."""
+    patch = monkeypatch.setattr
+
+    def checked(target, *arguments, **options):
+        assert not str(getattr(target, "__file__", "")).endswith(".so"), "Use @needs_sources."
+        patch(target, *arguments, **options)
+
+    monkeypatch.setattr = checked
+    return monkeypatch
+
+
 def pytest_terminal_summary(terminalreporter):
     reasons = [report.longrepr[-1] for report in terminalreporter.stats.get("skipped", [])]
     if any("Gazebo is not installed" in reason for reason in reasons):
