@@ -29,7 +29,8 @@ def roll(vehicles, seconds, efforts, road=None, **more):
             plant.step(step / 10, efforts(step / 10), [math.inf] * len(vehicles))
             bodies.append(plant.platoon())
             assert not plant.touching()
-    return np.array(bodies)[..., :2].transpose(1, 2, 0), scenario
+    motions = [[(body.position, body.speed) for body in platoon] for platoon in bodies]
+    return np.transpose(motions, (1, 2, 0)), scenario
 
 
 def test_it_passes_the_checks_of_every_plant():
