@@ -41,7 +41,10 @@ def main() -> None:
                 f"{100 * (gazebo.fuel / built_in.fuel - 1):+.2f} %",
                 f"{built_in.trip_time:.1f} → {gazebo.trip_time:.1f}",
                 f"{built_in.least_gap:.2f} → {gazebo.least_gap:.2f}",
-                *(f"{theirs:.0f} → {ours:.1f}" for theirs, ours in zip(its_pace, pace, strict=True)),
+                *(
+                    f"{theirs:.0f} → {ours:.1f}"
+                    for theirs, ours in zip(its_pace, pace, strict=True)
+                ),
             ]
         )
     columns = ["Road", "Vehicles", "Fuel g", "Change", "Trip s", "Least gap m"]
