@@ -17,11 +17,11 @@ import scenarios
 from common import on_the_sources
 from ecoplatoon import api
 from ecoplatoon.native.finder import build_in_use
-from ecoplatoon.native.modules import COMPILED, PACKAGE
+from ecoplatoon.native.modules import COMPILED, PACKAGE, SUBCLASSED
 from ecoplatoon.native.staging import staged
 from ecoplatoon.onboard.control.eco import EcoController
 from sources import needs_native_build
-from support import corridor, light
+from support import ROOT, corridor, light
 
 ASK_WHICH = "import ecoplatoon.onboard.safety.arbiter as module; print(module.__file__)"
 
@@ -134,3 +134,15 @@ def test_a_controller_may_answer_in_any_of_numpys_types():
     scenario = corridor(light(100), vehicles=3, duration=3)
     run = api.simulate(scenario, None, {1: Numerical, 2: Numerical})
     assert run.tracks[2].speed[-1] > 5
+
+
+def test_no_module_outside_it_subclasses_a_class_that_cannot_be():
+    def classes(paths):
+        trees = (ast.parse(path.read_text()) for path in paths)
+        return [node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
+
+    compiled = {PACKAGE / f"{name}.py" for name in COMPILED}
+    closed = {node.name for node in classes(compiled) if not node.bases} - SUBCLASSED
+    others = classes({*PACKAGE.rglob("*.py"), *ROOT.glob("src/*_ros/**/*.py")} - compiled)
+    assert "PointMass" in closed
+    assert not [node.name for node in others if closed & set(map(ast.unparse, node.bases))]

@@ -1,13 +1,8 @@
 """Drag among other vehicles, as a share of that in free air. docs/platooning.md has the sources."""
 
 import math
-from typing import Literal, TypeVar
+from typing import Literal
 
-import numpy as np
-
-from ecoplatoon.core.arrays import Floats
-
-Values = TypeVar("Values", float, Floats)
 Shape = Literal["car", "lorry"]
 
 # The paper's fit for cars, in percent: 41.29 % less at no gap, and nothing at 100 m.
@@ -19,14 +14,10 @@ PUSH_SAVING, PUSH_LENGTH = 0.27, 8.5
 MOST_PUSH = 0.087  # No track test has shown more.
 
 
-def behind_another(shape: Shape, gap: Values) -> Values:
+def behind_another(shape: Shape, gap: float) -> float:
     if shape == "lorry":
-        fading = -gap / WAKE_LENGTH
-        return 1.0 - WAKE_SAVING * (
-            np.exp(fading) if isinstance(fading, np.ndarray) else math.exp(fading)
-        )
-    factor = 1.0 + (CAR_SLOPE * gap - CAR_SAVING) / 100
-    return np.minimum(factor, 1.0) if isinstance(factor, np.ndarray) else min(factor, 1.0)
+        return 1.0 - WAKE_SAVING * math.exp(-gap / WAKE_LENGTH)
+    return min(1.0 + (CAR_SLOPE * gap - CAR_SAVING) / 100, 1.0)
 
 
 def lorry_before_another(gap: float) -> float:

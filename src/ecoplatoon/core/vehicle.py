@@ -7,7 +7,8 @@ import yaml
 from pydantic import AfterValidator, Field, JsonValue, field_validator, model_validator
 from typing_extensions import Self
 
-from ecoplatoon.core.drafting import Shape, Values, behind_another
+from ecoplatoon.core.arrays import Values
+from ecoplatoon.core.drafting import Shape, behind_another
 from ecoplatoon.core.fmu_settings import FmuSettings
 from ecoplatoon.core.gazebo_model import GazeboModel
 from ecoplatoon.core.powertrain import Combustion, Powertrain

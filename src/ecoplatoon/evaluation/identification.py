@@ -75,7 +75,7 @@ class _Drive:
         grades = np.array([scenario.road.grade(place) for place in position])
         slope, rolling = slope_and_rolling(grades, 1.0)
         drafting = (
-            behind_another(self.vehicle.shape, np.maximum(gap, 0.0))
+            np.vectorize(behind_another, otypes=[float])(self.vehicle.shape, np.maximum(gap, 0.0))
             if scenario.plant.drafting
             else 1.0
         )

@@ -10,7 +10,7 @@ BUILDS = Path(sys.prefix, "ecoplatoon-native")
 LIBRARY = "ecoplatoon_native"
 
 COMPILED = """
-    core/curve core/kinematics core/messages
+    core/curve core/drafting core/kinematics core/messages
     native/classes
     onboard/config onboard/envelope onboard/horizon onboard/kernels
     onboard/pipeline onboard/retained
@@ -22,7 +22,7 @@ COMPILED = """
     onboard/estimation/signal_tracker onboard/estimation/stop_line
     onboard/estimation/vehicle_ahead onboard/estimation/windows onboard/estimation/world_model
     onboard/planning/eco onboard/planning/gates onboard/planning/reachability
-    onboard/planning/taut_string onboard/planning/traffic
+    onboard/planning/forecast onboard/planning/taut_string onboard/planning/traffic
     onboard/platooning/contracts onboard/platooning/negotiator
     onboard/rules/attribution onboard/rules/constraints onboard/rules/junctions
     onboard/rules/rulebook onboard/rules/traffic_lights
@@ -32,7 +32,7 @@ COMPILED = """
     plants/interface plants/world plants/sim/traffic
    plants/sim/actuators plants/sim/built_in plants/sim/point_mass plants/sim/sensors
     runtime/broadcaster runtime/components runtime/in_process runtime/mailbox runtime/station
-    runtime/topics runtime/vehicle_component
+    runtime/cdr runtime/codec runtime/topics runtime/vehicle_component
     solver/problem solver/solve
 """.split()  # noqa: SIM905
 

@@ -26,6 +26,7 @@ from ecoplatoon.core.messages import (
     VehicleState,
     whole_microseconds,
 )
+from ecoplatoon.core.route_map import Light
 from ecoplatoon.runtime.wire import (
     CLOCK_ORIGIN,
     FALLBACKS,
@@ -219,12 +220,24 @@ def write_light(timing: SignalTiming) -> bytes:
 
 def read_light(data: bytes, offset: int) -> tuple[SignalTiming, int]:
     """With where it ends."""
-    (phases,) = _COUNT.unpack_from(data, offset + _BEFORE_PHASES)
+    phases: int = _COUNT.unpack_from(data, offset + _BEFORE_PHASES)[0]
     layout = _light(phases)
-    position, state, start, _, states, rows, *ends, cycle = layout.unpack_from(data, offset)
-    if not rows == ends.pop(phases) == phases:
-        raise ValueError("lists of different lengths")
-    times = tuple([whole_microseconds(time - CLOCK_ORIGIN) for time in (start, *ends)])
-    lights = tuple([LIGHTS[each] for each in states])
-    schedule = Schedule(times[0], lights, times[1 : 1 + phases], times[1 + phases :], cycle)
+    fields = layout.unpack_from(data, offset)
+    position, state, start, _, states = fields[:5]
+    earliest, latest = _ends(fields, 5, phases), _ends(fields, 6 + phases, phases)
+    start = whole_microseconds(start - CLOCK_ORIGIN)
+    schedule = Schedule(start, _lights(states), earliest, latest, fields[-1])
     return SignalTiming(position, LIGHTS[state], schedule), offset + layout.size
+
+
+@functools.lru_cache(maxsize=256)
+def _lights(states: bytes) -> tuple[Light, ...]:
+    return tuple([LIGHTS[state] for state in states])
+
+
+def _ends(fields: tuple[Any, ...], first: int, phases: int) -> tuple[float, ...]:
+    """A list begins with its length."""
+    if fields[first] != phases:
+        raise ValueError("lists of different lengths")
+    ends: tuple[float, ...] = fields[first + 1 : first + 1 + phases]
+    return tuple([whole_microseconds(end - CLOCK_ORIGIN) for end in ends])

@@ -72,9 +72,11 @@ class SignalTracker:
             return False
         changed = []
         for index in itertools.compress(itertools.count(), map(is_not, timings, before)):
-            if timings[index].position != before[index].position:
+            new, old = timings[index], before[index]
+            if new.position != old.position:
                 return False
-            if timings[index] != before[index]:
+            # The first test is much the quicker, and finds most changes.
+            if new.schedule.earliest_ends != old.schedule.earliest_ends or new != old:
                 changed.append(index)
         for index in {*changed, *self._changed}:  # A schedule counts when it is heard again.
             if line := lines[index]:
