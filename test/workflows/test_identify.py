@@ -1,8 +1,11 @@
+import math
 import re
 
 import pytest
 import yaml
 
+import identify as coverage
+from ecoplatoon.api import Simulation
 from ecoplatoon.core.messages import Command, VehicleState
 from ecoplatoon.evaluation.identification import identify
 from support import cli, corridor, light, require, save
@@ -75,6 +78,41 @@ def test_it_measures_the_weak_brakes_of_a_vehicle_on_can(tmp_path):
     fit = identify(scenario, 1, steps[10:])
     assert (fit.best.brake_share, fit.best.mass / 1420) == pytest.approx((0.85, 1), abs=0.02)
     assert fit.best.lag + fit.best.dead_time == pytest.approx(0.33, abs=0.05)
+
+
+def steps_of(scenario, number):
+    with Simulation(scenario) as simulation:
+        while not simulation.done:
+            own = {type(m): m for m in simulation.step() if getattr(m, "vehicle", 0) == number}
+            yield own[VehicleState], own[Command]
+
+
+def test_a_real_vehicle_behind_a_simulated_one_is_in_no_wake():
+    in_free_air = recorded(actuator_lag=0.3, drafting=False)
+    on_the_rig = in_free_air.changed({"plant.drafting": True, "vehicles.1.plant": "can"})
+    steps = list(steps_of(in_free_air, 2))
+    assert identify(on_the_rig, 2, steps).best.drag_coefficient == pytest.approx(0.36, abs=0.01)
+    # Behind another real one it may be, so the interval must allow for both.
+    fit = identify(on_the_rig.changed({"vehicles.0.plant": "can"}), 2, steps)
+    assert abs(fit.best.drag_coefficient - 0.36) <= fit.margin.drag_coefficient
+
+
+def test_a_touch_of_the_brake_gives_no_figure_for_it():
+    descent = corridor(vehicles=1, speed=5, length=900).changed(
+        {"road.elevation": [[0, 0], [400, 4], [900, -13]]}
+    )
+    steps = list(steps_of(descent, 1))
+    assert 20 < max(command.brake for _, command in steps) < 400
+    assert identify(descent, 1, steps).margin.brake_share == math.inf
+
+
+@pytest.mark.parametrize("kind", ["Exact sensors", "Speed noise and gusts"])
+def test_most_intervals_hold_the_truth(kind):
+    found = [
+        each for seed in range(4) for each in coverage.covered((kind, seed)) if each is not None
+    ]
+    assert len(found) >= 10
+    assert sum(found) >= 0.8 * len(found)
 
 
 def test_a_drive_without_braking_says_so_and_a_short_one_is_refused():

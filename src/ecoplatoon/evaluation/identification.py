@@ -3,12 +3,15 @@
 Over each short span of a drive, the change of speed is predicted from the commands, and scipy finds
 the figures with the least squared error. Traction is taken to be what was commanded, so it is the
 yardstick for the mass and the brakes. Intervals come from leaving out each tenth of the drive.
+
+Noise in a speed ends one span and begins the next, so successive errors partly cancel. The fit is
+made on the errors with that part taken out, which is generalised least squares.
 """
 
 import itertools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +31,8 @@ LEAST_SPEED = 0.5  # m/s. Near rest, friction holds the vehicle and says nothing
 LEAST_SPANS = 30
 FOLDS = 10
 CONFIDENCE = 0.95
+MOST_CARRIED = 0.8  # Of one span's error into the next. Any more would sum up the model's faults.
+LEAST_BRAKING = 0.3  # m/s² through a whole span, below which a drive says nothing of the brakes.
 
 
 class Figures(NamedTuple):
@@ -55,7 +60,7 @@ class Identified:
 class _Drive:
     """On one grid of periods. A period without a usable state and command is marked as a break."""
 
-    def __init__(self, scenario: Scenario, number: int, rows: Floats) -> None:
+    def __init__(self, scenario: Scenario, number: int, rows: Floats, in_wake: bool) -> None:
         self.vehicle, self.period = scenario.vehicle(number), scenario.control.period
         places = np.rint((rows[:, 0] - rows[0, 0]) / self.period).astype(int)
         # A long break is cut to one that is just long enough to keep its two sides apart.
@@ -76,7 +81,7 @@ class _Drive:
         slope, rolling = slope_and_rolling(grades, 1.0)
         drafting = (
             np.vectorize(behind_another, otypes=[float])(self.vehicle.shape, np.maximum(gap, 0.0))
-            if scenario.plant.drafting
+            if in_wake
             else 1.0
         )
         drag = self.vehicle.drag_factor / self.vehicle.drag_coefficient * drafting * speed**2
@@ -110,6 +115,18 @@ class _Drive:
         predicted = pushed / figures.mass - figures.rolling_resistance * self.rolling
         return np.asarray((predicted - self.gained) / self.duration)
 
+    def carried(self, errors: Floats) -> float:
+        """The θ of e[k] = u[k] - θ u[k-1], from the correlation of successive errors."""
+        follows = self.starts[1:] == self.ends[:-1]
+        correlation = (errors[1:] * errors[:-1])[follows].sum() / max(errors @ errors, 1e-30)
+        opposed = min(max(-correlation, 1e-9), 0.5)
+        return float(min((1 - math.sqrt(1 - 4 * opposed**2)) / (2 * opposed), MOST_CARRIED))
+
+    def independent(self, errors: Floats, carried: float) -> Floats:
+        """The u, for each unbroken stretch of spans."""
+        stretches = np.split(errors, 1 + np.flatnonzero(self.starts[1:] != self.ends[:-1]))
+        return np.concatenate([signal.lfilter([1.0], [1.0, -carried], e) for e in stretches])
+
 
 def identify(
     scenario: Scenario, number: int, steps: Iterable[tuple[VehicleState, Command]]
@@ -117,12 +134,37 @@ def identify(
     """`steps` are the periods in which the vehicle obeyed, in order of time."""
     values = ((s.stamp, s.position, s.speed, s.gap, c.traction, c.brake) for s, c in steps)
     rows = np.fromiter(itertools.chain.from_iterable(values), dtype=float).reshape(-1, 6)
-    drive = _Drive(scenario, number, rows) if len(rows) else None
-    if drive is None or len(drive.starts) < LEAST_SPANS:
+    drives = [
+        _Drive(scenario, number, rows, wake) for wake in _wakes(scenario, number) if len(rows)
+    ]
+    if not drives or len(drives[0].starts) < LEAST_SPANS:
         raise InputError(
             f"Vehicle {number} moved under its controller for less than "
             f"{LEAST_SPANS * SPAN + SETTLING:g} s, which is too little to fit."
         )
+    fits = list(map(_fitted, drives))
+    least = np.min([np.subtract(fit.best, fit.margin) for fit in fits], axis=0)
+    most = np.max([np.add(fit.best, fit.margin) for fit in fits], axis=0)
+    margin = np.maximum(most - fits[0].best, fits[0].best - least)
+    # An interval as wide as what the figure could be in any case says nothing.
+    vehicle = scenario.vehicle(number)
+    margin[
+        margin > Figures(0.3, 0.2, vehicle.mass / 2, 0.01, vehicle.drag_coefficient / 2, 0.5)
+    ] = math.inf
+    if fits[0].hardest_brake < LEAST_BRAKING * vehicle.mass:
+        margin[Figures._fields.index("brake_share")] = math.inf
+    return replace(fits[0], margin=Figures(*map(float, margin)))
+
+
+def _wakes(scenario: Scenario, number: int) -> list[bool]:
+    """Whether its gap lowered its drag. Where that is not known, the intervals cover both."""
+    if not scenario.plant.drafting or number not in scenario.outside:
+        return [scenario.plant.drafting]
+    # A simulated vehicle leaves no wake for a real one. One that is marked real may be emulated.
+    return [True, False] if number - 1 in scenario.outside else [False]
+
+
+def _fitted(drive: _Drive) -> Identified:
     vehicle, spans = drive.vehicle, np.arange(len(drive.starts))
     stated = Figures(
         0.3, 0.1, vehicle.mass, vehicle.rolling_resistance, vehicle.drag_coefficient, 1.0
@@ -131,9 +173,9 @@ def identify(
     highest = Figures(SETTLING, SETTLING / 2, 5 * vehicle.mass, 0.2, 5.0, 5.0)
     sizes = np.array(stated._replace(rolling_resistance=0.01))
 
-    def fit(start: Figures, used: NDArray[np.int_]) -> optimize.OptimizeResult:
+    def fit(start: Figures, used: NDArray[np.int_], carried: float) -> optimize.OptimizeResult:
         return optimize.least_squares(
-            lambda values: drive.errors(Figures(*values))[used],
+            lambda values: drive.independent(drive.errors(Figures(*values)), carried)[used],
             start,
             bounds=(lowest, highest),
             x_scale=sizes,
@@ -143,19 +185,26 @@ def identify(
     starts = [
         stated._replace(lag=lag, dead_time=dead) for lag in (0.1, 0.6) for dead in (0.03, 0.4)
     ]
-    found = min((fit(start, spans) for start in starts), key=lambda result: result.cost)
+    plain = min((fit(start, spans, 0.0) for start in starts), key=lambda result: result.cost)
+    carried = drive.carried(plain.fun)
+    found = fit(Figures(*plain.x), spans, carried)
     best = Figures(*map(float, found.x))
-    folds = [fit(best, np.setdiff1d(spans, part)).x for part in np.array_split(spans, FOLDS)]
-    variance = (FOLDS - 1) * np.var(folds, axis=0)
+    folds = [
+        fit(best, np.setdiff1d(spans, part), carried).x for part in np.array_split(spans, FOLDS)
+    ]
+    by_folds = _half_width((FOLDS - 1) * np.var(folds, axis=0), FOLDS - 1)
     # The curvature shows what the folds cannot: a figure that no part of the drive bears on.
-    scaled = found.jac * sizes
+    scaled, freedom = found.jac * sizes, len(spans) - len(sizes)
     curvature = scaled.T @ scaled + 1e-12 * np.eye(len(sizes))
-    noise = 2 * found.cost / (len(spans) - len(sizes))
-    variance = np.maximum(variance, max(noise, 1e-8) * np.diag(np.linalg.inv(curvature)) * sizes**2)
-    margin = stats.t.ppf((1 + CONFIDENCE) / 2, FOLDS - 1) * np.sqrt(variance)
-    margin[margin > sizes * 2] = math.inf
+    noise = max(2 * found.cost / freedom, 1e-8)
+    by_curvature = _half_width(noise * np.diag(np.linalg.inv(curvature)) * sizes**2, freedom)
+    margin = Figures(*map(float, np.maximum(by_folds, by_curvature)))
     hardest = max(
         drive.brake[start:end].min() for start, end in zip(drive.starts, drive.ends, strict=True)
     )
     seconds = len(spans) * drive.duration
-    return Identified(best, Figures(*map(float, margin)), seconds, math.sqrt(noise), float(hardest))
+    return Identified(best, margin, seconds, math.sqrt(noise), float(hardest))
+
+
+def _half_width(variance: Floats, freedom: int) -> Floats:
+    return np.asarray(stats.t.ppf((1 + CONFIDENCE) / 2, freedom) * np.sqrt(variance))

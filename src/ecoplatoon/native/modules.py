@@ -29,9 +29,8 @@ COMPILED = """
     onboard/safety/ability onboard/safety/arbiter onboard/safety/brake_limiter
     onboard/safety/filter onboard/safety/gate onboard/safety/stop_lines
     onboard/safety/vehicle_ahead onboard/safety/worst_case
-    plants/interface plants/world plants/sim/traffic
-   plants/sim/actuators plants/sim/built_in plants/sim/outside
-    plants/sim/point_mass plants/sim/sensors
+    plants/interface plants/world plants/sim/actuators plants/sim/built_in plants/sim/outside
+    plants/sim/point_mass plants/sim/sensors plants/sim/traffic
     runtime/broadcaster runtime/components runtime/in_process runtime/mailbox runtime/station
     runtime/cdr runtime/codec runtime/topics runtime/vehicle_component
     solver/problem solver/solve
