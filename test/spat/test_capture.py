@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from support import public_data, require
+from support import cli, public_data, require
 
 require("pycrate_asn1dir", "dpkt")
 
@@ -202,3 +202,30 @@ def test_a_damaged_pcap_gives_a_sound_log_or_an_input_error(whole, edits, length
         data[place] = value
     with contextlib.suppress(InputError):
         LightLog(records=read(saved(data[:length]), 2, 7)[0])
+
+
+def test_a_late_capture_gives_the_same_light_and_names_the_delay():
+    late = [(time + 2, data) for time, data in FRAMES]
+    assert "captured" not in read(lines(FRAMES))[1]
+    records, notes = read(lines(late))
+    assert (records, "captured 2.0 s after their own time" in notes) == (RECORDS, True)
+
+
+def test_an_amber_that_is_sent_as_unavailable_is_read_as_one_when_the_setting_says_so(monkeypatch):
+    with monkeypatch.context() as antwerp:
+        antwerp.setitem(timing.EVENTS, Light.AMBER, "unavailable")
+        path = lines((time, frame(time)) for time in TIMES)
+    assert read(path)[0][-1].state is Light.RED
+    assert read(path, states={"unavailable": "amber"})[0] == RECORDS
+
+
+def test_check_says_that_a_light_flashes(monkeypatch):
+    monkeypatch.setitem(timing.EVENTS, Light.AMBER, "caution-Conflicting-Traffic")
+    Path("street.yaml").write_text(
+        "road: {length: 500, speed_limit: 14}\nvehicles: [{profile: petrol_car, position: 5}]\n"
+        f"signals: [{{position: 200, log: {{file: {lines((t, frame(t)) for t in TIMES)}}}}}]"
+    )
+    result = cli("check", "street.yaml")
+    said = " ".join((result.stdout + result.stderr).split())
+    assert "In 6 frames, intersection 7: group 2 flashes amber, which counts as red" in said
+    assert "stays red" not in said

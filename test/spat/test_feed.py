@@ -40,7 +40,7 @@ def body(timing, event="protected-Movement-Allowed", status=0, **clock):
 
 
 def ends(spat, utc=NEW_YEAR):
-    (signals,) = SpatReader(SCENARIO).read(frames.encode(spat), "radio", 100.0, utc)
+    (signals,) = SpatReader(SCENARIO, on_utc=False).read(frames.encode(spat), "radio", 100.0, utc)
     schedule = signals.signals[0].schedule
     return schedule.earliest_ends[0] - 100, schedule.latest_ends[0] - 100
 

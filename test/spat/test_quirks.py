@@ -23,9 +23,9 @@ class Radio:
         signal = light(green=green, spat={"intersection": 7, "group": 1})
         self.reader, self.second = SpatReader(corridor(signal, spat=settings)), second
 
-    def hear(self, now, mark, status=0, clock=None, event=GREEN, group=1, later=0):
+    def hear(self, now, mark, status=0, clock=None, event=GREEN, group=1, later=0, delay=0):
         """The state, how much longer it is sure, and the frame's age."""
-        minute, milliseconds = divmod(round(1000 * (self.second + now)), 60_000)
+        minute, milliseconds = divmod(round(1000 * (self.second + now - delay)), 60_000)
         timing = {"minEndTime": round(mark) % 36_000, "maxEndTime": round(mark + later) % 36_000}
         events = [{"eventState": event, "timing": timing}]
         state = {
@@ -72,7 +72,73 @@ def test_a_status_bit_ends_the_trust_in_a_green_while_it_is_set(bit, name, state
 
 @pytest.mark.parametrize("bit", [5, 6, 10, 11, 12])
 def test_the_other_status_bits_change_nothing(bit):
-    assert Radio().hear(0, 6300, 0x8000 >> bit) == (Light.GREEN, 30, 0)
+    fixed_time = 0x8000 >> 5
+    assert Radio(status_layout="j2735").hear(0, 6300, 0x8000 >> bit) == (Light.GREEN, 30, 0)
+    assert Radio().hear(0, 6300, fixed_time | 0x8000 >> bit) == (Light.GREEN, 30, 0)
+
+
+@pytest.mark.parametrize(
+    ("bit", "name", "state"),
+    [
+        (0, "manual_control", Light.GREEN),
+        (1, "stop_time", Light.GREEN),
+        (2, "failure_flash", Light.RED),
+        (3, "preemption", Light.GREEN),
+        (4, "priority", Light.GREEN),
+        (7, "standby", Light.RED),
+    ],
+)
+def test_a_controllers_own_status_byte_is_read_in_either_half(bit, name, state):
+    """V2X-Hub's Ntcip1202::ToJ2735SPAT copies that byte into the second half, as it is."""
+    assert Radio().hear(0, 6300, 1 << bit) == (state, 0, 0)
+    for layout, shift in (("v2x_hub", 0), ("first_byte", 8)):
+        radio = Radio(status_layout=layout)
+        assert radio.hear(0, 6300, 1 << bit + shift) == (state, 0, 0)
+        assert f"its status says {name}," in radio.troubles
+        assert radio.hear(3, 6300, 0x60 << shift) == (Light.GREEN, 27, 0)  # Only coordination.
+
+
+@given(st.integers(0, 3599), st.integers(1, 200), st.booleans())
+def test_a_steady_delay_lengthens_no_green_and_counts_as_age(second, tenths, has_minute):
+    radio, delay = Radio(3600 + second), tenths / 10
+    for now in range(4):
+        clock = None if has_minute else {"timeStamp": round((second + now - delay) * 1000) % 60_000}
+        heard = radio.hear(now, 10 * (second + 25), clock=clock, delay=delay)
+    assert heard == (Light.GREEN, 22, delay)
+    assert delay <= 0.5 or f"arrive {delay:.1f} s after their own time" in radio.troubles
+
+
+def test_a_delay_that_sets_in_later_is_not_taken_for_a_step_of_the_clock():
+    radio = Radio()
+    heard = [radio.hear(now / 2, 6300, delay=2 * (now > 10)) for now in range(30)]
+    assert heard[-1] == (Light.GREEN, 15.5, 2)
+
+
+def test_a_clock_that_is_ahead_lengthens_no_green_and_is_named():
+    radio = Radio()
+    assert radio.hear(0, 6300 + 180, delay=-18) == (Light.GREEN, 30, 0)
+    assert "18.0 s ahead" in radio.troubles
+
+
+def test_a_clock_that_is_known_to_be_slow_is_allowed_for():
+    radio = Radio(own_clock=[7])
+    assert (radio.hear(0, 6300 - 70, delay=7), radio.troubles) == ((Light.GREEN, 30, 0), "")
+
+
+@pytest.mark.parametrize(
+    ("event", "key", "words"),
+    [
+        ("unavailable", "unavailable", "is unavailable"),
+        ("dark", "dark", "is dark"),
+        ("stop-Then-Proceed", "stop_then_proceed", "flashes red"),
+        ("caution-Conflicting-Traffic", "caution_conflicting_traffic", "flashes amber"),
+    ],
+)
+def test_a_state_without_a_steady_colour_is_named_and_can_be_given_one(event, key, words):
+    plain, told = Radio(), Radio(states={key: "amber"})
+    assert plain.hear(0, 6030, event=event)[0] is Light.RED
+    assert f"group 1 {words}, which counts as red (see spat.states.{key})" in plain.troubles
+    assert (told.hear(0, 6030, event=event), told.troubles) == ((Light.AMBER, 3, 0), "")
 
 
 @given(st.integers(0, 3599) | st.integers(3480, 3620), st.sampled_from([None, {}]), st.booleans())

@@ -27,7 +27,7 @@ def _describe(signal: Signal) -> list[str]:
     notes = [
         f"The {name} has {shown or 'no whole green'}"
         + (f", and its shortest amber lasts {min(ambers):g} s. " if ambers else ". ")
-        + f"After {changes[-1].time:g} s of its log, it stays {changes[-1].state.value}."
+        + f"From {changes[-1].time:g} s of its log on, it counts as {changes[-1].state.value}."
     ]
     expected = max((time for light, time in signal.program if light is Light.AMBER), default=0.0)
     if ambers and min(ambers) < expected:

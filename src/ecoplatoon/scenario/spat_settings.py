@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from ecoplatoon.core.route_map import Light
 from ecoplatoon.core.settings import ANY_CASE, Seconds, Settings
 
 IntersectionId = Annotated[int, Field(ge=0, le=65_535)]
@@ -19,6 +20,20 @@ Status = Literal[
     "off",
     "no_valid_spat",
 ]
+StatusLayout = Literal["j2735", "v2x_hub", "first_byte"]
+
+
+class SpatStates(Settings):
+    """What each of J2735's states that name no steady colour counts as."""
+
+    unavailable: Light = Light.RED
+    """Some feeds send their amber as this."""
+    dark: Light = Light.RED
+    """No lamp is lit."""
+    stop_then_proceed: Light = Light.RED
+    """A flashing red."""
+    caution_conflicting_traffic: Light = Light.RED
+    """A flashing amber."""
 
 
 class SpatSettings(Settings):
@@ -36,5 +51,12 @@ class SpatSettings(Settings):
     """The intersections whose end times are the time that is left, and not a time of the hour."""
     frozen_clock: tuple[IntersectionId, ...] = Field((), max_length=2_000)
     """The intersections whose timestamps are ignored. The receiver's clock must then be right."""
+    own_clock: tuple[IntersectionId, ...] = Field((), max_length=2_000)
+    """The intersections whose clocks run, but not on UTC. A steady delay then goes unseen."""
+    states: SpatStates = SpatStates()
+    """What the states that name no steady colour count as."""
+    status_layout: Annotated[StatusLayout, ANY_CASE] | None = None
+    """Where the status bits lie. Without it they are read as `j2735`, and where V2X-Hub could
+    have sent them, as `v2x_hub` too."""
     ignored_status: tuple[Annotated[Status, ANY_CASE], ...] = Field((), max_length=20)
     """Status bits that the controllers are known to set without cause."""

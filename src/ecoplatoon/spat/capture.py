@@ -1,6 +1,7 @@
 """A capture of SPaT frames as a light's log. It imports without the `spat` extra."""
 
 import math
+import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from pathlib import Path
@@ -11,7 +12,7 @@ from ecoplatoon.scenario.light_log import MOST_RECORDS, LightRecord
 from ecoplatoon.scenario.spat_settings import SpatSettings
 from ecoplatoon.spat import timing
 from ecoplatoon.spat.capture_file import FIRST_EPOCH, Packet, is_capture, read_frames
-from ecoplatoon.spat.clocks import SAME_OFFSET
+from ecoplatoon.spat.clocks import NOTABLE_LATENESS, SAME_OFFSET, lateness
 from ecoplatoon.spat.envelopes import FrameKind
 from ecoplatoon.spat.reading import IntersectionReader
 
@@ -69,6 +70,7 @@ def read_capture(
     found: defaultdict[int, set[int]] = defaultdict(set)
     timeline, reader, chosen = _Timeline(settings), None, (intersection, group)
     stamp, heard, gaps, fresh, stale = -math.inf, -math.inf, list[float](), 0, 0
+    delays = list[float]()
     for packet, _, spat in read_frames(path, FrameKind.SPAT, notes):
         utc = packet.time if (packet.time or 0) > FIRST_EPOCH else None
         for state in spat["intersections"]:
@@ -89,6 +91,8 @@ def read_capture(
                 continue
             gaps += [now - heard] if records and now - heard > GAP else []
             stamp, heard, fresh = reading.stamp, now, fresh + 1
+            second = timing.second_of_hour(*timing.timestamp(spat, state), utc)
+            delays += [lateness(second, utc)] if utc and second is not None else []
             record = _record(now, stamp, events[0])
             if not records or _differs(records[-1], record):
                 records.append(record)
@@ -104,6 +108,12 @@ def read_capture(
     )
     if timeline.is_assumed:
         notes.append(f"Frames without a time are taken to be {USUAL_INTERVAL:g} s apart.")
+    delay = statistics.median(delays or [0.0])
+    if delay > NOTABLE_LATENESS and chosen[0] not in (*settings.own_clock, *settings.frozen_clock):
+        notes.append(
+            f"The frames were captured {delay:.1f} s after their own time. The log leaves that "
+            "delay out. Heard live, they would count as that old."
+        )
     if gaps:
         notes.append(
             f"The light stays as it was through gaps in its frames: {len(gaps):,}, "

@@ -8,22 +8,44 @@ from ecoplatoon.spat.timing import HOUR
 
 SAME_OFFSET = 0.25  # s of jitter between an intersection's clock and ours.
 CLOCK_STEP_AFTER = 2.0  # s for which a new offset must hold before it is believed.
+ON_TIME = 0.05  # s, half the step of a time mark.
+NOTABLE_LATENESS = 0.5  # s, either way.
 FROZEN_AFTER = 1.2  # s. Some controllers count in whole seconds.
 LONGEST_COUNTDOWN = 6_000  # Tenths of a second.
 COUNTDOWN_AFTER = 1.5  # s by which an end must have fallen. Rounding moves it by up to 1 s.
 COUNTDOWN_REMEMBERED = 600.0  # s, since a countdown stands still while a green is extended.
 
 
+def lateness(second_of_hour: float, utc: float) -> float:
+    """s by which a frame's own time lies before `utc`."""
+    return (utc - second_of_hour + HOUR / 2) % HOUR - HOUR / 2
+
+
 class RemoteClock:
-    """Puts an intersection's times on our clock, so that a late or repeated frame counts as old."""
+    """Puts an intersection's times on our clock, so that a late or repeated frame counts as old.
+
+    A steady delay looks just like a clock that is slow. Only UTC can tell them apart.
+    """
 
     def __init__(self) -> None:
         self._offset: float | None = None
         self._candidate = (0.0, 0.0)
+        self.steady_lateness = 0.0
+        """s by which its frames usually arrive after their own time, as far as UTC has shown."""
 
-    def local_time(self, second_of_hour: float, now: float) -> float:
+    def local_time(self, second_of_hour: float, now: float, utc: float | None) -> float:
+        """Given `utc`, a frame is at least as old as that says."""
+        stamp = self._by_usual_offset(second_of_hour, now)
+        if utc is not None:
+            by_utc = now - lateness(second_of_hour, utc)
+            if abs(stamp - by_utc - self.steady_lateness) > SAME_OFFSET:
+                self.steady_lateness = stamp - by_utc
+            stamp = by_utc if by_utc < stamp - ON_TIME else stamp
+        return whole_microseconds(stamp)
+
+    def _by_usual_offset(self, second_of_hour: float, now: float) -> float:
         def differs_by(offset: float) -> float:
-            return (now - second_of_hour - offset + HOUR / 2) % HOUR - HOUR / 2
+            return lateness(second_of_hour, now - offset)
 
         if self._offset is not None and abs(differs_by(self._offset)) <= SAME_OFFSET:
             self._candidate = (self._offset, now)
@@ -31,7 +53,7 @@ class RemoteClock:
             self._candidate = (now - second_of_hour, now)
         elif self._offset is None or now - self._candidate[1] >= CLOCK_STEP_AFTER:
             self._offset = now - second_of_hour
-        return whole_microseconds(now - differs_by(self._offset))
+        return now - differs_by(self._offset)
 
 
 class FreezeWatch:

@@ -18,7 +18,9 @@ TROUBLE_SHOWN = 2.0  # s
 
 
 class SpatReader:
-    def __init__(self, scenario: Scenario) -> None:
+    """Without `on_utc` the frames keep a simulation's time, which may fall behind the clock."""
+
+    def __init__(self, scenario: Scenario, on_utc: bool = True) -> None:
         self.counts: Counter[str] = Counter()
         self.last_malformed = ""
         """Why the last malformed packet was dropped."""
@@ -28,7 +30,7 @@ class SpatReader:
             if source := signal.spat:
                 self._lines[source.intersection, source.group].append(signal.position)
                 self._groups.setdefault(source.intersection, {})[source.group] = signal.program
-        self._readers = {n: IntersectionReader(n, scenario.spat) for n in self._groups}
+        self._readers = {n: IntersectionReader(n, scenario.spat, on_utc) for n in self._groups}
         self._maps = MapCheck(scenario)
         self._troubles: dict[str, float] = {}
         self._second, self._senders = 0, defaultdict[FrameKind, Counter[object]](Counter)
@@ -62,8 +64,10 @@ class SpatReader:
 
     def troubles(self, utc: float) -> list[str]:
         """What has lately not been believed, and where a MAP disagrees with the scenario."""
-        recent = [text for text, time in self._troubles.items() if utc - time < TROUBLE_SHOWN]
-        return recent + self._maps.disagreements
+        return [*self._recent_troubles(utc), *self._maps.disagreements]
+
+    def _recent_troubles(self, utc: float) -> dict[str, float]:
+        return {text: time for text, time in self._troubles.items() if utc - time < TROUBLE_SHOWN}
 
     def _admits(self, kind: FrameKind, sender: object, utc: float) -> bool:
         if int(utc) != self._second:
@@ -88,7 +92,7 @@ class SpatReader:
             f"intersection {number}: its frames have no group {group}"
             for group in wanted.keys() - groups.keys()
         ]
-        self._troubles |= dict.fromkeys(troubles, utc)
+        self._troubles = self._recent_troubles(utc) | dict.fromkeys(troubles, utc)
         if stamp > now + SAME_OFFSET:
             self.counts["dropped, from the future"] += 1
             return []

@@ -8,24 +8,23 @@ from typing import Any, NamedTuple
 from ecoplatoon.core.route_map import Light
 from ecoplatoon.scenario.spat_settings import SpatSettings, Status
 from ecoplatoon.spat import timing
-from ecoplatoon.spat.clocks import SAME_OFFSET, CountdownWatch, FreezeWatch, RemoteClock
+from ecoplatoon.spat.clocks import (
+    NOTABLE_LATENESS,
+    SAME_OFFSET,
+    CountdownWatch,
+    FreezeWatch,
+    RemoteClock,
+)
 from ecoplatoon.spat.red_amber import RedAmber
+from ecoplatoon.spat.status import NOT_ON_TIME, NOT_WORKING, statuses_in
 from ecoplatoon.spat.timing import MovementEvent
 
-# The bits of IntersectionStatusObject. With these, the state that a frame gives means nothing.
-NOT_WORKING: dict[Status, int] = {
-    "failure_flash": 2,
-    "standby": 7,
-    "failure": 8,
-    "off": 9,
-    "no_valid_spat": 13,
-}
-# With these the state holds, but something other than the program decides when it ends.
-NOT_ON_TIME: dict[Status, int] = {
-    "manual_control": 0,
-    "stop_time": 1,
-    "preemption": 3,
-    "priority": 4,
+# The states that name no steady colour, each with its key under spat.states and in words.
+UNSTEADY = {
+    "unavailable": ("unavailable", "is unavailable"),
+    "dark": ("dark", "is dark"),
+    "stop-Then-Proceed": ("stop_then_proceed", "flashes red"),
+    "caution-Conflicting-Traffic": ("caution_conflicting_traffic", "flashes amber"),
 }
 LONGEST_AMBER = 10.0  # s
 PROBATION = 2.5  # s of frames within which a countdown shows itself.
@@ -42,8 +41,11 @@ class Reading(NamedTuple):
 
 
 class IntersectionReader:
-    def __init__(self, number: int, settings: SpatSettings) -> None:
+    """With `on_utc`, the frames are heard as they are sent, by a computer whose clock is right."""
+
+    def __init__(self, number: int, settings: SpatSettings, on_utc: bool = False) -> None:
         self._number, self._settings = number, settings
+        self._on_utc = on_utc and number not in settings.own_clock
         self._has_countdown = number in settings.countdown
         self._has_no_clock = number in settings.frozen_clock
         self._clock, self._freeze, self._countdown = RemoteClock(), FreezeWatch(), CountdownWatch()
@@ -71,10 +73,16 @@ class IntersectionReader:
             doubts.append(f"its end times count down, and are ignored; {self._add('countdown')}")
         elif second is None:
             doubts.append("its frames give no usable time, so its end times are ignored")
-        troubles, found = failures + doubts, dict[int, list[MovementEvent]]()
-        for movement in state["states"]:
-            if (group := movement["signalGroup"]) not in groups or group in found:
+        troubles, found = failures + doubts + self._lateness(), dict[int, list[MovementEvent]]()
+        for sent in state["states"]:
+            if (group := sent["signalGroup"]) not in groups or group in found:
                 continue
+            movement = sent | {"state-time-speed": [*map(self._renamed, sent["state-time-speed"])]}
+            if unsteady := UNSTEADY.get(movement["state-time-speed"][0]["eventState"]):
+                key, words = unsteady
+                troubles.append(
+                    f"group {group} {words}, which counts as red (see spat.states.{key})"
+                )
             events = timing.read_events(movement, second)
             if failures:
                 events = [MovementEvent(Light.RED)]
@@ -97,15 +105,34 @@ class IntersectionReader:
         if self._freeze.is_frozen(*given, now):
             frozen = "its timestamp is frozen, so it counts as silent; if its phases go on, "
             return second, [frozen + self._add("frozen_clock")]
-        is_ours = second is None or self._has_no_clock
-        self._stamp = now if is_ours else self._clock.local_time(second or 0.0, now)
+        if second is None or self._has_no_clock:
+            self._stamp = now
+        else:
+            self._stamp = self._clock.local_time(second, now, utc if self._on_utc else None)
         return second, []
 
-    def _status(self, state: dict[str, Any], bits: dict[Status, int], effect: str) -> list[str]:
+    def _lateness(self) -> list[str]:
+        late = self._clock.steady_lateness
+        if abs(late) <= NOTABLE_LATENESS:
+            return []
+        fault = (
+            f"its frames arrive {late:.1f} s after their own time, and count as that old"
+            if late > 0
+            else f"its clock is {-late:.1f} s ahead of this computer's, which could hide a delay"
+        )
+        return [f"{fault}; if its clock is known to be off, {self._add('own_clock')}"]
+
+    def _renamed(self, event: dict[str, Any]) -> dict[str, Any]:
+        """As the amber or the green that spat.states takes it for."""
+        unsteady = UNSTEADY.get(event["eventState"])
+        light = getattr(self._settings.states, unsteady[0]) if unsteady else Light.RED
+        return event if light is Light.RED else event | {"eventState": timing.EVENTS[light]}
+
+    def _status(self, state: dict[str, Any], kinds: Sequence[Status], effect: str) -> list[str]:
         return [
-            f"its status says {name}, so {effect} (see spat.ignored_status)"
-            for name, bit in bits.items()
-            if state["status"][0] & 0x8000 >> bit and name not in self._settings.ignored_status
+            f"its status says {name}, so {effect} (see spat.status_layout and ignored_status)"
+            for name in statuses_in(state["status"][0], self._settings.status_layout)
+            if name in kinds and name not in self._settings.ignored_status
         ]
 
     def _plausible(

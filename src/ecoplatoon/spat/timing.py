@@ -77,7 +77,7 @@ def seconds_until(mark: int | None, now: float | None) -> float | None:
 
 
 def read_events(movement: dict[str, Any], now: float | None) -> list[MovementEvent]:
-    """Anything but a green or an amber, such as dark or flashing, counts as red."""
+    """Anything but a green or an amber counts as red."""
     events = []
     for event in movement["state-time-speed"]:
         marks, keys = event.get("timing", {}), ("minEndTime", "maxEndTime", "likelyTime")

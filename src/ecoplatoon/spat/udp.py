@@ -15,8 +15,8 @@ MOST_PER_POLL = 500
 
 
 class SpatListener:
-    def __init__(self, scenario: Scenario) -> None:
-        self.reader = SpatReader(scenario)
+    def __init__(self, scenario: Scenario, on_utc: bool = True) -> None:
+        self.reader = SpatReader(scenario, on_utc)
         self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         self._socket.setblocking(False)
         address, port = str(scenario.spat.address), scenario.spat.port

@@ -23,7 +23,8 @@ class SpatReceiverNode(BaseNode):
         parameters = self.declare(NodeParameters)
         scenario = self.load_scenario(parameters)
         self._wall_clock, self._timeout = parameters.wall_clock, scenario.safety.signal_timeout
-        self._listener = SpatListener(scenario)
+        on_utc = self._wall_clock and not self.get_parameter("use_sim_time").value
+        self._listener = SpatListener(scenario, on_utc)
         self.counts = self._listener.reader.counts
         self._heard_at = -math.inf
         self.advertise([Topic(Signals), Topic(LikelyEnds)])
