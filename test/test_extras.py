@@ -4,6 +4,7 @@ import pytest
 
 from ecoplatoon import extras
 from ecoplatoon.errors import InputError
+from support import require
 
 
 @pytest.fixture
@@ -40,3 +41,18 @@ def test_an_extra_that_is_not_installed_is_named(installer, monkeypatch, hindran
         installer.with_name("installer").unlink()
     with pytest.raises(InputError, match=r'pip install "\.\[sweep\]"'):
         extras.require("sweep", "A sweep")
+
+
+@pytest.mark.parametrize(("tools", "warns"), [("1.29.0", True), ("1.28.1", False)])
+def test_sumos_packages_of_different_releases_are_named_once(monkeypatch, capsys, tools, warns):
+    require("libsumo")
+    extras.require("sumo", "Loading it")  # It looks up versions of its own.
+    capsys.readouterr()
+    versions = {"eclipse-sumo": tools, "libsumo": "1.28.0", "sumolib": "1.28.0"}
+    monkeypatch.setattr(extras.importlib.metadata, "version", versions.get)
+    extras._warn_of_mixed_sumo.cache_clear()
+    for _ in range(2):
+        extras.require("sumo", "The sumo plant")
+    assert (
+        capsys.readouterr().err.count("pip install eclipse-sumo==1.28.0 libsumo==1.28.0") == warns
+    )

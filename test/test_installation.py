@@ -67,6 +67,8 @@ def test_package_xml_declares_only_dependencies_of_the_project():
 def test_each_distribution_keeps_discovery_local_its_own_way_and_others_are_refused(monkeypatch):
     monkeypatch.setitem(os.environ, "ROS_DISTRO", "humble")
     assert discovery_range(subnet=False) == {"ROS_LOCALHOST_ONLY": "1"}
+    monkeypatch.setitem(os.environ, "ROS_DISTRO", "lyrical")
+    assert discovery_range(subnet=False) == {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
     monkeypatch.setitem(os.environ, "ROS_DISTRO", "foxy")
     with pytest.raises(InputError, match="'foxy', and ecoplatoon knows only humble, jazzy"):
         discovery_range(subnet=False)

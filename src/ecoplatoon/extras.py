@@ -1,7 +1,9 @@
 """Heavy dependencies that only some commands need."""
 
 import contextlib
+import functools
 import importlib
+import importlib.metadata
 import importlib.util
 import os
 import subprocess
@@ -24,6 +26,7 @@ _MODULES = {
     "view": ("rerun",),
 }
 SUMO_LIBRARIES = "libatomic1 libgl1 libx11-6 libxext6 libxrender1"  # Its wheel leaves them out.
+SUMO_PACKAGES = ("eclipse-sumo", "libsumo", "sumolib")
 NO_INSTALL = "ECOPLATOON_NO_INSTALL"
 
 
@@ -48,6 +51,24 @@ def _install(extra: str, purpose: str) -> None:
     importlib.invalidate_caches()
 
 
+@functools.cache
+def _warn_of_mixed_sumo() -> None:
+    """Once. None of the three asks for the others' version, so pip may mix them."""
+    versions = {}
+    for package in SUMO_PACKAGES:
+        with contextlib.suppress(importlib.metadata.PackageNotFoundError):  # A system's own SUMO.
+            versions[package] = importlib.metadata.version(package)
+    releases = {package: version.split(".")[:2] for package, version in versions.items()}
+    if "libsumo" in releases and any(other != releases["libsumo"] for other in releases.values()):
+        found = ", ".join(f"{package} {version}" for package, version in versions.items())
+        wanted = " ".join(f"{package}=={versions['libsumo']}" for package in versions)
+        print(
+            f"Warning: SUMO's packages are of different releases ({found}), so its tools may "
+            f"write what its simulation reads differently. Run: pip install {wanted}",
+            file=sys.stderr,
+        )
+
+
 def require(extra: str, purpose: str) -> None:
     if _missing_module(extra):
         _install(extra, purpose)
@@ -65,3 +86,4 @@ def require(extra: str, purpose: str) -> None:
                 f"{purpose} needs libsumo, which does not load: {error}. "
                 f"Run: sudo apt-get install {SUMO_LIBRARIES}"
             ) from None
+        _warn_of_mixed_sumo()

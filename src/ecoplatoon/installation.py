@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ecoplatoon.errors import InputError
 
-DISTRIBUTIONS = ("humble", "jazzy", "kilted")
+DISTRIBUTIONS = ("humble", "jazzy", "kilted", "lyrical")
 ANY_DISTRIBUTION = "ECOPLATOON_ANY_ROS"
 _TELLTALES = ("mcap", "numba", "pydantic_core", "rclpy", "rosbags")
 _RECORD = Path(__file__).with_name("interpreter")  # The build writes it.
