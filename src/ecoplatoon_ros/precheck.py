@@ -14,8 +14,10 @@ from ecoplatoon.runtime.description import controller_wiring, signals_wiring
 from ecoplatoon.runtime.digest import differences, digest
 from ecoplatoon.runtime.plugins import plugin_named
 from ecoplatoon.runtime.site import Site
+from ecoplatoon.runtime.topics import name_in
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.terminal import say
+from ecoplatoon_ros.absence import absence_of
 from ecoplatoon_ros.visitor import ADAPTERS, Report, Visitor, visit
 
 LARGEST_OFFSET = 0.02  # s. At 15 m/s that is 0.3 m, the margin at a stop line.
@@ -36,15 +38,17 @@ def check_before_drive(scenario: Scenario, number: int, site: Site) -> int:
         raise InputError(f"The scenario has only {len(scenario.vehicles)} vehicles.")
     with visit("precheck", site) as visitor:
         until = time.monotonic() + OWN_NODE
-        peers = list(_peers(visitor, scenario, number, site.subnet))
+        peers = list(_peers(visitor, scenario, number))
         visitor.wait_until(lambda: visitor.newest(number, ADAPTERS), until - time.monotonic())
+        executable = "can_interface" if number in scenario.on_plant("can") else "stack_interface"
+        absence = absence_of(name_in(number, executable), visitor)
     adapter, findings = visitor.newest(number, ADAPTERS), list[Finding]()
     if number in scenario.on_plant("can"):
-        findings += _on_can(scenario, number, adapter)
+        findings += _on_can(scenario, number, is_in_use=bool(adapter) or absence.is_running)
     if adapter:
         findings += _running_adapter(scenario, number, adapter)
-    elif number in scenario.on_plant("stack"):
-        findings.append(Finding(False, "vehicle", "its stack_interface is not heard"))
+    elif absence.is_running or number in scenario.on_plant("stack"):
+        findings.append(Finding(False, "vehicle", f"its {executable} {absence.text}"))
     findings += peers
     for finding in findings:
         say(f"{'ok  ' if finding.passed else 'FAIL'} {finding.subject}: {finding.text}")
@@ -61,7 +65,7 @@ def _running_adapter(scenario: Scenario, number: int, adapter: Report) -> Iterat
     yield _position(scenario, number, uncertainty, adapter.values.get("whereabouts", "nothing"))
 
 
-def _on_can(scenario: Scenario, number: int, adapter: Report | None) -> Iterator[Finding]:
+def _on_can(scenario: Scenario, number: int, is_in_use: bool) -> Iterator[Finding]:
     bus = scenario.vehicle(number).can
     try:
         vehicle_profile, codec = can_vehicle(scenario, number)
@@ -84,7 +88,7 @@ def _on_can(scenario: Scenario, number: int, adapter: Report | None) -> Iterator
         yield Finding(
             False, "bus", f"vehicle {number} has no can.interface, so it would be emulated"
         )
-    elif not adapter:  # A second reader would take frames from it on a serial line.
+    elif not is_in_use:  # A second reader would take frames from the adapter on a serial line.
         port = Port(functools.partial(open_bus, bus, codec.uses_fd))
         problems, odometry = inspect_bus(port, vehicle_profile, codec)
         yield from (Finding(False, "bus", problem) for problem in problems)
@@ -115,7 +119,7 @@ def _same_scenario(scenario: Scenario, subject: str, name: str, report: Report) 
     return Finding(not sections, subject, f"{name} is heard, with {kind}")
 
 
-def _peers(visitor: Visitor, scenario: Scenario, number: int, subnet: bool) -> Iterator[Finding]:
+def _peers(visitor: Visitor, scenario: Scenario, number: int) -> Iterator[Finding]:
     plugin = plugin_named("acc")  # Who is heard does not depend on the controller.
     senders = {topic.vehicle for topic in controller_wiring(scenario, plugin, number).inputs} - {
         0,
@@ -124,17 +128,18 @@ def _peers(visitor: Visitor, scenario: Scenario, number: int, subnet: bool) -> I
     names = [controller_wiring(scenario, plugin, sender).full_name for sender in sorted(senders)]
     if any(signal.spat is None for signal in scenario.signals):
         names.insert(0, signals_wiring(scenario).full_name)
+    # A deployment has no simulated vehicles, so behind one the scenario is for `run`.
+    is_for_run = not senders <= set(scenario.outside)
     visitor.wait_until(
         lambda: all(len(visitor.reports[name]) >= REPORTS_EACH for name in names), LISTENING
     )
     for name in names:
         if not (reports := visitor.reports[name]):
-            hint = (
-                "Check the link and ROS_DOMAIN_ID."
-                if subnet
-                else "If it is on another computer, add --subnet."
-            )
-            yield Finding(False, "peer", f"{name} is not heard. {hint}")
+            absence = absence_of(name, visitor)
+            if is_for_run and not absence.is_running:
+                yield Finding(True, "peer", f"{name} has not started. `ecoplatoon run` starts it")
+            else:
+                yield Finding(False, "peer", f"{name} {absence.text}")
             continue
         yield _same_scenario(scenario, "peer", name, reports[-1])
         # The report that travelled fastest says the most about the clocks.

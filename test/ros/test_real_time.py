@@ -106,9 +106,10 @@ def test_timing_comes_as_spat_over_a_real_socket_and_the_run_replays(live):
 def test_a_can_leader_and_a_can_follower_pass_a_red_light_on_a_hill_among_simulated_vehicles():
     require("cantools")
     scenario = corridor(light(110, red=9), grade=0.05, length=120)
-    cli(
+    result = cli(
         "run",
         save(scenario.changed({"vehicles.0.plant": "can", "vehicles.2.plant": "can"})),
+        "--record",  # The run then takes longer to end than a command lasts.
         "--no-report",
         "--no-baseline",
         "--out",
@@ -121,6 +122,7 @@ def test_a_can_leader_and_a_can_follower_pass_a_red_light_on_a_hill_among_simula
         True,
     )
     assert 9 < summary["crossings"][0]["time"] < 13
+    assert not [line for line in result.stderr.splitlines() if "WARN" in line and "can_" in line]
 
 
 def test_a_vehicle_on_a_real_bus_waits_for_engage_and_refuses_a_playing_bag(live):

@@ -20,6 +20,7 @@ from ecoplatoon_ros.nodes.outside import OutsideNode
 from ecoplatoon_ros.parameters import VehicleParameters
 
 MOVING = 0.05  # m/s
+SHUTTING_DOWN = "the node is shutting down"
 ROUTE_POSITION, POSE_TYPE = "route_position", "geometry_msgs/msg/PoseWithCovarianceStamped"
 
 
@@ -49,6 +50,7 @@ class AdapterNode(OutsideNode):
         self.every(period, self.cycle)
 
     def sense(self, stamp: float) -> VehicleState | None:
+        self._log_reasons()
         if (sensed := self.interface.sense(stamp, self.now())) is None:
             # It now brakes fully, and its controller has no state on which to say so.
             interface = self.interface
@@ -72,10 +74,19 @@ class AdapterNode(OutsideNode):
         return None
 
     def cycle(self) -> None:
+        self.interface.cycle(self.now())
+        # Commands also cease when a run is over. So a stop is news only if another tick comes.
+        if not self._among_simulated or self.interface.engagement is not Engagement.STOPPING:
+            self._log_reasons()
+
+    def _log_reasons(self) -> None:
         interface = self.interface
-        interface.cycle(self.now())
         if (reasons := interface.reasons) and reasons != self._logged:
-            self.get_logger().warning(f"{interface.engagement.value}: {reasons}")
+            text = f"{interface.engagement.value}: {reasons}"
+            if interface.reason == SHUTTING_DOWN:
+                self.get_logger().info(text)
+            else:
+                self.get_logger().warning(text)
         self._logged = reasons
 
     def _on_engage(self, request: Any, response: Any) -> Any:
@@ -138,6 +149,6 @@ class AdapterNode(OutsideNode):
     def is_draining(self) -> bool:
         """Told to end while it drives a vehicle, it first brings that to a stop."""
         interface, now = self.interface, self.now()
-        interface.stop("the node is shutting down")
+        interface.stop(SHUTTING_DOWN)
         moving = not interface.feedback_problem(now) and abs(interface.odometry(now).speed) > MOVING
         return interface.engagement is Engagement.STOPPING and moving

@@ -56,6 +56,41 @@ def test_only_the_variance_along_the_road_is_doubt():
     assert (along.uncertainty, across.uncertainty) == pytest.approx((8.2, 0.6), abs=0.15)
 
 
+# nmea_navsat_driver's status and default error, by the quality in a GGA sentence.
+NMEA = {"plain": (0, 4.0), "sbas": (1, 0.1), "rtk": (2, 0.02), "rtk_float": (2, 4.0)}
+
+
+def from_nmea(matcher, quality, dilution, east=100):
+    status, error = NMEA[quality]
+    return match(matcher, place_of(east, 0), dilution * error, status=status, kind=1)
+
+
+@pytest.mark.parametrize(
+    ("quality", "dilution", "assumed", "uncertainty"),
+    [
+        ("sbas", 0.9, 3, 4),
+        ("sbas", 15, 3, 6),
+        ("rtk", 0.6, 3, 0.2),
+        ("rtk_float", 1, 3, 16),
+        ("plain", 0.9, 3, 12),
+        ("plain", 0.9, 2, 8),  # Little enough to engage with.
+        ("plain", 2, 2, 16),
+    ],
+)
+def test_an_approximated_covariance_can_only_show_that_a_fix_is_worse_than_usual(
+    quality, dilution, assumed, uncertainty
+):
+    matcher = RouteMatcher(on_route(STRAIGHT, antenna=0), 1, assumed_deviation=assumed)
+    assert from_nmea(matcher, quality, dilution).uncertainty == pytest.approx(uncertainty, abs=0.3)
+
+
+@given(st.floats(-2, 2), st.floats(0.5, 3))
+def test_an_sbas_fix_covers_an_error_of_two_metres(error, dilution):
+    matcher = RouteMatcher(on_route(STRAIGHT, antenna=0), 1)
+    fix = from_nmea(matcher, "sbas", dilution, 100 + error)
+    assert abs(fix.position - 100) <= fix.uncertainty
+
+
 @pytest.mark.parametrize("keys", [{"kind": 0}, {"deviation": 0.0}])
 def test_an_unknown_covariance_is_not_taken_for_a_small_one(keys):
     fix = match(RouteMatcher(on_route(STRAIGHT), 1), place_of(100, 0), **keys)

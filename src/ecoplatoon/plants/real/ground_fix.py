@@ -10,7 +10,13 @@ from ecoplatoon.core.arrays import Floats
 from ecoplatoon.core.centreline import Centreline
 from ecoplatoon.runtime.wire import MAP, time_of
 
-STATUS_FIX, COVARIANCE_TYPE_UNKNOWN = 0, 0  # As in sensor_msgs/NavSatStatus and NavSatFix.
+STATUS_FIX, STATUS_SBAS_FIX = 0, 1  # As in sensor_msgs/NavSatStatus.
+COVARIANCE_TYPE_UNKNOWN, COVARIANCE_TYPE_APPROXIMATED = 0, 1  # As in sensor_msgs/NavSatFix.
+# An approximated deviation is the dilution of precision times a constant of the driver's, which
+# knows nothing of the receiver. nmea_navsat_driver has 4 m for a plain fix, and 0.1 m with SBAS.
+DRIVERS_PLAIN_DEVIATION = 4.0
+# m, the least that such a fix is taken to have with corrections from satellites, and the ground.
+LEAST_SBAS_DEVIATION, LEAST_GBAS_DEVIATION = 1.0, 0.05
 VAGUEST_HEADING = 0.3  # rad, as a standard deviation.
 
 
@@ -26,6 +32,8 @@ class GroundFix(NamedTuple):
     """Of those two, in m², if it is known."""
     heading: float | None = None
     """rad, anticlockwise from east."""
+    dilution: float = 1.0
+    """Without a covariance, how many times vaguer it is than this receiver's usual fix."""
 
 
 def from_satellites(fix: Any, shape: Centreline) -> GroundFix:
@@ -37,7 +45,22 @@ def from_satellites(fix: Any, shape: Centreline) -> GroundFix:
     is_known = fix.position_covariance_type != COVARIANCE_TYPE_UNKNOWN
     covariance = _horizontal(fix.position_covariance, 3) if is_known else None
     point = np.array(shape.to_map(fix.latitude, fix.longitude))
-    return GroundFix(time_of(fix.header.stamp), point, covariance)
+    sighting = GroundFix(time_of(fix.header.stamp), point, covariance)
+    if fix.position_covariance_type == COVARIANCE_TYPE_APPROXIMATED:
+        return _approximated(sighting, fix.status.status)
+    return sighting
+
+
+def _approximated(sighting: GroundFix, status: int) -> GroundFix:
+    """Such a covariance can show that a fix is worse than usual, but not that it is better."""
+    if sighting.covariance is None:
+        return sighting
+    deviation = math.sqrt(np.linalg.eigvalsh(sighting.covariance)[-1])
+    if status == STATUS_FIX:
+        dilution = max(deviation / DRIVERS_PLAIN_DEVIATION, 1.0)
+        return sighting._replace(covariance=None, dilution=dilution)
+    least = LEAST_SBAS_DEVIATION if status == STATUS_SBAS_FIX else LEAST_GBAS_DEVIATION
+    return sighting._replace(covariance=max(deviation, least) ** 2 * np.eye(2))
 
 
 def from_pose(stamped: Any) -> GroundFix:

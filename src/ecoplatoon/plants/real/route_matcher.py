@@ -85,7 +85,8 @@ class RouteMatcher:
     def match(self, sighting: GroundFix) -> Fix:
         """Its `sideways` is 0 unless the vehicle has left the route. Raises `UnusableError`."""
         stamp, point = sighting.stamp - self._latency, sighting.point
-        covariance = self._assumed if sighting.covariance is None else sighting.covariance
+        assumed = self._assumed * sighting.dilution**2
+        covariance = assumed if sighting.covariance is None else sighting.covariance
         uncertainty = DEVIATIONS * math.sqrt(np.linalg.eigvalsh(covariance)[-1])
         if not uncertainty <= VAGUEST:
             raise UnusableError(f"it may be {uncertainty:.3g} m off")
