@@ -33,8 +33,8 @@ def absence_of(name: str, visitor: Visitor) -> Absence:
             )
         return Absence(
             True,
-            f"runs on this computer, but cannot be heard: it has ROS_DOMAIN_ID={domains[0]}, "
-            f"and this shell has {domain}.",
+            f"runs on this computer, but cannot be heard: it has ROS_DOMAIN_ID="
+            f"{' or '.join(map(str, domains))}, and this shell has {domain}.",
         )
     if group and any(
         other.startswith(f"{group}/") for other, heard in visitor.reports.items() if heard

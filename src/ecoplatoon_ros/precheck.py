@@ -119,6 +119,16 @@ def _same_scenario(scenario: Scenario, subject: str, name: str, report: Report) 
     return Finding(not sections, subject, f"{name} is heard, with {kind}")
 
 
+def _follows_simulated(scenario: Scenario, number: int) -> bool:
+    """Whether the scenario marks it as real and not the one ahead, which only `run` drives."""
+    if number == 1 or not scenario.vehicle(number).plant:
+        return False
+    ahead = scenario.vehicle(number - 1)
+    if ahead.plant:
+        return number - 1 not in scenario.outside
+    return ahead.can.interface is None
+
+
 def _peers(visitor: Visitor, scenario: Scenario, number: int) -> Iterator[Finding]:
     plugin = plugin_named("acc")  # Who is heard does not depend on the controller.
     senders = {topic.vehicle for topic in controller_wiring(scenario, plugin, number).inputs} - {
@@ -128,8 +138,7 @@ def _peers(visitor: Visitor, scenario: Scenario, number: int) -> Iterator[Findin
     names = [controller_wiring(scenario, plugin, sender).full_name for sender in sorted(senders)]
     if any(signal.spat is None for signal in scenario.signals):
         names.insert(0, signals_wiring(scenario).full_name)
-    # A deployment has no simulated vehicles, so behind one the scenario is for `run`.
-    is_for_run = not senders <= set(scenario.outside)
+    is_for_run = not visitor.site.subnet and _follows_simulated(scenario, number)
     visitor.wait_until(
         lambda: all(len(visitor.reports[name]) >= REPORTS_EACH for name in names), LISTENING
     )

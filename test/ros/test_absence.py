@@ -43,7 +43,7 @@ def test_before_a_run_its_simulated_vehicles_need_not_have_started(live, monkeyp
 
     monkeypatch.setattr(precheck, "LISTENING", 0)
     site = Site(namespace=f"test_{live.environment['ROS_DOMAIN_ID']}")
-    for plants, passed in ({"vehicles.1.plant": "can"}, True), ({"plant.kind": "can"}, False):
-        scenario = corridor(light(), vehicles=2).changed(plants)
+    for plants, passed in ({"vehicles.1.plant": "can"}, True), ({}, False):
+        scenario = corridor(light(), vehicles=2).changed(plants | {"plant.kind": "can"})
         findings = list(precheck._peers(Visitor(live.node, site), scenario, 2))
         assert [(f.passed, "has not started" in f.text) for f in findings] == [(passed, True)] * 2
