@@ -220,3 +220,30 @@ def test_without_the_bridge_the_command_says_what_to_install(monkeypatch):
     said = cli("run", "bologna", "--plant", "gazebo_bridge", code=2).stderr
     assert "apt-get install ros-jazzy-ros-gz" in said
     assert not Path("runs").exists()
+
+
+def test_with_a_bridge_and_no_bindings_the_released_command_starts_what_it_did(monkeypatch):
+    """Only the graph's description is made, so an entry in the index of packages is enough."""
+    require("rclpy")
+    from ecoplatoon.runtime.site import Site
+    from ecoplatoon_ros.graphs.platoon import platoon_graph
+
+    (index := Path("prefix/share/ament_index/resource_index/packages")).mkdir(parents=True)
+    (index / "ros_gz_bridge").touch()
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(Path("prefix").absolute()), prepend=":")
+    monkeypatch.setenv("PATH", GAZEBO.environment()["PATH"])
+    monkeypatch.setenv("ECOPLATOON_GAZEBO", "nowhere")
+    flags = dict.fromkeys(("realtime", "record", "report", "baseline"), False)
+    graph = platoon_graph(
+        corridor(vehicles=1, plant={"kind": "gazebo"}), Site(), Path("r"), **flags
+    )
+    processes = {process.name: process for process in graph.processes}
+    assert {"/vehicle_1/gazebo_adapter", "/parameter_bridge"} <= processes.keys()
+    assert processes["gazebo"].command[:3] == ["gz", "sim", "-s"]
+    plant = processes["/plant"].parameters
+    assert (plant["gazebo"], plant["lockstep"], "start_gazebo" in plant) == (
+        "harmonic",
+        False,
+        False,
+    )
+    assert graph.environment["GZ_IP"] == "127.0.0.1"

@@ -99,3 +99,15 @@ def test_the_contact_sensor_tells_of_a_knock_in_the_very_period_and_the_bodies_a
     assert 0 < gap < 0.1 * speed + 0.02
     assert all(gap > 0.1 * speed for gap, speed, _ in before)
     assert plant.platoon()[0].speed > 1
+
+
+def test_noise_shakes_the_speed_and_is_no_part_of_the_acceleration():
+    scenario = corridor(vehicles=[CAR | FREE | {"speed": 10}], plant={"speed_noise": 0.1})
+    with closing(GazeboPlant(scenario)) as plant:
+        bodies = []
+        for step in range(100):
+            plant.step(step / 10, [Effort(0, 0)], [math.inf])
+            bodies += plant.platoon()
+    per_half_second = np.std(np.diff([body.speed for body in bodies])) * math.sqrt(5)
+    assert per_half_second == pytest.approx(0.1, rel=0.25)
+    assert max(abs(body.acceleration) for body in bodies) < 0.01

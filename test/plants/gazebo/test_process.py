@@ -21,7 +21,7 @@ def start():
     started = []
 
     def start(command, *more):
-        scenario = save(corridor(vehicles=1, length=20_000))
+        scenario = save(corridor(vehicles=1, speed=2, limit=2, length=20_000))
         arguments = [*ECOPLATOON, command, scenario, *LONG_RUN, *more]
         started.append(subprocess.Popen(arguments, stdout=-1, stderr=-2, text=True))
         worker = worker_of(started[-1].pid)

@@ -64,6 +64,14 @@ def test_what_cannot_be_shown_is_refused_before_anything_is_written(flags, said,
     assert (os.listdir(), Path("mine.mp4").read_text()) == (["mine.mp4"], "mine")  # noqa: PTH208
 
 
+def test_without_drivers_it_names_them_and_leaves_no_empty_video(monkeypatch):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.setenv("__EGL_VENDOR_LIBRARY_DIRS", "none")
+    scenario = save(corridor(vehicles=1, length=70))
+    said = cli("simulate", scenario, *QUIETLY, "--video", "chase.mp4", code=1).stderr
+    assert ("libegl-mesa0" in said, Path("chase.mp4").exists()) == (True, False)
+
+
 @pytest.fixture
 def display(monkeypatch):
     require("Xvfb")

@@ -27,6 +27,8 @@ class Drive:
         self._is_pushed = [self._vehicle.shape, *(v.shape for v in behind)] == ["lorry"] * 2
         self.acted = 0.0, 0.0
         """The traction and the brake of the last period, within the road's grip."""
+        self.shaking = 0.0
+        """m/s² of noise in the last period. As in the built-in plant, no sensor shows it."""
 
     def forces(
         self, effort: Effort, body: Body, gaps: tuple[float, float], offset: float
@@ -43,9 +45,9 @@ class Drive:
         if plant.drafting:
             drag_factor *= behind_another(vehicle.shape, max(gaps[0], 0.0))
             drag_factor *= lorry_before_another(max(gaps[1], 0.0)) if self._is_pushed else 1.0
-        push = 0.0
+        self.shaking = 0.0
         if plant.speed_noise and body.speed > 0:
             scale = math.sqrt(period / PAPER_PERIOD) * min(1.0, body.speed / FULL_NOISE_SPEED)
-            push = self._mass * self._noise.gauss(0.0, scale * plant.speed_noise) / period
+            self.shaking = self._noise.gauss(0.0, scale * plant.speed_noise) / period
         rolling = weight * vehicle.rolling_resistance
-        return Forces(traction, brake, rolling, drag_factor, push, offset)
+        return Forces(traction, brake, rolling, drag_factor, self._mass * self.shaking, offset)

@@ -7,6 +7,7 @@ from ecoplatoon.plants.gazebo.drive import Drive
 from ecoplatoon.plants.gazebo.lamps import Lamps
 from ecoplatoon.plants.gazebo.layout import model_name, side_lanes, traffic_name
 from ecoplatoon.plants.gazebo.process import WorkerProcess
+from ecoplatoon.plants.gazebo.viewing import remove_if_empty
 from ecoplatoon.plants.gazebo.worker.protocol import FOCUS, Forces, Place, State, Step
 from ecoplatoon.plants.gazebo.world import write_world
 from ecoplatoon.plants.interface import Applied, Body, Effort, Plant, Viewing
@@ -28,12 +29,13 @@ class GazeboPlant(Plant):
 
     def __init__(self, scenario: Scenario, viewing: Viewing = UNWATCHED) -> None:
         self._scenario, self._period = scenario, scenario.control.period
+        self._video = viewing.video
         self._worker = WorkerProcess(viewing.while_waiting)
         try:
             setup = write_world(scenario, self._worker.folder, viewing)
             self._worker.ask(setup)
         except BaseException:
-            self._worker.close()
+            self.close()
             raise
         self._numbers = {model_name(number): number for number in scenario.numbers}
         self._bodies = [Body(v.position, v.speed, 0.0, v.length) for v in scenario.vehicles]
@@ -98,7 +100,7 @@ class GazeboPlant(Plant):
             body = self._mirrored[number]
             return body, Applied(body.acceleration, 0.0, 0.0)
         position, speed = state.motions[model_name(number)]
-        acceleration = (speed - before.speed) / self._period
+        acceleration = (speed - before.speed) / self._period - self._drives[number].shaking
         body = Body(position, speed, acceleration, before.length)
         return body, Applied(acceleration, *self._drives[number].acted)
 
@@ -142,3 +144,5 @@ class GazeboPlant(Plant):
 
     def close(self) -> None:
         self._worker.close()
+        if self._video:
+            remove_if_empty(self._video)

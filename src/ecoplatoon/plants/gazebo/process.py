@@ -23,6 +23,9 @@ START = (
 )
 WAIT = 0.2  # s between calls of `while_waiting`.
 LONGEST_SILENCE = 300.0  # s. Loading a long road with no graphics card takes a good part of that.
+DRIVERS = (
+    "Drawing needs drivers. Run: sudo apt-get install libegl-mesa0 libglx-mesa0 libgl1-mesa-dri"
+)
 LAST_WORDS = 4  # Lines of the log that go into a failure's message.
 
 
@@ -77,8 +80,10 @@ class WorkerProcess:
 
     def _last_words(self) -> str:
         log = re.sub(r"\x1b\[[0-9;]*m", "", (self.folder / "log").read_text(errors="replace"))
-        lines = [line.strip() for line in log.splitlines() if line.strip()]
-        return "It said: " + " ".join(lines[-LAST_WORDS:]) if lines else "It said nothing."
+        before_crash = log.partition("Stack trace")[0]
+        lines = [line.strip() for line in before_crash.splitlines() if line.strip()]
+        said = "It said: " + " ".join(lines[-LAST_WORDS:]) if lines else "It said nothing."
+        return f"{said} {DRIVERS}" if "OpenGL" in log else said
 
     def close(self) -> None:
         """Returns once any video is complete."""

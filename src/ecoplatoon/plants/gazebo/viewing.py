@@ -1,5 +1,6 @@
 """Watching a run: Gazebo's window, and the camera of a video."""
 
+import contextlib
 import math
 import os
 import shutil
@@ -18,6 +19,7 @@ from ecoplatoon.plants.interface import Viewing
 
 FIELD_OF_VIEW = 55  # Degrees, from side to side.
 FAR = 1_500  # m
+LEAST_VIDEO = 1_000  # Bytes. One frame is more.
 VIDEO_SUFFIXES = (".mp4", ".mkv", ".mov")
 
 
@@ -61,6 +63,13 @@ def encoder_for(video: Path) -> list[str]:
     frames = f"-f rawvideo -pixel_format rgb24 -video_size {width}x{height} -framerate {rate}"
     h264 = "-c:v libx264 -preset veryfast -pix_fmt yuv420p"
     return [*f"ffmpeg -y -loglevel error {frames} -i - {h264}".split(), f"file:{video.absolute()}"]
+
+
+def remove_if_empty(video: Path) -> None:
+    """Or a second attempt would be refused for its name."""
+    with contextlib.suppress(OSError):
+        if video.stat().st_size < LEAST_VIDEO:
+            video.unlink()
 
 
 def focus_on(platoon: Sequence[Measurements]) -> tuple[Measurements, tuple[float, float, float]]:

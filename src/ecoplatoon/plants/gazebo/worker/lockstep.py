@@ -22,7 +22,7 @@ class Lockstep:
     """A system in Gazebo's loop. At the end of each period it reports, and waits for the next."""
 
     def __init__(self, setup: Setup, plant: Connection, fail: Callable[[str], NoReturn]) -> None:
-        """`fail` ends the process with a message, from any thread."""
+        """`fail` ends the process, from any thread. Given no message, it leaves that to the log."""
         self._setup, self._plant, self._node = setup, plant, Node()
         self._fail, self._clock = fail, Clock(self._node, lambda: fail(RESET))
         self._window = open_window(self._node) if setup.window else None
@@ -54,9 +54,9 @@ class Lockstep:
         if not info.paused and abs(info.dt.total_seconds() - self._setup.step_size) > 2e-6:
             self._fail("Gazebo's step size was changed, so its time is no longer the run's.")
         if self._window and self._window.poll() is not None:
-            self._fail("Gazebo's window was closed, or could not open.")
+            self._fail("Gazebo's window was closed." if self._steps else "")
         if self._video and self._video.encoder.poll() is not None:
-            raise RuntimeError("ffmpeg could not write the video.")
+            self._fail("")
 
     def _launch(self, ecm: Any) -> None:
         setup = self._setup
