@@ -26,7 +26,7 @@ from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.onboard.planning.published import PublishedPlanner
 from ecoplatoon.readers.scenario_file import load_scenario
 from ecoplatoon.scenario.corridors import started_later
-from ecoplatoon.solver import solve
+from ecoplatoon.solver import solve, warm_up
 from peer_model import Answer
 from peers import casadi_peer
 from race import Peer, enter_for_mpc, enter_for_plans, exact_speeds, ours, race
@@ -106,6 +106,7 @@ def plans_on(name: str) -> list[Captured]:
 
 
 def measure(quick: bool) -> dict[str, dict[str, Result]]:
+    warm_up()
     driven = capture(load_scenario("hills").changed(TROUBLE))
     with tempfile.TemporaryDirectory() as scratch:
         print("Racing on plans...", file=sys.stderr)
