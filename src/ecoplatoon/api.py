@@ -32,9 +32,11 @@ from ecoplatoon.runtime.plugins import ControllerPlugin
 from ecoplatoon.runtime.run import Ending, Run, Track
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows.compare import Comparison
+from ecoplatoon.workflows.compare_runs import RunComparison
 from ecoplatoon.workflows.conformance import assert_conforms, check_plant
 from ecoplatoon.workflows.library import (
     compare,
+    compare_runs,
     consumption,
     summarise,
     sweep,
@@ -81,6 +83,7 @@ __all__ = [
     "Plant",
     "Prediction",
     "Run",
+    "RunComparison",
     "RunError",
     "Scenario",
     "SignalTracker",
@@ -94,6 +97,7 @@ __all__ = [
     "assert_conforms",
     "check_plant",
     "compare",
+    "compare_runs",
     "consumption",
     "load_scenario",
     "plan_from_speeds",

@@ -1,11 +1,13 @@
 """The commands that drive a scenario many times."""
 
 import functools
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ecoplatoon.cli.options import Assignments, NoReport, Out, ScenarioName, Seed, Start, Trust
+from ecoplatoon.errors import InputError
 
 Drivers = Annotated[
     list[str] | None,
@@ -45,7 +47,15 @@ def _ours(drivers: list[str]) -> list[str]:
 
 
 def compare(
-    scenario: ScenarioName,
+    scenario: Annotated[
+        str,
+        typer.Argument(
+            metavar="SCENARIO", help="A YAML file, a shipped name, random, or a run's folder."
+        ),
+    ],
+    runs: Annotated[
+        list[Path] | None, typer.Argument(metavar="[RUN]...", help="Further runs' folders.")
+    ] = None,
     controllers: Drivers = None,
     meters: Meters = None,
     plant: SimulatedPlant = None,
@@ -62,11 +72,17 @@ def compare(
     ] = False,
     trust: Trust = False,
 ) -> None:
-    """Put controllers side by side, in one table and one report.
+    """Put controllers, or finished runs, side by side in one table and one report.
 
-    By default acc, eco, published and soft. With --plant sumo: SUMO's drivers, acc and eco, with
-    both of SUMO's meters.
+    A scenario is simulated, by default with acc, eco, published and soft. With --plant sumo: SUMO's
+    drivers, acc and eco, with both of SUMO's meters. Of runs' folders, the first is the baseline.
     """
+    if runs or (Path(scenario) / "trajectory.csv").is_file():
+        choices = controllers, meters, plant, seed, assignments, start, no_equal_time or None
+        if any(choice is not None for choice in choices):
+            raise InputError("Finished runs take only --out, --no-report and --trust.")
+        _compare_runs([Path(scenario), *(runs or ())], out, not no_report, trust)
+        return
     from ecoplatoon.recording.run_folder import REPORT, prepare_folder
     from ecoplatoon.scenario.plant_abilities import world_of
     from ecoplatoon.viz.terminal import print_table, progress_bar, say
@@ -105,6 +121,24 @@ def compare(
     say("\n".join([*comparison.findings, *workflow.notes_on(figures)]))
     say(f"Folder: {folder}" if no_report else f"Report: {folder / REPORT}")
     raise typer.Exit(0 if all(map(is_safe, figures.values())) else 1)
+
+
+def _compare_runs(sources: list[Path], out: Path | None, report: bool, trust: bool) -> None:
+    from ecoplatoon.evaluation.summary import summarise
+    from ecoplatoon.recording.run_folder import REPORT, claim_folder
+    from ecoplatoon.viz.terminal import print_table, say
+    from ecoplatoon.workflows.compare_runs import NOTE, compare_runs, write_comparison
+    from ecoplatoon.workflows.results import open_runs
+
+    runs = open_runs(sources, trust)
+    comparison = compare_runs(runs)
+    folder = claim_folder(out, "compare")
+    print_table(comparison.table)
+    say("\n".join([*comparison.findings, NOTE]))
+    for finding in write_comparison(runs, comparison, folder, report=report):
+        say(finding)
+    say(f"Report: {folder / REPORT}" if report else f"Folder: {folder}")
+    raise typer.Exit(0 if all(summarise(run).safe for run in runs.values()) else 1)
 
 
 def sweep(

@@ -19,6 +19,7 @@ from ecoplatoon.evaluation.events import (
     missed_stop_signs,
 )
 from ecoplatoon.evaluation.headways import time_gap_held, why_wider
+from ecoplatoon.evaluation.origin import SIMULATED, origin_of
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.planning.paper_model import fuel_index
 from ecoplatoon.runtime.run import Ending, Others, Run, Track
@@ -75,6 +76,7 @@ class VehicleSummary:
     litres_per_100km: float | None = None
     kwh_per_100km: float | None = None
     co2: float | None = None
+    origin: str = SIMULATED
 
 
 @dataclass(frozen=True)
@@ -217,4 +219,5 @@ def _of_vehicle(
         time_gap=time_gap_held(scenario, track),
         wider_because=why_wider(scenario, config.of(track.number), track),
         **economy_of([Use(vehicle.powertrain, used, distance)])._asdict(),
+        origin=origin_of(scenario, track.number),
     )

@@ -26,6 +26,12 @@ class Table(NamedTuple):
     rows: list[list[str]]
 
 
+def as_text(table: Table) -> str:
+    lines = [table.columns, *table.rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
 def amount(value: float, unit: str) -> str:
     return f"{value:.{3 if unit == 'kWh' else 1}f} {unit}"
 

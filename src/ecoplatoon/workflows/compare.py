@@ -25,7 +25,7 @@ from ecoplatoon.runtime.run import Run
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.equal_time import equal_time_figures, equal_time_findings, quantities_in
 from ecoplatoon.viz.page import comparison_page
-from ecoplatoon.viz.tables import OTHERS_NOTE, Table
+from ecoplatoon.viz.tables import OTHERS_NOTE, Table, as_text
 from ecoplatoon.viz.terminal import say
 from ecoplatoon.workflows.drivers import Figures, drive_with, figures_of, scenarios_for
 from ecoplatoon.workflows.equal_time import baseline_curve
@@ -79,11 +79,7 @@ class Comparison:
     """On the saving at equal trip time."""
 
     def __str__(self) -> str:
-        table = comparison_table(self.figures)
-        lines = [table.columns, *table.rows]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        padded = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
-        return "\n".join([*padded, *self.findings])
+        return "\n".join([as_text(comparison_table(self.figures)), *self.findings])
 
 
 def compare(
@@ -127,6 +123,7 @@ def compare(
     if kept := [n for n in scenario.numbers if scenario.vehicle(n).controller]:
         own_ones = ", ".join(f"vehicle {n} keeps {scenario.controller_of(n)}" for n in kept)
         findings.append(f"With each of these controllers but SUMO's, {own_ones}.")
+    findings += [f"Vehicle {number} was simulated, not driven." for number in scenario.outside]
     on_progress(1.0)
     rows: list[dict[str, Any]] = [
         {"controller": driver, **row, **_at_equal_time(row, curve if driver in rivals else [])}

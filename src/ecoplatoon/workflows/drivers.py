@@ -73,7 +73,7 @@ def scenarios_for(
 
 
 def drive_with(scenario: Scenario, driver: str, given: Given | None = None) -> Run:
-    scenario = simulated(scenarios_for(scenario, [driver], given)[0])
+    scenario = simulated(scenarios_for(scenario, [driver], given)[0], quietly=True)
     if driver not in PEERS:
         return simulate(scenario, (given or {}).get(driver))
     with closing(open_plant(scenario, driver)) as plant:

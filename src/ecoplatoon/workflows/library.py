@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ecoplatoon.core.arrays import Floats
+from ecoplatoon.errors import InputError
 from ecoplatoon.evaluation import energy, summary
 from ecoplatoon.extras import require
 from ecoplatoon.readers import fuel_models
@@ -23,10 +24,12 @@ from ecoplatoon.runtime.declarations import without_leftovers
 from ecoplatoon.runtime.run import Run, Track
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.workflows import compare as comparing
+from ecoplatoon.workflows import compare_runs as comparing_runs
 from ecoplatoon.workflows import results
 from ecoplatoon.workflows import sweep as sweeping
 from ecoplatoon.workflows.arguments import as_number, as_path, as_run, as_scenario, named, refusal
 from ecoplatoon.workflows.choices import choose_scenario
+from ecoplatoon.workflows.compare_runs import RunComparison
 from ecoplatoon.workflows.drivers import PEERS, check_drivers
 from ecoplatoon.workflows.sweep_cases import plan_cases, queued
 from ecoplatoon.workflows.sweep_table import rows_of, write_tables
@@ -123,6 +126,26 @@ def compare(
     return comparing.compare(
         scenario, names, meters, folder, report=True, equal_time=equal_time, given=given
     )
+
+
+def compare_runs(
+    runs: Sequence[Run | str | Path], *, out: str | Path | None = None, trust: bool = False
+) -> RunComparison:
+    """Compare finished runs, or their folders. With `out`, write what the command does."""
+    if not (given := _several(runs)):
+        raise InputError("This needs at least one run.")
+    opened = results.open_runs([as_path(r) for r in given if not isinstance(r, Run)], trust)
+    by_name = dict(
+        (f"run {index}", r) if isinstance(r, Run) else (str(Path(r)), opened[str(Path(r))])
+        for index, r in enumerate(given, start=1)
+    )
+    comparison = comparing_runs.compare_runs(by_name)
+    if out is not None:
+        folder = claim_folder(as_path(out), "compare")
+        comparison.findings.extend(
+            comparing_runs.write_comparison(by_name, comparison, folder, report=True)
+        )
+    return comparison
 
 
 def sweep(

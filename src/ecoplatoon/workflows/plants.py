@@ -104,9 +104,15 @@ def _fit_to_can(scenario: Scenario) -> Scenario:
     return fit_to_can(scenario)
 
 
-def simulated(scenario: Scenario) -> Scenario:
+def simulated(scenario: Scenario, *, quietly: bool = False) -> Scenario:
     """For a run in one process, where a vehicle that is marked as real is simulated as well."""
     marked = [number for number in scenario.outside if scenario.vehicle(number).plant]
+    for number in () if quietly else marked:
+        say(
+            f"Vehicle {number} is simulated here, not driven on the plant "
+            f"{scenario.vehicle(number).plant}. `ecoplatoon run` drives it.",
+            stderr=True,
+        )
     if marked:
         instead = None if scenario.plant.kind == world_of(scenario).name else "sim"
         scenario = scenario.changed({f"vehicles.{number - 1}.plant": instead for number in marked})

@@ -1,5 +1,6 @@
 """What every run ends with, and what can be asked of it afterwards."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from ecoplatoon.errors import InputError
@@ -47,6 +48,18 @@ def open_run(source: Path, scenario: str | None, trust: bool = False) -> Run:
     run = read_run(source) if (source / TRAJECTORY).is_file() else _run_in_bag(source, scenario)
     run.scenario = with_fuel_maps(run.scenario.trusted(trust))
     return run
+
+
+def open_runs(sources: Sequence[Path], trust: bool = False) -> dict[str, Run]:
+    """By the names that they were given under."""
+    seen: set[Path] = set()
+    for source in sources:
+        if not (source / TRAJECTORY).is_file():
+            raise InputError(f"{source} is not a run's folder: it has no {TRAJECTORY}.")
+        if source.resolve() in seen:
+            raise InputError(f"{source} is given twice, and would count as its own repeat.")
+        seen.add(source.resolve())
+    return {str(source): open_run(source, None, trust) for source in sources}
 
 
 def _run_in_bag(source: Path, scenario: str | None) -> Run:
