@@ -10,7 +10,7 @@ from ecoplatoon.cli.options import Assignments, ScenarioName
 from ecoplatoon.errors import InputError
 
 importers = typer.Typer(
-    no_args_is_help=True, help="Make a scenario or a vehicle from others' data."
+    no_args_is_help=True, help="Make a scenario, a vehicle or a measurement from others' data."
 )
 exporters = typer.Typer(no_args_is_help=True, help="Write a scenario for another tool.")
 NewScenario = Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write.")]
@@ -159,6 +159,31 @@ def import_map(
     for warning in warnings:
         say(f"Warning: {warning}", stderr=True)
     say(f"Wrote {out}: {len(written.signals)} signals.")
+
+
+@importers.command("meter")
+def import_meter(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder.")],
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="CSV", help="Times with a fuel flow, or a voltage and a current."),
+    ],
+    vehicle: Annotated[
+        int | None, typer.Option(metavar="N", help="By default the one that was not simulated.")
+    ] = None,
+    offset: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SECONDS",
+            help="The file's time at the run's start. By default its speed column tells.",
+        ),
+    ] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an earlier import.")] = False,
+) -> None:
+    """Align a meter's file with a run, and add what it measured to that run."""
+    from ecoplatoon.workflows import import_meter as workflow
+
+    workflow.import_meter(run, file, vehicle, offset, force=force)
 
 
 @exporters.command("gazebo")

@@ -51,7 +51,8 @@ class CanSettings(Settings):
     """A vehicle's bus, for when it is on the `can` plant."""
 
     profile: str = "ecoplatoon"
-    """`ecoplatoon`, `new_eagle`, `toyota`, `toyota_tss2`, or a file relative to the scenario."""
+    """`ecoplatoon`, `bench`, `new_eagle`, `toyota`, `toyota_tss2`, or a file relative to the
+    scenario."""
     dbc: str | None = None
     """The DBC file, relative to the scenario, if the profile comes without one."""
     interface: str | None = None

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from ecoplatoon.evaluation.events import (
     missed_stop_signs,
 )
 from ecoplatoon.evaluation.headways import time_gap_held, why_wider
+from ecoplatoon.evaluation.measured import measured
 from ecoplatoon.evaluation.origin import SIMULATED, origin_of
 from ecoplatoon.onboard.config import OnboardConfig
 from ecoplatoon.onboard.planning.paper_model import fuel_index
@@ -77,6 +78,10 @@ class VehicleSummary:
     kwh_per_100km: float | None = None
     co2: float | None = None
     origin: str = SIMULATED
+    measured: float | None = None
+    """What its meter gave, where `consumption` is the model's."""
+    meter: str = ""
+    """Which that was, or why a vehicle that was not simulated has no measured figure."""
 
 
 @dataclass(frozen=True)
@@ -129,6 +134,7 @@ def summarise(run: Run) -> Summary:
     passages = [crossings(signals, track) for track in tracks]
     config = scenario.known_to(1)
     vehicles = [_of_vehicle(scenario, config, *pair) for pair in zip(tracks, passages, strict=True)]
+    vehicles = [v if v.origin == SIMULATED else _with_meter(run, v) for v in vehicles]
     gaps = [vehicle.least_gap for vehicle in vehicles if vehicle.least_gap is not None]
     collisions, red = sum(gap <= 0 for gap in gaps), sum(v.red_crossings for v in vehicles)
     fallbacks = sum((Counter(vehicle.fallbacks) for vehicle in vehicles), Counter[str]())
@@ -175,6 +181,11 @@ def summarise(run: Run) -> Summary:
         )._asdict(),
         others=run.others,
     )
+
+
+def _with_meter(run: Run, vehicle: VehicleSummary) -> VehicleSummary:
+    amount, source = measured(run, vehicle.vehicle, vehicle.trip_time)
+    return replace(vehicle, measured=amount, meter=source)
 
 
 def _of_vehicle(

@@ -9,6 +9,7 @@ import numpy as np
 from ecoplatoon.core import units
 from ecoplatoon.core.fuel_map import MOST_KNOTS
 from ecoplatoon.core.fuel_model import JOULES_PER_KWH
+from ecoplatoon.core.metering import MASS_FLOW
 from ecoplatoon.errors import InputError
 from ecoplatoon.files.csv_in import Sheet, read_sheet, require_few_lines
 from ecoplatoon.files.headings import meanings_of
@@ -22,8 +23,7 @@ MEANINGS = meanings_of(
     fuel="fuel flow fuelflow fuelrate rate",
     battery="battery batterypower electricpower",
 )
-FLOW = {"g/s": 1.0, "mg/s": 1e-3, "kg/s": 1e3, "g/h": 1 / 3_600, "kg/h": 1 / 3.6}
-UNITS = {"speed": units.SPEED, "power": units.POWER, "fuel": FLOW, "battery": units.POWER}
+UNITS = {"speed": units.SPEED, "power": units.POWER, "fuel": MASS_FLOW, "battery": units.POWER}
 
 
 def read_fuel_table(path: Path) -> tuple[dict[str, Any], list[str]]:

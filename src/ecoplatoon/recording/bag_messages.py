@@ -1,5 +1,6 @@
 """A bag as this project's messages."""
 
+import contextlib
 import itertools
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable, Iterator
@@ -27,8 +28,9 @@ from ecoplatoon.readers.scenario_file import load_scenario, scenario_from_text
 from ecoplatoon.recording.bag_reader import Bag, read_bag
 from ecoplatoon.recording.bag_types import BagTypes
 from ecoplatoon.runtime.codec import decoder
-from ecoplatoon.runtime.run import Ending, LightChange, Run, reasons_for
-from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.rig_topics import METER, VECTOR_TYPE, reading_in
+from ecoplatoon.runtime.run import Ending, LightChange, MeterReading, Run, reasons_for
+from ecoplatoon.runtime.topics import Topic, name_in
 from ecoplatoon.runtime.wire import is_ours, type_name
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.scenario.signal import Span
@@ -92,7 +94,17 @@ class Recording:
         run.ending = next((e for e in Ending if e.value == ending), Ending.INTERRUPTED)
         run.plans, run.lights = list(self.of_kind(Plan)), self._lights()
         run.reasons = list(reasons_for(run.samples, self._explained(run.samples)))
+        run.readings = list(self._readings())
         return run
+
+    def _readings(self) -> Iterator[MeterReading]:
+        for number in self.scenario.outside:
+            if self.bag.types.get(topic := name_in(number, METER)) == VECTOR_TYPE:
+                for entry in self.bag.entries([topic]):
+                    with contextlib.suppress(ValueError):  # It leaves a gap, which is judged.
+                        message = BagTypes().deserialise(VECTOR_TYPE, entry.data)
+                        if reading := reading_in(message, self.scenario, number):
+                            yield reading
 
     def _explained(self, samples: Iterable[Sample]) -> Iterator[Reason]:
         """For each sample, the explanation of the command that was in force.
@@ -141,6 +153,11 @@ class Recording:
         vehicles = [self.scenario.vehicle(number).model_dump() for number in numbers]
         run = Run(self.scenario.changed(changes | {"vehicles": vehicles, "traffic": []}), samples)
         run.reasons, run.recorded_numbers = list(reasons_for(samples, reasons)), tuple(numbers)
+        run.readings = [
+            r._replace(time=r.time - start, vehicle=numbers.index(r.vehicle) + 1)
+            for r in self._readings()
+            if r.vehicle in numbers
+        ]
         plans = (plan for plan in self.of_kind(Plan) if plan.vehicle in numbers)
         run.plans = [
             replace(p, stamp=p.stamp - start, vehicle=numbers.index(p.vehicle) + 1) for p in plans
@@ -197,7 +214,7 @@ def _by_stamp(messages: Iterable[Message]) -> Iterator[tuple[float, Iterator[Mes
 
 def read_recording(path: Path, scenario: str | None = None) -> Recording:
     """`scenario` takes the place of the one in the bag. Every message is checked here."""
-    bag, info, periods = read_bag(path, is_ours), None, 0
+    bag, info, periods = read_bag(path, lambda kind: is_ours(kind) or kind == VECTOR_TYPE), None, 0
     states: Counter[int] = Counter()
     senders: dict[type[Message], set[int]] = {VehicleState: set(), Command: set()}
     for _, messages in _by_stamp(_messages(bag)):

@@ -8,6 +8,7 @@ from ecoplatoon.readers.scenario_file import scenario_to_text
 from ecoplatoon.recording.bag_types import BagTypes
 from ecoplatoon.recording.bag_writer import BagWriter
 from ecoplatoon.runtime.codec import SignalsEncoder
+from ecoplatoon.runtime.rig_topics import rig_topics
 from ecoplatoon.runtime.topics import DIAGNOSTICS, DIAGNOSTICS_TYPE, Topic
 from ecoplatoon.runtime.wire import nanoseconds, to_wire, type_name
 from ecoplatoon.scenario.schema import Scenario
@@ -35,7 +36,7 @@ def recorded_topics(scenario: Scenario) -> list[Topic]:
 def bag_topics(scenario: Scenario) -> dict[str, str]:
     """Each topic's type."""
     own = {topic.name: type_name(topic.kind) for topic in recorded_topics(scenario)}
-    return own | scene_topics(scenario) | {DIAGNOSTICS: DIAGNOSTICS_TYPE}
+    return own | scene_topics(scenario) | rig_topics(scenario) | {DIAGNOSTICS: DIAGNOSTICS_TYPE}
 
 
 class BagRecorder:

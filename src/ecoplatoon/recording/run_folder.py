@@ -34,7 +34,7 @@ from ecoplatoon.evaluation.summary import FORMAT_VERSION, Summary
 from ecoplatoon.evaluation.timeline import Event, timeline
 from ecoplatoon.files.csv_out import to_csv
 from ecoplatoon.readers.scenario_file import load_scenario, scenario_to_text
-from ecoplatoon.runtime.run import Ending, LightChange, Others, Run, reasons_for
+from ecoplatoon.runtime.run import Ending, LightChange, MeterReading, Others, Run, reasons_for
 from ecoplatoon.scenario.schema import Scenario
 
 SCENARIO, SUMMARY, REPORT, BAG = "scenario.yaml", "summary.json", "report.html", "bag"
@@ -43,6 +43,7 @@ TRAJECTORY, TRAFFIC, PLANS = "trajectory.csv", "traffic.csv", "plans.jsonl"
 SOLVE_TIMES = "solve_times.csv"
 BASELINE_RUN = "baseline"
 LIGHTS, EVENTS = "lights.csv", "events.csv"
+MEASURED = "measured.csv"
 FLUSH_INTERVAL = 0.5  # s of wall-clock time.
 
 
@@ -108,6 +109,8 @@ class RunWriter:
         self._traffic = start(TRAFFIC, *TrafficSample._fields)
         self._plans = start(PLANS)
         self._lights = start(LIGHTS, *LightChange._fields)
+        self._measured = start(MEASURED, *MeterReading._fields) if run.scenario.outside else None
+        self._readings_written = 0
         is_own = run.scenario.in_own_simulation
         self._scripted_lights = None if is_own else ScriptedLights(run.scenario.signals)
         self._written = (0, 0, 0, 0)
@@ -137,6 +140,13 @@ class RunWriter:
         self._plans.writelines(json.dumps(_plan_fields(plan)) + "\n" for plan in run.plans[plans:])
         for file in (self._trajectory, self._solve_times, self._traffic, self._plans):
             file.flush()
+        if self._measured:
+            readings, self._readings_written = (
+                run.readings[self._readings_written :],
+                len(run.readings),
+            )
+            self._measured.write(_readings_as_csv(readings).partition("\n")[2])
+            self._measured.flush()
 
     def close(self) -> None:
         with self._files:
@@ -153,6 +163,19 @@ def _trajectory_row(s: Sample, reason: Reason) -> str:
         f"{s.traction:.6f},{s.brake:.6f},{gap},{s.mode.value},{s.fallback.value},{s.hazard.value},"
         f"{request},{reason.limited_by.value}\n"
     )
+
+
+def meter_file(folder: Path, number: int) -> Path:
+    """Readings that were imported. They take the place of that vehicle's in `measured.csv`."""
+    return folder / f"measured_{number}.csv"
+
+
+def write_readings(path: Path, readings: list[MeterReading]) -> None:
+    write_whole(path, _readings_as_csv(readings))
+
+
+def _readings_as_csv(readings: list[MeterReading]) -> str:
+    return to_csv([r._replace(time=round(r.time, 6))._asdict() for r in readings])
 
 
 def _plan_fields(plan: Plan) -> dict[str, Any]:
@@ -235,6 +258,10 @@ def read_run(folder: str | Path, trust: bool = False) -> Run:
             ]
             if run.scenario.signals and run.samples and not run.lights:
                 raise ValueError("without its rows, no crossing can be judged")
+        for name in (MEASURED, *(meter_file(folder, number).name for number in numbers)):
+            readings = list(map(_reading, _rows(folder / name)))
+            replaced = {reading.vehicle for reading in readings}
+            run.readings = [r for r in run.readings if r.vehicle not in replaced] + readings
         name = PLANS
         run.plans = [_plan(json.loads(line)) for line in _whole_lines(folder / name)]
     except InputError:
@@ -274,6 +301,13 @@ def _sample(row: dict[str, str], solve_time: float) -> Sample:
         float(row["gap"] or math.inf),
         *(Mode(row["mode"]), Fallback(row["fallback"]), Hazard(row["hazard"]), solve_time),
     )
+
+
+def _reading(row: dict[str, str]) -> MeterReading:
+    time, used = float(row["time"]), float(row["used"])
+    if not math.isfinite(time + used):
+        raise ValueError(f"a value at time {row['time']} is not a number")
+    return MeterReading(time, int(row["vehicle"]), used, row["source"])
 
 
 def _reason(row: dict[str, str]) -> Reason:

@@ -71,6 +71,14 @@ class LightChange(NamedTuple):
         return [cls(broadcast.stamp, s.position, s.state) for s in changed]
 
 
+class MeterReading(NamedTuple):
+    time: float
+    vehicle: int
+    used: float
+    """g or kWh since some earlier time, which is the same for all of a vehicle's readings."""
+    source: str
+
+
 @dataclass(frozen=True)
 class Others:
     """The whole trips of SUMO's other vehicles, together."""
@@ -171,6 +179,8 @@ class Run:
     recorded_numbers: tuple[int, ...] = ()
     """Of a bag without the plant's truth, which may hold only some of a platoon's vehicles: the
     number that each had there. Here they are numbered from 1."""
+    readings: list[MeterReading] = field(default_factory=list)
+    """Of the meters of vehicles that were not simulated."""
     _tracks: tuple[int, list[Track]] | None = field(default=None, init=False, repr=False)
 
     @property

@@ -130,7 +130,9 @@ def run_figures(run: Run, summary: Summary, baseline: Run | None = None) -> list
             np.where(t.position <= scenario.road.length, u, np.nan)
             for t, u in zip(tracks, used, strict=True)
         ]
-        figures.append(figure(title, "Since the start.", f"{title} ({unit})", each(on_road, 4)))
+        figures.append(
+            figure(title, "Modelled, since the start.", f"{title} ({unit})", each(on_road, 4))
+        )
     solve_times = each([np.where(t.solve_time > 0, 1e3 * t.solve_time, np.nan) for t in tracks], 3)
     figures.append(_solve_times(run, solve_times))
     return [entry for entry in figures if entry["data"]]

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from ecoplatoon.evaluation.origin import SIMULATED
 from ecoplatoon.evaluation.summary import Summary, VehicleSummary
 from ecoplatoon.runtime.run import Ending
 
@@ -62,13 +63,23 @@ def verdict(summary: Summary) -> str:
     return f"Unsafe: {found}; {ENDINGS[summary.ending]}."
 
 
+def _under_test(summary: Summary) -> list[VehicleSummary]:
+    return [vehicle for vehicle in summary.vehicles if vehicle.origin != SIMULATED]
+
+
 def headline(summary: Summary) -> list[tuple[str, str]]:
     units = {vehicle.unit for vehicle in summary.vehicles}
     totals = (("Fuel", summary.fuel, "g"), ("Battery energy", summary.electricity, "kWh"))
+    modelled = ", modelled" if _under_test(summary) else ""
     return [
-        *((name, amount(value, unit)) for name, value, unit in totals if unit in units),
-        *per_distance(summary),
-        *([("CO₂", f"{summary.co2:.0f} g")] if summary.co2 else []),
+        *(
+            (f"Vehicle {v.vehicle}, measured", amount(v.measured, v.unit))
+            for v in summary.vehicles
+            if v.measured is not None
+        ),
+        *((name + modelled, amount(value, unit)) for name, value, unit in totals if unit in units),
+        *((unit + modelled, rate) for unit, rate in per_distance(summary)),
+        *([("CO₂" + modelled, f"{summary.co2:.0f} g")] if summary.co2 else []),
         ("Trip time", f"{summary.trip_time:.1f} s"),
         ("Stops", str(summary.stops)),
         ("Red crossings", str(summary.red_crossings)),
@@ -91,6 +102,10 @@ def vehicle_table(summary: Summary) -> Table:
         ]
         for v in summary.vehicles
     ]
+    if _under_test(summary):
+        columns[1:3] = ["Was", "Measured", "Modelled", "Modelled per 100 km"]
+        for row, v in zip(rows, summary.vehicles, strict=True):
+            row[1:1] = [v.origin, "-" if v.measured is None else amount(v.measured, v.unit)]
     return Table(columns, rows)
 
 
@@ -98,6 +113,12 @@ def notes(summary: Summary) -> list[str]:
     lines = [
         f"Fallbacks: {counted(summary.fallbacks)}. Safety actions: "
         f"{counted(summary.safety_actions)}."
+    ]
+    lines += [
+        f"Vehicle {v.vehicle} has no measured consumption: {v.meter}."
+        if v.measured is None
+        else f"Vehicle {v.vehicle} was {v.origin}, and its consumption was measured by {v.meter}."
+        for v in _under_test(summary)
     ]
     wider = [v for v in summary.vehicles if v.wider_because]
     for vehicle in wider[:MOST_NOTES]:

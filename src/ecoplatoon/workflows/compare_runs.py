@@ -71,7 +71,7 @@ def compare_runs(runs: Mapping[str, Run]) -> RunComparison:
         raise InputError(f"No run can be compared. {' '.join(_left_out(cases))}")
     rows = [
         _row(quantity, case, own, {} if case is cases[0] else by_case[0])
-        for quantity, by_case in values.items()
+        for quantity, by_case in sorted(values.items(), key=lambda item: item[0].source != MEASURED)
         for case, own in zip(cases, by_case, strict=True)
         if own
     ]
@@ -82,6 +82,8 @@ def _figures(summary: Summary, numbers: Sequence[int]) -> Iterator[tuple[Quantit
     """Those of the vehicles under test, and then the platoon's."""
     for vehicle in (summary.vehicles[number - 1] for number in numbers):
         whose, use = f"Vehicle {vehicle.vehicle}", USES[vehicle.unit]
+        if vehicle.measured is not None:
+            yield Quantity(f"{whose} {use}", vehicle.unit, MEASURED), vehicle.measured
         yield Quantity(f"{whose} {use}", vehicle.unit, MODELLED), vehicle.consumption
         motion = SIMULATED if vehicle.origin == SIMULATED else MEASURED
         yield Quantity(f"{whose} trip", "s", motion), vehicle.trip_time
@@ -127,6 +129,9 @@ def _left_out(cases: Sequence[Case]) -> Iterator[str]:
     for repeat in (repeat for case in cases for repeat in case.repeats.values()):
         if fault := why_not_comparable(repeat.summary):
             yield f"{repeat.name} {fault}, so it is left out."
+        for vehicle in repeat.summary.vehicles:
+            if vehicle.meter and vehicle.measured is None:
+                yield f"{repeat.name}: vehicle {vehicle.vehicle} is not measured: {vehicle.meter}."
 
 
 def _unlike_the_first(cases: Sequence[Case]) -> Iterator[str]:

@@ -3,18 +3,25 @@
 import functools
 import time
 from pathlib import Path
+from typing import Any
 
+from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.core.vehicle import CanSettings
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
 from ecoplatoon.plants.real.position_record import PositionRecord
+from ecoplatoon.runtime.rig_topics import FRAMES, METER, RIG_TYPES, TEXT_TYPE, VECTOR_TYPE
+from ecoplatoon.runtime.topics import name_in
+from ecoplatoon.runtime.wire import header_of
 from ecoplatoon_ros.nodes.adapter import AdapterNode
 from ecoplatoon_ros.nodes.health import Health
 from ecoplatoon_ros.parameters import CanParameters
+from ecoplatoon_ros.rosidl_types import TYPES
 
 require("can", "The CAN interface")
 
 from ecoplatoon.plants.can.fitting import can_vehicle, position_record  # noqa: E402
+from ecoplatoon.plants.can.frame_log import FrameLog  # noqa: E402
 from ecoplatoon.plants.can.interface import CanInterface  # noqa: E402
 from ecoplatoon.plants.can.port import Port, open_bus  # noqa: E402
 from ecoplatoon.plants.can.shared_track import record_on_track  # noqa: E402
@@ -33,7 +40,8 @@ class CanInterfaceNode(AdapterNode):
                 f"For this CAN profile, set safety.command_delay to {profile.delay:g} or more."
             )
         bus = _bus(parameters, scenario.vehicle(number).can)
-        self._port = Port(functools.partial(open_bus, bus, codec.uses_fd))
+        self._frames = FrameLog(f"can{number}")
+        self._port = Port(functools.partial(open_bus, bus, codec.uses_fd), self._frames)
         self._emulator, self._engage_at_start = parameters.emulator, parameters.engage_at_start
         record: PositionRecord | None = None
         if not self._emulator:
@@ -44,6 +52,29 @@ class CanInterfaceNode(AdapterNode):
             scenario = scenario.changed({"safety.odometry_tolerance": 0})
         self._can = CanInterface(scenario, number, profile, codec, self._port, record)
         self.serve(scenario, parameters, self._can, profile.period)
+        self._unit = scenario.vehicle(number).powertrain.unit
+        self._rig = {
+            leaf: self.offer(name_in(number, leaf), kind) for leaf, kind in RIG_TYPES.items()
+        }
+
+    def sense(self, stamp: float) -> VehicleState | None:
+        state, now, meter = super().sense(stamp), self.now(), self._can.meter
+        if (used := meter.used(now)) is not None:
+            self._publish_vector(METER, stamp, self._unit, used, meter.rate, 0.0)
+        if not self._rig[FRAMES].get_subscription_count():
+            self._frames.clear()
+        elif lines := self._frames.take(stamp, now):
+            self._publish(FRAMES, TYPES.make(TEXT_TYPE, data=lines))
+        return state
+
+    def _publish_vector(self, leaf: str, stamp: float, label: str, *values: float) -> None:
+        vector = TYPES.make("geometry_msgs/msg/Vector3", **dict(zip("xyz", values, strict=True)))
+        header = header_of(stamp, TYPES, label)
+        self._publish(leaf, TYPES.make(VECTOR_TYPE, header=header, vector=vector))
+
+    def _publish(self, leaf: str, message: Any) -> None:
+        name = name_in(self._can.number, leaf)
+        self._journal.publish(self._rig[leaf], name, TYPES.serialise(message))
 
     def cycle(self) -> None:
         if self._engage_at_start and Path(self._emulator).resolve().is_relative_to("/dev/pts"):

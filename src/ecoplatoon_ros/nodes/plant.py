@@ -1,8 +1,10 @@
 """The plant's node. It owns /clock, moves the vehicles and writes the run's folder."""
 
+import functools
 import time
 from contextlib import ExitStack, closing
 from pathlib import Path
+from typing import Any
 
 from ecoplatoon.core.messages import (
     Explanation,
@@ -24,9 +26,10 @@ from ecoplatoon.readers.scenario_file import scenario_to_text
 from ecoplatoon.recording.run_folder import RunWriter, adopt_folder, write_summary
 from ecoplatoon.runtime.description import control_graph, plant_wiring
 from ecoplatoon.runtime.plugins import plugin_named
-from ecoplatoon.runtime.qos import requested
+from ecoplatoon.runtime.qos import NEWEST, requested
+from ecoplatoon.runtime.rig_topics import METER, VECTOR_TYPE, reading_in
 from ecoplatoon.runtime.run import Ending
-from ecoplatoon.runtime.topics import Topic
+from ecoplatoon.runtime.topics import Topic, name_in
 from ecoplatoon.scenario.schema import Scenario
 from ecoplatoon.viz.terminal import progress_bar
 from ecoplatoon.workflows.plants import open_plant
@@ -71,6 +74,9 @@ class PlantNode(BaseNode):
         for topic in wiring.optional:
             qos = requested(topic.kind, parameters.lockstep and topic.kind is Explanation, False)
             self.listen(topic, qos, self._on_message, needed=False)
+        for number in scenario.outside:
+            on_meter = functools.partial(self._on_meter, number)
+            self.subscribe(name_in(number, METER), VECTOR_TYPE, NEWEST._replace(depth=10), on_meter)
         others = [w.full_name for w in control_graph(scenario, plugin_named(scenario.controller))]
         self._roll_call: RollCall | None = RollCall(self, [*others, *parameters.wait_for.split()])
         self._waiting_since = time.monotonic()
@@ -162,6 +168,10 @@ class PlantNode(BaseNode):
             self._unheard.discard(message.vehicle)
         if self._parameters.lockstep and self._roll_call is None and not self._parameters.paced:
             self._step()
+
+    def _on_meter(self, number: int, message: Any) -> None:
+        if reading := reading_in(message, self._scenario, number):
+            self._world.run.readings.append(reading)
 
     def _step(self) -> None:
         late = self._world.waiting_for()

@@ -20,6 +20,7 @@ from ecoplatoon.errors import InputError
 from ecoplatoon.recording.bag_recorder import BagRecorder, recorded_topics
 from ecoplatoon.runtime.codec import decoder
 from ecoplatoon.runtime.qos import BACKLOG, EVERYTHING
+from ecoplatoon.runtime.rig_topics import rig_topics
 from ecoplatoon.runtime.topics import (
     DIAGNOSTICS,
     DIAGNOSTICS_TYPE,
@@ -66,8 +67,9 @@ class RecorderNode(BaseNode):
             subscription = self.subscribe(name, type_name(topic.kind), EVERYTHING, write, raw=True)
             if topic.kind in ALWAYS_THERE and not parameters.wall_clock:
                 self.need(subscription)
-        write = self._writer_of(DIAGNOSTICS)
-        self.subscribe(DIAGNOSTICS, DIAGNOSTICS_TYPE, EVERYTHING, write, raw=True)
+        self._standard = rig_topics(scenario) | {DIAGNOSTICS: DIAGNOSTICS_TYPE}
+        for name, kind in self._standard.items():
+            self.subscribe(name, kind, EVERYTHING, self._writer_of(name), raw=True)
         journals = [name_in(number, JOURNAL) for number in (0, *scenario.numbers)]
         if parameters.wall_clock:  # Other computers' journals would double the radio's load.
             journals = [f"{self.get_namespace().removeprefix(self.root).rstrip('/')}/{JOURNAL}"]
@@ -79,7 +81,7 @@ class RecorderNode(BaseNode):
         return lambda data: self._write(name, data)
 
     def _on_entry(self, entry: Any) -> None:
-        if entry.topic in self._topics or entry.topic == DIAGNOSTICS:
+        if entry.topic in self._topics or entry.topic in self._standard:
             self._write(entry.topic, entry.data.tobytes(), from_journal=True)
 
     def _write(self, name: str, data: bytes, *, from_journal: bool = False) -> None:

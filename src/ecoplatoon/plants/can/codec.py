@@ -85,8 +85,10 @@ class Codec:
         self.signal = self._dbc.signal
         self.requests = self._group(profile.sent_signals)
         """The signals that the interface sends, by message."""
-        self.feedback = self._group(profile.read_signals)
+        self.feedback = self._group([*profile.read_signals, *profile.meter.signals])
         """The signals that it reads, by message."""
+        self.vital = list(self._group(profile.read_signals))
+        """Those of these messages without which the vehicle is not driven."""
         if both := set(self.requests) & set(self.feedback):
             raise InputError(f"The profile both sends and reads the message {both.pop()}.")
         for name in self.requests:
@@ -115,16 +117,17 @@ class Codec:
 
     def speed_factor(self, name: str) -> float:
         """m/s per unit of this signal."""
-        return self._factor(name, "speed", SPEED_UNITS)
+        return self.factor(name, "speed", SPEED_UNITS)
 
     def length_factor(self, name: str | None) -> float:
         """Metres per unit of this signal, if the vehicle has it."""
-        return self._factor(name, "length", LENGTH_UNITS) if name else 1.0
+        return self.factor(name, "length", LENGTH_UNITS) if name else 1.0
 
-    def _factor(self, name: str, quantity: str, units: Units) -> float:
+    def factor(self, name: str, quantity: str, units: Units) -> float:
+        """What one unit of this signal is, by that table."""
         unit = (self._profile.units.get(name.lower()) or self.signal(name).unit or "").lower()
         if unit not in units:
-            example = "km/h" if quantity == "speed" else "m"
+            example = "km/h" if quantity == "speed" else next(iter(units))
             raise InputError(
                 f"{self._dbc.path}: {name} is in {unit!r}, which is no unit of {quantity} that is "
                 f"known here. State it in the profile, as in units: {{{name}: {example}}}."

@@ -6,7 +6,9 @@ from typing import Literal, get_args
 
 import can
 
+from ecoplatoon.plants.can import emulated_meter
 from ecoplatoon.plants.can.codec import BadFrameError, Codec
+from ecoplatoon.plants.can.meter import meter_factors
 from ecoplatoon.plants.can.profile import CanProfile, Condition, Flag
 from ecoplatoon.plants.can.requests import Requests, to_force
 from ecoplatoon.plants.interface import Body, Effort
@@ -34,6 +36,8 @@ class EmulatedVehicle:
         self._speed_factor = codec.speed_factor(profile.speed)
         self._rate_factor = codec.speed_factor(profile.range_rate) if profile.range_rate else 1.0
         self.motion = PointMass(scenario, number)
+        self._applied = self.motion.forces_behind(0.0, math.inf)
+        self._meter_factors = meter_factors(self._vehicle, profile, codec)
         # Its radar sees the traffic that is placed on the road. Cut-ins need the whole platoon.
         placed = [other for other in scenario.traffic if other.cut_in is None]
         self._traffic = ScriptedTraffic(placed, [])
@@ -70,7 +74,7 @@ class EmulatedVehicle:
             effort = self._effort()
             if self.obeying and "brake" in self.faults:
                 effort = Effort(effort.traction, 0.0)
-            self.motion.step(effort, math.inf, duration / steps)
+            self._applied = self.motion.step(effort, math.inf, duration / steps)
             self._traffic.step(self.time, duration / steps, [])
             self.time += duration / steps
         return self._reports()
@@ -125,9 +129,16 @@ class EmulatedVehicle:
                 frame.data[-1] ^= 0x55
         return self._last_frames
 
+    def _meter_readings(self) -> dict[str, float]:
+        working = self._vehicle.mass, self._applied.traction, self._applied.brake, self.motion.speed
+        meter, (voltage, current) = self._profile.meter, emulated_meter.battery(*working)
+        flow = emulated_meter.fuel_flow(*working)
+        true = {meter.fuel_flow: flow, meter.voltage: voltage, meter.current: current}
+        return {name: true[name] / factor for name, factor in self._meter_factors.items()}
+
     def _readings(self) -> dict[str, float]:
         profile, body = self._profile, self.motion.body
-        values = {profile.speed: body.speed / self._speed_factor}
+        values = {profile.speed: body.speed / self._speed_factor} | self._meter_readings()
         if profile.odometer:
             driven = body.position - self._vehicle.position
             driven /= self._codec.length_factor(profile.odometer)

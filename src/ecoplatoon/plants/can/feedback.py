@@ -33,7 +33,7 @@ class Feedback:
         self._odometer_step = step * self._odometer_factor
         self._unseen = 0.0
         self._values: dict[str, float] = {}
-        self._heard = dict.fromkeys(codec.feedback, -math.inf)
+        self._heard = dict.fromkeys(codec.vital, -math.inf)
         self._bad: deque[tuple[float, str]] = deque(maxlen=BAD_FRAMES)
         self._speed_time: float | None = None
         self._distance_time = 0.0
@@ -41,15 +41,17 @@ class Feedback:
         self._odometer_heard = False
         self.bad_frames = 0
 
-    def hear(self, frame: can.Message, now: float) -> None:
+    def hear(self, frame: can.Message, now: float) -> dict[str, float]:
+        """Returns the signals that a sound frame held."""
         name = self._codec.name_of(frame)
-        if name is None or name not in self._heard:
-            return
+        if name is None or name not in self._codec.feedback:
+            return {}
         try:
             values = self._codec.decode(frame)
         except BadFrameError as error:
-            self.note_bad_frame(str(error), now)
-            return
+            if name in self._heard:
+                self.note_bad_frame(str(error), now)
+            return {}
         profile = self._profile
         if profile.odometer in values:
             reading = values[profile.odometer]
@@ -57,7 +59,9 @@ class Feedback:
         if profile.speed in values:
             self._hear_speed(values[profile.speed] * self._speed_factor, now)
         self._values |= values
-        self._heard[name] = now
+        if name in self._heard:
+            self._heard[name] = now
+        return values
 
     def _hear_odometer(self, change: float, now: float) -> None:
         half, elapsed = self._odometer_span / 2, now - self._distance_time

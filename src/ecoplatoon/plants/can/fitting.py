@@ -5,6 +5,7 @@ from pathlib import Path
 from ecoplatoon.core.vehicle import Vehicle
 from ecoplatoon.errors import InputError
 from ecoplatoon.plants.can.codec import Codec
+from ecoplatoon.plants.can.meter import meter_factors
 from ecoplatoon.plants.can.profile import CanProfile, Pedal, Torque, load_profile
 from ecoplatoon.plants.can.requests import ASSUMED_REFERENCE, Requests, to_force, torque_reference
 from ecoplatoon.plants.can.suitability import unsuitability
@@ -26,6 +27,7 @@ def can_vehicle(scenario: Scenario, number: int) -> tuple[CanProfile, Codec]:
         codec.speed_factor(name)
     for name in filter(None, (profile.odometer, profile.range)):
         codec.length_factor(name)
+    meter_factors(vehicle, profile, codec)
     unnamed = [name for name, value in codec.unnamed().items() if value is not None]
     if profile.names_every_signal and unnamed:
         raise InputError(

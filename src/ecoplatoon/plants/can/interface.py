@@ -7,6 +7,7 @@ from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.onboard.safety.gate import Engagement
 from ecoplatoon.plants.can.codec import Codec
 from ecoplatoon.plants.can.feedback import Feedback
+from ecoplatoon.plants.can.meter import Meter
 from ecoplatoon.plants.can.port import BusError, Port, SendError
 from ecoplatoon.plants.can.profile import CanProfile
 from ecoplatoon.plants.can.requests import Requests
@@ -40,6 +41,7 @@ class CanInterface(VehicleInterface):
         self._profile, self._codec, self._port = profile, codec, port
         self._requests = Requests(scenario, number, profile, codec)
         self.feedback = Feedback(profile, codec)
+        self.meter = Meter(scenario.vehicle(number), profile, codec)
         self._bus_problem: str | None = None
         self._error_slots: deque[int] = deque(maxlen=ERROR_SLOTS)
         self._blocked_since = math.inf
@@ -58,7 +60,7 @@ class CanInterface(VehicleInterface):
             return
         self._bus_problem = None
         for frame in arrivals.frames:
-            self.feedback.hear(frame, now)
+            self.meter.hear(self.feedback.hear(frame, now), now)
         for _ in range(arrivals.garbled):
             self.feedback.note_bad_frame("garbled frames", now)
         if arrivals.errors and (slot := int(now / ERROR_SLOT)) not in self._error_slots:

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import select
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 import can
 
 from ecoplatoon.core.vehicle import CanSettings
+from ecoplatoon.plants.can.frame_log import FrameLog
 
 SEND_TIMEOUT = 0.0  # With any other, pyserial reports a timeout if the process is merely preempted.
 MOST_PER_POLL = 2_000  # So that a flooded bus cannot hold up the sending.
@@ -47,8 +49,8 @@ def open_bus(settings: CanSettings, fd: bool = False) -> can.BusABC:
 class Port:
     """One open CAN bus."""
 
-    def __init__(self, opener: Callable[[], can.BusABC]) -> None:
-        self._opener = opener
+    def __init__(self, opener: Callable[[], can.BusABC], log: FrameLog | None = None) -> None:
+        self._opener, self._log = opener, log
         self._bus: can.BusABC | None = None
 
     def _opened(self) -> can.BusABC:
@@ -71,6 +73,8 @@ class Port:
                 continue
             if frame is None:
                 break
+            if self._log:
+                self._log.add(frame, time.monotonic(), sent=False)
             if not frame.is_error_frame:
                 arrivals.frames.append(frame)
                 continue
@@ -89,6 +93,8 @@ class Port:
                 if line and not select.select([], [line], [], 0)[1]:
                     raise can.CanOperationError("nobody reads the serial line")
                 bus.send(frame, timeout=SEND_TIMEOUT)
+                if self._log:
+                    self._log.add(frame, time.monotonic(), sent=True)
         except (can.CanError, OSError) as error:
             self._discard_unsent()
             raise SendError(f"send buffer full, or bus error: {error}") from None

@@ -159,6 +159,29 @@ class Limits(Settings):
     """m/s³, towards more brake. A low one delays an emergency stop, and so widens every gap."""
 
 
+class MeterSignals(Settings):
+    """What measures the vehicle's consumption. A meter that falls silent does not stop it."""
+
+    fuel_flow: SignalName | None = None
+    """For a vehicle that burns fuel: a mass or a volume per time, such as `g/s` or `L/h`."""
+    voltage: SignalName | None = None
+    """For one with a battery, at its terminals."""
+    current: SignalName | None = None
+    """Through those."""
+    discharge: Literal["positive", "negative"] = "positive"
+    """The current's sign while the battery discharges."""
+
+    @model_validator(mode="after")
+    def _check_pair(self) -> Self:
+        if (self.voltage is None) != (self.current is None):
+            raise BadValueError("give voltage and current together")
+        return self
+
+    @property
+    def signals(self) -> list[str]:
+        return [name for name in (self.fuel_flow, self.voltage, self.current) if name]
+
+
 class CanProfile(Settings):
     """One kind of vehicle on the bus."""
 
@@ -211,7 +234,7 @@ class CanProfile(Settings):
     frames: dict[str, FrameProtection] = Field(default_factory=dict)
     """Counters and checksums, by message."""
     units: dict[SignalName, str] = Field(default_factory=dict)
-    """The unit of a speed or a length, such as `km/h`, in place of the DBC file's."""
+    """The unit of a signal, such as `km/h`, in place of the DBC file's."""
     speed: SignalName
     """The speed."""
     odometer: SignalName | None = None
@@ -228,6 +251,8 @@ class CanProfile(Settings):
     """Any of these means that the driver has taken over."""
     faults: tuple[Condition, ...] = ()
     """Any of these means that the vehicle reports a fault."""
+    meter: MeterSignals = MeterSignals()
+    """The signals that measure its consumption."""
 
     @field_validator("active", mode="before")
     @classmethod
