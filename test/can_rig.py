@@ -150,6 +150,7 @@ class Rig(ExitStack):
         for car in self.cars:
             if car.interface and (sensed := car.interface.sense(self.stamp, self.now)):
                 car.state, car.status = sensed
+                car.interface.load_dynamometer(car.state.position, car.state.gap)
                 self.sent += (messages := self.graph.publish(sensed))
                 for promise in (m for m in messages if isinstance(m, Agreement)):
                     car.interface.receive(promise, self.now)

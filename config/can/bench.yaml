@@ -1,4 +1,4 @@
-# The project's own bus with a meter, for measuring on the emulated bench.
+# The project's own bus with a meter and a dynamometer, for measuring on the emulated bench.
 dbc: ecoplatoon.dbc
 period: 0.02
 drive: {kind: torque, signal: DriveRequest.DriveTorque}
@@ -12,7 +12,9 @@ active: {signal: Motion.Active}
 overrides: [{signal: Motion.DriverOverride}]
 faults: [{signal: Motion.Fault}]
 meter: {fuel_flow: Energy.FuelFlow, voltage: Energy.Voltage, current: Energy.Current}
+dynamometer: {grade: RoadLoad.Grade, a: RoadLoad.A, c: RoadLoad.C}
 frames:
+  RoadLoad: {counter: Counter, checksum: j1850}
   DriveRequest: {counter: Counter, checksum: j1850}
   Motion: {counter: Counter, checksum: j1850}
   Radar: {counter: Counter, checksum: j1850}

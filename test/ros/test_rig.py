@@ -17,8 +17,8 @@ from ecoplatoon.recording.bag_types import BagTypes
 from support import ECOPLATOON, ROOT, require
 
 require("rclpy", "ecoplatoon_msgs", "cantools")
-import can  # noqa: E402
-import cantools  # noqa: E402
+import can
+import cantools
 
 SHORTER = {"length: 300": "length: 45", "position: 180, red: 22": "position: 44, red: 1"}
 
@@ -54,9 +54,8 @@ def test_the_manual_leads_to_a_table_of_measured_savings():
     # cantools and numpy, on the bag's raw frames, arrive at the same amount.
     folder = Path("runs/eco-0")
     vehicle = api.summarise(read_recording(folder).run()).vehicles[1]
-    energy = cantools.database.load_file(ROOT / "config/can/ecoplatoon.dbc").get_message_by_name(
-        "Energy"
-    )
+    database = cantools.database.load_file(ROOT / "config/can/ecoplatoon.dbc")
+    energy = database.get_message_by_name("Energy")
     frames = frames_in(folder, "/vehicle_2/can_frames")
     times, flows = np.array(
         [
@@ -68,4 +67,14 @@ def test_the_manual_leads_to_a_table_of_measured_savings():
     grams = np.interp(np.linspace(0, vehicle.trip_time, 5_000), times, flows).mean() * 750 / 3_600
     assert float(row["mean"]) == pytest.approx(grams * vehicle.trip_time, rel=0.05)
     assert float(row["mean"]) == pytest.approx(vehicle.measured, rel=0.02)
-    assert any(not frame.is_rx for frame in frames)
+
+    # The dynamometer was sent the climb and the simulated car's wake, and the topic has the same.
+    sent = [database.decode_message(320, f.data) for f in frames if f.arbitration_id == 320]
+    loads = [
+        BagTypes().deserialise("geometry_msgs/msg/Vector3Stamped", entry.data).vector
+        for entry in read_bag(folder).entries(["/vehicle_2/road_load"])
+    ]
+    assert (sent[-1]["Grade"], loads[-1].x) == pytest.approx((2.0, 0.02))
+    assert sent[-1]["C"] == pytest.approx(loads[-1].z, abs=0.01)
+    assert sent[-1]["C"] < 0.8 * 1.205 * 0.36 * 1.7 / 2
+    assert Path("dyno/cycle.csv").exists()

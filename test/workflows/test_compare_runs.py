@@ -41,14 +41,14 @@ def test_runs_pair_by_their_start_and_the_interval_is_that_of_scipys_paired_test
 
 
 def test_other_settings_are_no_repeat_and_an_unfinished_run_is_left_out():
-    cut_short = drive("acc", 1)
+    cut_short = drive("acc")
     cut_short.ending = api.Ending.INTERRUPTED
     comparison = api.compare_runs(
-        [drive("acc"), cut_short, drive("acc", **{"vehicles.0.mass": 1600})]
+        [cut_short, drive("acc"), drive("acc", **{"vehicles.0.mass": 1600})]
     )
     assert row_of(comparison, "Platoon fuel", "acc, simulated")["runs"] == 1
     assert row_of(comparison, "Platoon fuel", "acc, simulated (2)")["difference"] > 0
-    assert "run 2 did not reach the end" in str(comparison)
+    assert "run 1 did not reach the end" in str(comparison)
     assert "differs from the first case in vehicles.0.mass." in str(comparison)
 
 

@@ -12,7 +12,7 @@ from ecoplatoon.errors import InputError
 importers = typer.Typer(
     no_args_is_help=True, help="Make a scenario, a vehicle or a measurement from others' data."
 )
-exporters = typer.Typer(no_args_is_help=True, help="Write a scenario for another tool.")
+exporters = typer.Typer(no_args_is_help=True, help="Write a scenario or a run for another tool.")
 NewScenario = Annotated[Path, typer.Option(metavar="FILE", help="The scenario to write.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace FILE if it exists.")]
 
@@ -184,6 +184,22 @@ def import_meter(
     from ecoplatoon.workflows import import_meter as workflow
 
     workflow.import_meter(run, file, vehicle, offset, force=force)
+
+
+@exporters.command("dynamometer")
+def export_dynamometer(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For coefficients.csv and cycle.csv.")],
+    vehicle: Annotated[int, typer.Option(metavar="N", help="Whose drive.")] = 1,
+    force: Annotated[bool, typer.Option("--force", help="Replace those files.")] = False,
+) -> None:
+    """Write a vehicle's A, B and C, and its drive as a cycle with grade and drafting."""
+    from ecoplatoon.recording.run_folder import read_run
+    from ecoplatoon.viz.terminal import say
+    from ecoplatoon.workflows import export_dynamometer as workflow
+
+    coefficients, cycle = workflow.export_dynamometer(read_run(run), vehicle, out, force=force)
+    say(f"Wrote {coefficients} and {cycle}.")
 
 
 @exporters.command("gazebo")

@@ -1,7 +1,7 @@
 """A vehicle, and the forces that resist it."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import yaml
 from pydantic import AfterValidator, Field, JsonValue, field_validator, model_validator
@@ -67,6 +67,9 @@ class CanSettings(Settings):
     """m/s² that 100 % torque gives on the flat at `curb_mass`, where a profile asks in percent."""
     curb_mass: Kilograms | None = Field(None, ge=1, le=200_000)
     """kg for which that holds. Without it, the vehicle's `mass`."""
+    site: Annotated[Literal["road", "flat_track", "dynamometer"], ANY_CASE] | None = None
+    """Where it drives: on the scenario's own `road`, on a `flat_track` without that road's hills,
+    or on a `dynamometer`, which is then sent the grade and the road load."""
 
     @model_validator(mode="after")
     def _check_bus(self) -> Self:

@@ -160,6 +160,8 @@ def _wakes(scenario: Scenario, number: int) -> list[bool]:
     """Whether its gap lowered its drag. Where that is not known, the intervals cover both."""
     if not scenario.plant.drafting or number not in scenario.outside:
         return [scenario.plant.drafting]
+    if scenario.vehicle(number).can.site == "dynamometer":  # It is sent the wake.
+        return [True]
     # A simulated vehicle leaves no wake for a real one. One that is marked real may be emulated.
     return [True, False] if number - 1 in scenario.outside else [False]
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from ecoplatoon.errors import InputError
 from ecoplatoon.evaluation.origin import SIMULATED, origin_of, under_test
+from ecoplatoon.evaluation.saving import why_not_comparable
 from ecoplatoon.evaluation.summary import Summary, summarise
 from ecoplatoon.runtime.run import Run
 from ecoplatoon.scenario.schema import Scenario
@@ -30,8 +31,13 @@ class Case:
     scenario: Scenario
     settings: dict[str, Any]
     repeats: dict[Pairing, Repeat] = field(default_factory=dict)
+    left_out: dict[str, str] = field(default_factory=dict)
+    """Why each run that cannot be compared is none of them. Driven again, it takes its place."""
 
     def add(self, repeat: Repeat) -> None:
+        if fault := why_not_comparable(repeat.summary):
+            self.left_out[repeat.name] = fault
+            return
         scenario = repeat.run.scenario
         conditions = scenario.seed, tuple(signal.offset for signal in scenario.signals)
         earlier = sum(pairing[:2] == conditions for pairing in self.repeats)

@@ -82,6 +82,8 @@ class VehicleSummary:
     """What its meter gave, where `consumption` is the model's."""
     meter: str = ""
     """Which that was, or why a vehicle that was not simulated has no measured figure."""
+    site: str | None = None
+    """Its `can.site`, unless it was simulated."""
 
 
 @dataclass(frozen=True)
@@ -184,8 +186,9 @@ def summarise(run: Run) -> Summary:
 
 
 def _with_meter(run: Run, vehicle: VehicleSummary) -> VehicleSummary:
+    site = run.scenario.vehicle(vehicle.vehicle).can.site
     amount, source = measured(run, vehicle.vehicle, vehicle.trip_time)
-    return replace(vehicle, measured=amount, meter=source)
+    return replace(vehicle, measured=amount, meter=source, site=site)
 
 
 def _of_vehicle(

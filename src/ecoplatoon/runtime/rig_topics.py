@@ -7,9 +7,9 @@ from ecoplatoon.runtime.topics import name_in
 from ecoplatoon.runtime.wire import time_of
 from ecoplatoon.scenario.schema import Scenario
 
-METER, FRAMES = "meter", "can_frames"
+METER, FRAMES, ROAD_LOAD = "meter", "can_frames", "road_load"
 VECTOR_TYPE, TEXT_TYPE = "geometry_msgs/msg/Vector3Stamped", "std_msgs/msg/String"
-RIG_TYPES = {METER: VECTOR_TYPE, FRAMES: TEXT_TYPE}
+RIG_TYPES = {METER: VECTOR_TYPE, FRAMES: TEXT_TYPE, ROAD_LOAD: VECTOR_TYPE}
 
 
 def rig_topics(scenario: Scenario) -> dict[str, str]:

@@ -12,6 +12,10 @@ OTHERS_NOTE = (
     "the platoon. Traffic is chaotic: any small change moves these figures, so only the mean of "
     "many runs says what a driver does to them."
 )
+SITES: dict[str | None, str] = {
+    "dynamometer": "was on a dynamometer",
+    "flat_track": "was on a flat track: any hills count only in its modelled consumption",
+}
 ENDINGS = {
     Ending.FINISHED: "every vehicle finished",
     Ending.DURATION: "cut off at the scenario's duration",
@@ -120,6 +124,7 @@ def notes(summary: Summary) -> list[str]:
         else f"Vehicle {v.vehicle} was {v.origin}, and its consumption was measured by {v.meter}."
         for v in _under_test(summary)
     ]
+    lines += [f"Vehicle {v.vehicle} {SITES[v.site]}." for v in summary.vehicles if v.site in SITES]
     wider = [v for v in summary.vehicles if v.wider_because]
     for vehicle in wider[:MOST_NOTES]:
         lines.append(

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from ecoplatoon.errors import InputError, RunError
 from ecoplatoon.evaluation.origin import SIMULATED, under_test
 from ecoplatoon.evaluation.repeats import Case, Pairing, cases_of
-from ecoplatoon.evaluation.saving import adjusted_totals, why_not_comparable
+from ecoplatoon.evaluation.saving import adjusted_totals
 from ecoplatoon.evaluation.summary import Summary
 from ecoplatoon.files.csv_out import to_csv
 from ecoplatoon.recording.run_folder import REPORT, write_whole
@@ -64,15 +64,14 @@ def compare_runs(runs: Mapping[str, Run]) -> RunComparison:
     values: dict[Quantity, list[dict[Pairing, float]]] = {}
     for index, case in enumerate(cases):
         for pairing, repeat in case.repeats.items():
-            if not why_not_comparable(repeat.summary):
-                for quantity, value in _figures(repeat.summary, numbers):
-                    values.setdefault(quantity, [{} for _ in cases])[index][pairing] = value
+            for quantity, value in _figures(repeat.summary, numbers):
+                values.setdefault(quantity, [{} for _ in cases])[index][pairing] = value
     if not values:
         raise InputError(f"No run can be compared. {' '.join(_left_out(cases))}")
     rows = [
-        _row(quantity, case, own, {} if case is cases[0] else by_case[0])
-        for quantity, by_case in sorted(values.items(), key=lambda item: item[0].source != MEASURED)
-        for case, own in zip(cases, by_case, strict=True)
+        _row(quantity, case, own, {} if case is cases[0] else values[quantity][0])
+        for quantity in sorted(values, key=lambda q: (q.unit not in USES, q.source != MEASURED))
+        for case, own in zip(cases, values[quantity], strict=True)
         if own
     ]
     return RunComparison(rows, [*_left_out(cases), *_unlike_the_first(cases)])
@@ -126,9 +125,9 @@ def _cells(row: dict[str, Any]) -> list[str]:
 
 
 def _left_out(cases: Sequence[Case]) -> Iterator[str]:
+    for case in cases:
+        yield from (f"{name} {fault}, so it is left out." for name, fault in case.left_out.items())
     for repeat in (repeat for case in cases for repeat in case.repeats.values()):
-        if fault := why_not_comparable(repeat.summary):
-            yield f"{repeat.name} {fault}, so it is left out."
         for vehicle in repeat.summary.vehicles:
             if vehicle.meter and vehicle.measured is None:
                 yield f"{repeat.name}: vehicle {vehicle.vehicle} is not measured: {vehicle.meter}."
@@ -153,7 +152,7 @@ def write_comparison(
     write_whole(folder / "comparison.csv", to_csv(comparison.rows))
     if not report:
         return []
-    cases, findings = cases_of(runs), []
+    cases, findings = [case for case in cases_of(runs) if case.repeats], []
     plots: list[Figure] = []
     for case in (case for case in cases if under_test(case.scenario)):
         try:

@@ -10,7 +10,15 @@ from ecoplatoon.core.vehicle import CanSettings
 from ecoplatoon.errors import InputError
 from ecoplatoon.extras import require
 from ecoplatoon.plants.real.position_record import PositionRecord
-from ecoplatoon.runtime.rig_topics import FRAMES, METER, RIG_TYPES, TEXT_TYPE, VECTOR_TYPE
+from ecoplatoon.plants.sim.outside import seeing
+from ecoplatoon.runtime.rig_topics import (
+    FRAMES,
+    METER,
+    RIG_TYPES,
+    ROAD_LOAD,
+    TEXT_TYPE,
+    VECTOR_TYPE,
+)
 from ecoplatoon.runtime.topics import name_in
 from ecoplatoon.runtime.wire import header_of
 from ecoplatoon_ros.nodes.adapter import AdapterNode
@@ -61,6 +69,12 @@ class CanInterfaceNode(AdapterNode):
         state, now, meter = super().sense(stamp), self.now(), self._can.meter
         if (used := meter.used(now)) is not None:
             self._publish_vector(METER, stamp, self._unit, used, meter.rate, 0.0)
+        if state:
+            self._can.load_dynamometer(state.position, seeing(state, self._obstacle).gap)
+            if load := self._can.load:
+                self._publish_vector(
+                    ROAD_LOAD, stamp, "", load.grade, load.force(state.speed), load.c
+                )
         if not self._rig[FRAMES].get_subscription_count():
             self._frames.clear()
         elif lines := self._frames.take(stamp, now):

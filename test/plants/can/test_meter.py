@@ -36,7 +36,7 @@ def on_the_bench(profile="petrol_car", bus="bench"):
 )
 def test_a_frame_that_is_packed_by_hand_gives_its_rate(profile, discharge, data, rate):
     text = (ROOT / "config/can/bench.yaml").read_text().replace("  Energy: {counter", "  # {")
-    text = text.replace("meter: {", f"meter: {{discharge: {discharge}, ")
+    text = text.replace("\nmeter: {", f"\nmeter: {{discharge: {discharge}, ")
     Path("own.yaml").write_text(text.replace("dbc: ", f"dbc: {ROOT}/config/can/"))
     scenario = on_the_bench(profile, "own.yaml")
     bus, codec = can_vehicle(scenario, 1)
@@ -126,8 +126,8 @@ def test_measured_savings_are_paired_and_lead_the_table():
     runs = [driven() for _ in range(5)]
     for run, rate in zip(runs, (1.0, 1.2, 0.9, 1.0, None), strict=True):
         run.readings = [MeterReading(t, 1, rate * t, "CAN") for t in range(60) if rate]
-    for run in runs[2:]:
-        run.scenario = run.scenario.with_controller("eco")
+    for run in runs[:2]:
+        run.scenario = run.scenario.with_controller("acc")
     comparison = api.compare_runs(runs)
     row = comparison.rows[1]
     assert (row["figure"], row["source"], row["pairs"]) == ("Vehicle 1 fuel", "measured", 2)

@@ -91,7 +91,14 @@ class Codec:
         """Those of these messages without which the vehicle is not driven."""
         if both := set(self.requests) & set(self.feedback):
             raise InputError(f"The profile both sends and reads the message {both.pop()}.")
-        for name in self.requests:
+        self.loads = self._group(
+            profile.dynamometer.signals.values() if profile.dynamometer else ()
+        )
+        """The signals for a dynamometer, by message."""
+        if both := set(self.loads) & {*self.requests, *self.feedback}:
+            raise InputError(f"The dynamometer's message {both.pop()} is also the vehicle's.")
+        self._groups = self.requests | self.feedback | self.loads
+        for name in (*self.requests, *self.loads):
             self._dbc.check_whole(name)
         for name in (*profile.units, *profile.extra_signals):
             self.signal(name)
@@ -99,9 +106,9 @@ class Codec:
             self._dbc.message(name).name: Protection(
                 self._dbc, name, profile.frames.get(name.lower(), FrameProtection())
             )
-            for name in (*profile.frames, *self.requests, *self.feedback)
+            for name in (*profile.frames, *self._groups)
         }
-        messages = [self._dbc.message(name) for name in (*self.requests, *self.feedback)]
+        messages = [self._dbc.message(name) for name in self._groups]
         self._by_id = {(m.frame_id, m.is_extended_frame): m for m in messages}
         self._neutral = {m.name: {s.name: _neutral(s) for s in m.signals} for m in messages}
         self.uses_fd = profile.fd or any(m.length > CLASSIC_LENGTH for m in messages)
@@ -176,11 +183,11 @@ class Codec:
             )
         return frames
 
-    def unnamed(self) -> dict[str, float | None]:
+    def unnamed(self, *, loads: bool = False) -> dict[str, float | None]:
         """The value that each signal is sent with that the profile gives none, or None for a
         counter or a checksum."""
         values: dict[str, float | None] = {}
-        for name, named in self.requests.items():
+        for name, named in (self.requests | (self.loads if loads else {})).items():
             for signal in self._dbc.message(name).signals:
                 if signal not in named.values():
                     value = self._neutral[name][signal.name] * signal.scale + signal.offset
@@ -211,7 +218,7 @@ class Codec:
             values_of_counter = 2**protection.counter.length
             if last is not None and not 0 < (count - last) % values_of_counter <= MOST_LOST + 1:
                 raise BadFrameError(f"bad counter in {message.name}")
-        signals = self.feedback.get(message.name) or self.requests[message.name]
+        signals = self._groups[message.name]
         values = {key: float(decoded[s.name]) for key, s in signals.items() if s.name in decoded}
         if not math.isfinite(sum(values.values())):
             raise BadFrameError(f"{message.name} holds NaN")

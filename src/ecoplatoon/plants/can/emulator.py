@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Literal, get_args
 
 import can
 
 from ecoplatoon.plants.can import emulated_meter
 from ecoplatoon.plants.can.codec import BadFrameError, Codec
+from ecoplatoon.plants.can.dynamometer import LoadSignals
 from ecoplatoon.plants.can.meter import meter_factors
 from ecoplatoon.plants.can.profile import CanProfile, Condition, Flag
 from ecoplatoon.plants.can.requests import Requests, to_force
+from ecoplatoon.plants.can.rollers import Rollers
 from ecoplatoon.plants.interface import Body, Effort
 from ecoplatoon.plants.sim.point_mass import PointMass
 from ecoplatoon.plants.sim.sensors import bodies_ahead, gap_between
@@ -25,6 +28,17 @@ Fault = Literal["override", "silence", "checksum", "counter", "vehicle", "brake"
 FAULTS = get_args(Fault)
 
 
+def _motion_at_site(scenario: Scenario, number: int) -> PointMass | Rollers:
+    site = scenario.vehicle(number).can.site
+    if site == "flat_track":
+        scenario = scenario.changed({"road.elevation": []})
+    on_the_road = PointMass(scenario, number)
+    if site != "dynamometer":
+        return on_the_road
+    cruising = on_the_road.forces_behind(0.0, math.inf)
+    return Rollers(scenario, number, Effort(cruising.traction, cruising.brake))
+
+
 class EmulatedVehicle:
     """A simulated vehicle behind CAN frames.
 
@@ -35,7 +49,8 @@ class EmulatedVehicle:
         self._profile, self._codec, self._vehicle = profile, codec, scenario.vehicle(number)
         self._speed_factor = codec.speed_factor(profile.speed)
         self._rate_factor = codec.speed_factor(profile.range_rate) if profile.range_rate else 1.0
-        self.motion = PointMass(scenario, number)
+        self.motion = _motion_at_site(scenario, number)
+        self._load_signals = LoadSignals(profile, codec)
         self._applied = self.motion.forces_behind(0.0, math.inf)
         self._meter_factors = meter_factors(self._vehicle, profile, codec)
         # Its radar sees the traffic that is placed on the road. Cut-ins need the whole platoon.
@@ -67,6 +82,9 @@ class EmulatedVehicle:
                 except BadFrameError:
                     continue
                 self._ages[name] = 0.0
+            elif name in self._codec.loads and isinstance(self.motion, Rollers):
+                with suppress(BadFrameError):
+                    self.motion.load |= self._load_signals.parts(self._codec.decode(frame))
         self._decide_whether_to_obey()
         self._started |= self.obeying
         steps = math.ceil(duration / LONGEST_STEP) if self._started else 0

@@ -5,11 +5,13 @@ from pathlib import Path
 from ecoplatoon.core.vehicle import Vehicle
 from ecoplatoon.errors import InputError
 from ecoplatoon.plants.can.codec import Codec
+from ecoplatoon.plants.can.dynamometer import LoadSignals
 from ecoplatoon.plants.can.meter import meter_factors
 from ecoplatoon.plants.can.profile import CanProfile, Pedal, Torque, load_profile
 from ecoplatoon.plants.can.requests import ASSUMED_REFERENCE, Requests, to_force, torque_reference
 from ecoplatoon.plants.can.suitability import unsuitability
 from ecoplatoon.plants.real.position_record import PositionRecord
+from ecoplatoon.plants.real.road_load import missing_hills
 from ecoplatoon.runtime.digest import ASSUMED_LAG
 from ecoplatoon.scenario.schema import Scenario
 
@@ -28,6 +30,12 @@ def can_vehicle(scenario: Scenario, number: int) -> tuple[CanProfile, Codec]:
     for name in filter(None, (profile.odometer, profile.range)):
         codec.length_factor(name)
     meter_factors(vehicle, profile, codec)
+    LoadSignals(profile, codec)
+    if vehicle.can.site == "dynamometer" and not (profile.dynamometer or vehicle.can.interface):
+        raise InputError(
+            f"The CAN profile {vehicle.can.profile} names no dynamometer signals, so the emulated "
+            f"dynamometer of vehicle {number} would get no load. Add them, or use `bench`."
+        )
     unnamed = [name for name, value in codec.unnamed().items() if value is not None]
     if profile.names_every_signal and unnamed:
         raise InputError(
@@ -81,6 +89,8 @@ def can_warnings(scenario: Scenario, number: int) -> list[str]:
             f"{ASSUMED_REFERENCE:g} m/s². If it is less, the vehicle brakes less than is counted "
             "on. New Eagle gives 6.0 for a Prius and 8.1 for a Grand Cherokee."
         )
+    if hills := missing_hills(scenario, number):
+        warnings.append(hills)
     if reason := unsuitability(scenario, number, profile):
         warnings.append(f"vehicle {number} would not be engaged on a real bus, because {reason}.")
     return warnings
@@ -89,6 +99,7 @@ def can_warnings(scenario: Scenario, number: int) -> list[str]:
 def sent_signals(scenario: Scenario, number: int) -> list[list[str]]:
     """Rows of each signal that will be sent, its value while driving, and that while idle."""
     profile, codec = can_vehicle(scenario, number)
+    is_loaded = scenario.vehicle(number).can.site == "dynamometer"
     driving = dict.fromkeys(profile.acceleration_signals, "the acceleration")
     driving |= {
         part.signal: what
@@ -108,9 +119,14 @@ def sent_signals(scenario: Scenario, number: int) -> list[list[str]]:
         for message, signals in codec.requests.items()
         for name, signal in signals.items()
     ]
-    for name, value in codec.unnamed().items():
+    for name, value in codec.unnamed(loads=is_loaded).items():
         text = "counter or checksum" if value is None else f"{round(value, 9) + 0:g} (not named)"
         rows.append([name, text, text])
+    if is_loaded and profile.dynamometer:
+        parts = {name: part for part, name in profile.dynamometer.signals.items()}
+        for message, signals in codec.loads.items():
+            for name, signal in signals.items():
+                rows.append([f"{message}.{signal.name}", *[f"the road load's {parts[name]}"] * 2])
     return sorted(rows, key=lambda row: row[0].partition(".")[0])
 
 

@@ -6,6 +6,7 @@ from collections import deque
 from ecoplatoon.core.messages import VehicleState
 from ecoplatoon.onboard.safety.gate import Engagement
 from ecoplatoon.plants.can.codec import Codec
+from ecoplatoon.plants.can.dynamometer import LoadSignals
 from ecoplatoon.plants.can.feedback import Feedback
 from ecoplatoon.plants.can.meter import Meter
 from ecoplatoon.plants.can.port import BusError, Port, SendError
@@ -15,6 +16,7 @@ from ecoplatoon.plants.can.suitability import unsuitability
 from ecoplatoon.plants.real.interface import VehicleInterface
 from ecoplatoon.plants.real.localiser import Odometry
 from ecoplatoon.plants.real.position_record import PositionRecord
+from ecoplatoon.plants.real.road_load import RoadLoad, road_load
 from ecoplatoon.scenario.schema import Scenario
 
 ENABLE_CYCLE = 3  # Frames with the enable flags low, before they go high and after a release.
@@ -42,6 +44,10 @@ class CanInterface(VehicleInterface):
         self._requests = Requests(scenario, number, profile, codec)
         self.feedback = Feedback(profile, codec)
         self.meter = Meter(scenario.vehicle(number), profile, codec)
+        self._scenario, self._load_signals = scenario, LoadSignals(profile, codec)
+        self.load: RoadLoad | None = None
+        """For its dynamometer, if it is on one."""
+        self.load_dynamometer(scenario.vehicle(number).position, math.inf)
         self._bus_problem: str | None = None
         self._error_slots: deque[int] = deque(maxlen=ERROR_SLOTS)
         self._blocked_since = math.inf
@@ -51,6 +57,11 @@ class CanInterface(VehicleInterface):
         # An emulated vehicle may go ahead, and shows what would happen.
         is_real = scenario.vehicle(number).can.interface is not None
         self._unsuitability = unsuitability(scenario, number, profile) if is_real else None
+
+    def load_dynamometer(self, position: float, gap: float) -> None:
+        """`gap` is to whatever is ahead, simulated or not."""
+        if self._scenario.vehicle(self.number).can.site == "dynamometer":
+            self.load = road_load(self._scenario, self.number, position, gap)
 
     def poll(self, now: float) -> None:
         try:
@@ -114,15 +125,22 @@ class CanInterface(VehicleInterface):
         if not self._low_frames and (self.feedback.inactive_signals() or not self._profile.active):
             self._cancelling = False
         wants_idle = self._profile.send_idle or self._cancelling
+        frames = []
         if self.is_actuating and not self._low_frames:
             values = self._requests.driving(self.gate.output(now).command, self.feedback.speed, now)
+            frames += self._codec.encode(self._codec.requests, values)
         elif self._low_frames or (wants_idle and not self.feedback_problem(now)):
-            values = self._requests.idle(self._cancelling)
+            frames += self._codec.encode(
+                self._codec.requests, self._requests.idle(self._cancelling)
+            )
             self._low_frames = max(self._low_frames - 1, 0)
-        else:
+        if self.load and not self.feedback_problem(now):  # Also while the driver has the vehicle.
+            values = self._load_signals.values(self.load, self.feedback.speed)
+            frames += self._codec.encode(self._codec.loads, values)
+        if not frames:
             return
         try:
-            self._port.send(self._codec.encode(self._codec.requests, values))
+            self._port.send(frames)
             self._blocked_since = math.inf
         except SendError as error:
             self._blocked_since = min(self._blocked_since, now)

@@ -182,6 +182,29 @@ class MeterSignals(Settings):
         return [name for name in (self.fuel_flow, self.voltage, self.current) if name]
 
 
+class DynamometerSignals(Settings):
+    """What a dynamometer on the same bus is sent. Give `force`, or `a` and `c`."""
+
+    grade: SignalName
+    """Rise over run, in `%` or `m/m`. The dynamometer adds the slope's pull itself."""
+    force: SignalName | None = None
+    """Rolling resistance and drag at the present speed, in `N` or `kN`."""
+    a: SignalName | None = None
+    """Rolling resistance, in `N` or `kN`."""
+    c: SignalName | None = None
+    """Drag over speed², in `N/(m/s)^2` or `N/(km/h)^2`."""
+
+    @model_validator(mode="after")
+    def _check_load(self) -> Self:
+        if (self.a is None) != (self.c is None) or not (self.force or self.a):
+            raise BadValueError("give force, or both a and c")
+        return self
+
+    @property
+    def signals(self) -> dict[str, str]:
+        return self.model_dump(exclude_none=True)
+
+
 class CanProfile(Settings):
     """One kind of vehicle on the bus."""
 
@@ -253,6 +276,8 @@ class CanProfile(Settings):
     """Any of these means that the vehicle reports a fault."""
     meter: MeterSignals = MeterSignals()
     """The signals that measure its consumption."""
+    dynamometer: DynamometerSignals | None = None
+    """Sent only where the vehicle's `can.site` is `dynamometer`, in messages of their own."""
 
     @field_validator("active", mode="before")
     @classmethod
