@@ -36,7 +36,7 @@ def test_the_launch_files_import_nothing_that_the_systems_python_lacks():
 
 def test_a_build_without_the_dependencies_fails_and_names_the_command(tmp_path):
     require("cmake", "ament_package")
-    for name in ("src/ecoplatoon", "tools"):
+    for name in ("src/ecoplatoon", "src/ecoplatoon/native", "tools"):
         (tmp_path / name).mkdir(parents=True)
         for path in (ROOT / name).glob("*.*"):
             (tmp_path / name / path.name).write_bytes(path.read_bytes())
