@@ -57,6 +57,12 @@ def import_meter(
     write_summary(folder, summary := summarise(run))
     report = write_report(run, summary, None, folder) if (folder / REPORT).exists() else None
     say("\n".join(log.notes))
+    if found.amount * summary.vehicles[number - 1].consumption < 0:
+        say(
+            "Warning: the measured and the modelled amount differ in sign. "
+            "A current must be positive while the battery discharges.",
+            stderr=True,
+        )
     print_summary(summary, folder, report)
 
 

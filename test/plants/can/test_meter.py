@@ -167,6 +167,8 @@ def test_a_meters_file_is_aligned_by_its_speed(profile, header, cells, slope):
     assert vehicle["measured"] == pytest.approx(slope * vehicle["trip_time"] ** 2 / 2, rel=0.01)
     assert api.summarise(api.read_run("run")).vehicles[0].meter == "meter.csv"
     assert "Add --force" in str(imported().exception)
+    meter_file(run, header, lambda time: cells(-time))
+    assert "differ in sign" in imported("--force").output
 
 
 @pytest.mark.parametrize(
