@@ -161,3 +161,8 @@ def test_the_generated_reference_is_up_to_date():
         ).returncode
         == 0
     )
+
+
+def test_a_terminal_that_knows_only_ascii_still_gets_the_answer():
+    result = cli("check", "hills", env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert "m/s?" in result.stdout

@@ -33,7 +33,9 @@ def test_an_fmu_moves_as_in_one_process_until_it_fails_and_the_files_are_kept():
 @pytest.mark.realtime
 def test_a_can_vehicle_joins_a_platoon_in_sumo_and_stops_when_sumo_falls_behind(live):
     scenario = corridor(light(110, red=8), vehicles=2, length=2_000)
-    scenario = save(scenario.changed({"vehicles.1.plant": "can", "vehicles.1.joins": 1}))
+    # The leader is far enough ahead for there to be room, however late the real vehicle sets off.
+    changes = {"vehicles.0.position": 70, "vehicles.1.plant": "can", "vehicles.1.joins": 1}
+    scenario = save(scenario.changed(changes))
     rosters, states = live.collect(Topic(Roster)), live.collect(Topic(VehicleState, 2))
     with Path("said").open("w") as said:
         run = live.start([*ECOPLATOON, "run", scenario, "--plant", "sumo", *QUIETLY], stderr=said)

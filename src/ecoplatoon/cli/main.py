@@ -1,5 +1,6 @@
 """The `ecoplatoon` command."""
 
+import io
 import os
 import signal
 import sys
@@ -48,6 +49,8 @@ def main() -> None:
     # No array here is large enough for threads to pay, and idle ones would spin beside the nodes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Ends a run as Ctrl-C does.
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may lack ² and ±.
+        sys.stdout.reconfigure(errors="replace")
     try:
         app(prog_name="ecoplatoon")
     except (InputError, RunError, OSError) as error:
