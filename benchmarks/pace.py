@@ -12,7 +12,7 @@ from pathlib import Path
 
 CHECKOUT = Path(__file__).parents[1]
 LAST_RELEASE = "fad1926"
-ROUNDS = 3
+ROUNDS = 5
 
 
 def cost(vehicles: int) -> float:
@@ -56,8 +56,11 @@ def main() -> None:
                 [cost_in(tree, vehicles) for tree in (Path(earlier), CHECKOUT)]
                 for _ in range(ROUNDS)
             ]
-            then, now = map(statistics.median, zip(*turns, strict=True))
-            rows.append([vehicles, f"{then:.0f}", f"{now:.0f}", f"{then / now:.2f}"])
+            for name, summary in (("least", min), ("median", statistics.median)):
+                then, now = map(summary, zip(*turns, strict=True))
+                rows.append(
+                    [f"{vehicles}, {name}", f"{then:.0f}", f"{now:.0f}", f"{then / now:.2f}"]
+                )
     print_markdown(["Vehicles", f"{arguments.commit}, µs", "Now, µs", "Times as fast"], rows)
     print_markdown(["Stage", "µs"], [[name, f"{us:.0f}"] for name, us in stage_costs().items()])
 

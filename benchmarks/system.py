@@ -299,7 +299,7 @@ def bags() -> Iterator[Row]:
 def sweep() -> Iterator[Row]:
     """Of the process that holds the cases, the results and the scheduler. The runs are short."""
     command = [*ECOPLATOON, "sweep", "random", "--controller", "acc", "--set", "duration=0.1"]
-    for cases in (200, 25_000):
+    for cases in (200, 2_000):
         yield f"`sweep` of {cases:,} cases", peak_memory(*command, "--seeds", str(cases))
 
 
